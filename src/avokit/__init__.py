@@ -1,0 +1,1 @@
+"""Simultaneous pre-stack AVO inversion."""

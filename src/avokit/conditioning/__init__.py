@@ -1,0 +1,1 @@
+"""From gathers to aligned angle stacks."""

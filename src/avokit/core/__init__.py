@@ -1,0 +1,1 @@
+"""Small typed values that every other layer shares."""

@@ -1,0 +1,155 @@
+"""The bins of a survey and where they lie on the map."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from avokit.core.arrays import Array
+from avokit.core.errors import InputError
+
+Region = tuple[slice, slice]  # rows (inlines) and columns (crosslines) of a grid
+
+NOMINAL_BIN_M = 25.0  # scales distances where there are no coordinates; only ratios matter then
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """A rectangle of bins. A 2D line has one inline or crossline; a lone gather has one bin.
+
+    Attributes
+    ----------
+    inlines, crosslines : integer arrays
+        Line numbers, ascending in equal steps.
+    live : bool array (inline, crossline)
+        The bins that hold data.
+    x, y : float arrays (inline, crossline), optional
+        Map position of every bin, dead ones too, in the survey's own unit.
+    metres_per_unit : float
+        The length of that unit: 0.3048 for a survey in feet.
+    """
+
+    inlines: Array
+    crosslines: Array
+    live: Array
+    x: Array | None = None
+    y: Array | None = None
+    metres_per_unit: float = 1.0
+
+    @classmethod
+    def regular(cls, inline_count: int, crossline_count: int, bin_m: float | None = None) -> "Grid":
+        """Return a full grid numbered from 1, with X along the inlines if `bin_m` is given."""
+        shape = (inline_count, crossline_count)
+        y, x = (None, None) if bin_m is None else bin_m * np.indices(shape, dtype=float)
+        lines = (np.arange(1, count + 1) for count in shape)
+        return cls(next(lines), next(lines), np.ones(shape, bool), x, y)
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """The number of inlines and of crosslines."""
+        return len(self.inlines), len(self.crosslines)
+
+    @property
+    def whole(self) -> Region:
+        """The region that covers the grid."""
+        return slice(0, self.shape[0]), slice(0, self.shape[1])
+
+    def __getitem__(self, region: Region) -> "Grid":
+        x, y = (None if values is None else values[region] for values in (self.x, self.y))
+        lines = self.inlines[region[0]], self.crosslines[region[1]]
+        return Grid(*lines, self.live[region], x, y, self.metres_per_unit)
+
+    def widen(self, region: Region, bins: int) -> Region:
+        """Return `region` with `bins` more on every side, as far as the grid reaches."""
+        rows, columns = (
+            slice(max(part.start - bins, 0), min(part.stop + bins, size))
+            for part, size in zip(region, self.shape, strict=True)
+        )
+        return rows, columns
+
+    def region_of(self, part: "Grid") -> Region:
+        """Return the region that `part`, a piece of this grid, occupies."""
+        spans = []
+        for own, wanted in ((self.inlines, part.inlines), (self.crosslines, part.crosslines)):
+            first = int(np.searchsorted(own, wanted[0]))
+            spans.append(slice(first, first + len(wanted)))
+            if not np.array_equal(own[spans[-1]], wanted):
+                raise InputError(f"The grid of {part} is not a piece of the grid of {self}.")
+        return spans[0], spans[1]
+
+    def index_of_lines(self, inline: ArrayLike, crossline: ArrayLike) -> tuple[Array, Array]:
+        """Return the fractional row and column of line numbers; they may fall outside."""
+        row, column = (
+            (np.asarray(number, float) - lines[0]) / (lines[1] - lines[0] if len(lines) > 1 else 1)
+            for number, lines in ((inline, self.inlines), (crossline, self.crosslines))
+        )
+        return row, column
+
+    def index_of_map(self, x: ArrayLike, y: ArrayLike) -> tuple[Array, Array]:
+        """Return the fractional row and column of map positions; they may fall outside.
+
+        A point beside a 2D line gets its distance from the line, in bins, as the other index.
+        """
+        points = np.stack(np.broadcast_arrays(np.asarray(x, float), np.asarray(y, float)), -1)
+        if min(self.shape) > 1:
+            index = (points - self._affine[2]) @ np.linalg.inv(self._affine[:2])
+            return index[..., 0], index[..., 1]
+        from scipy.spatial import KDTree
+
+        line = self._positions.reshape(-1, 2)
+        nearest = KDTree(line).query(points)[1]
+        if len(line) > 1:
+            step = np.gradient(line, axis=0)[nearest]
+        else:
+            step = np.array([NOMINAL_BIN_M / self.metres_per_unit, 0])
+        away, squared = points - line[nearest], np.maximum(np.sum(step**2, -1), 1e-12)
+        along = nearest + np.sum(away * step, -1) / squared
+        across = (step[..., 0] * away[..., 1] - step[..., 1] * away[..., 0]) / squared
+        return (across, along) if self.shape[0] == 1 else (along, across)
+
+    def map_position(self, row: ArrayLike, column: ArrayLike) -> tuple[Array, Array]:
+        """Return X and Y at fractional rows and columns."""
+        row, column = np.broadcast_arrays(np.asarray(row, float), np.asarray(column, float))
+        if min(self.shape) > 1:
+            points = np.stack([row, column, np.ones_like(row)], -1) @ self._affine
+            return points[..., 0], points[..., 1]
+        line, along = self._positions.reshape(-1, 2), column if self.shape[0] == 1 else row
+        x, y = (np.asarray(np.interp(along, np.arange(len(line)), values)) for values in line.T)
+        return x, y
+
+    @cached_property
+    def spacing_m(self) -> tuple[float, float]:
+        """The distance between rows and between columns; nominal without coordinates."""
+        if self.x is None or max(self.shape) == 1:
+            return NOMINAL_BIN_M, NOMINAL_BIN_M
+        if min(self.shape) > 1:
+            steps = np.linalg.norm(self._affine[:2], axis=1)
+        else:
+            along = np.diff(self._positions.reshape(-1, 2), axis=0)
+            steps = np.full(2, np.median(np.linalg.norm(along, axis=1)))
+        row_m, column_m = np.where(steps > 0, steps * self.metres_per_unit, NOMINAL_BIN_M)
+        return float(row_m), float(column_m)
+
+    @cached_property
+    def _positions(self) -> Array:
+        if self.x is None or self.y is None:
+            raise InputError(
+                "The seismic has no map coordinates, so X and Y cannot be placed on it. "
+                "Give inline and crossline instead, or set x_byte and y_byte."
+            )
+        return np.stack([self.x, self.y], -1)
+
+    @cached_property
+    def _affine(self) -> Array:
+        """Rows: the map step per row, the step per column, and the first bin's position."""
+        thinned = tuple(slice(None, None, max(size // 64, 1)) for size in self.shape)
+        row, column = (np.arange(n)[part] for n, part in zip(self.shape, thinned, strict=True))
+        design = np.stack(np.broadcast_arrays(row[:, None], column, 1.0), -1).reshape(-1, 3)
+        return np.linalg.lstsq(design, self._positions[thinned].reshape(-1, 2), rcond=None)[0]
+
+    def __str__(self) -> str:
+        return (
+            f"inlines {self.inlines[0]}-{self.inlines[-1]}, "
+            f"crosslines {self.crosslines[0]}-{self.crosslines[-1]}"
+        )

@@ -1,0 +1,186 @@
+"""Seismic data in memory. Every array starts with (inline, crossline) and has time last."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Literal, Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from avokit.core.arrays import Array
+from avokit.core.errors import InputError
+from avokit.core.grid import Grid, Region
+from avokit.core.time import TimeAxis
+
+Domain = Literal["offset", "angle"]
+
+_SHORTEST_MUTE = 8  # samples; integer data hold shorter runs of true zeros
+
+
+def _check_shape(what: str, values: Array, expected: tuple[int, ...], axes: str) -> None:
+    if values.shape != expected:
+        raise InputError(f"{what} has shape {values.shape}; ({axes}) = {expected} is needed.")
+
+
+def live_samples(amplitude: Array) -> Array:
+    """Return False where traces are muted: zeros at either end, and long runs of zeros inside."""
+    from scipy import ndimage
+
+    live = amplitude != 0
+    inside = np.logical_or.accumulate(live, -1)
+    inside &= np.logical_or.accumulate(live[..., ::-1], -1)[..., ::-1]
+    if np.array_equal(inside, live):
+        return live
+    size = _SHORTEST_MUTE + 1
+    closed = ndimage.minimum_filter1d(ndimage.maximum_filter1d(live, size), size)
+    return inside & closed
+
+
+@dataclass(frozen=True, eq=False)
+class Cube:
+    """One property on a grid: `values` is (inline, crossline, time). Dead bins mean nothing."""
+
+    values: Array
+    grid: Grid
+    time: TimeAxis
+    name: str = ""
+    unit: str = ""
+
+    def __post_init__(self) -> None:
+        expected = (*self.grid.shape, self.time.count)
+        _check_shape("The cube", self.values, expected, "inline, crossline, time")
+
+    def read(self, region: Region) -> "Cube":
+        """Return the part of the cube in `region`."""
+        return replace(self, values=self.values[region], grid=self.grid[region])
+
+
+@dataclass(frozen=True, eq=False)
+class Gathers:
+    """NMO-corrected gathers, padded to the largest fold.
+
+    Attributes
+    ----------
+    amplitude : float32 array (inline, crossline, trace, time)
+        Zero where muted and in padding.
+    offsets : float array (inline, crossline, trace)
+        Absolute offset in m, or angle in degrees if `domain` is "angle". It ascends in every
+        gather, and is NaN in the padding that follows the last trace.
+    """
+
+    amplitude: Array
+    offsets: Array
+    grid: Grid
+    time: TimeAxis
+    domain: Domain = "offset"
+
+    def __post_init__(self) -> None:
+        axes = (*self.grid.shape, self.offsets.shape[-1])
+        _check_shape("The offset array", self.offsets, axes, "inline, crossline, trace")
+        expected = (*axes, self.time.count)
+        _check_shape("The gather array", self.amplitude, expected, "inline, crossline, trace, time")
+
+    @classmethod
+    def from_array(
+        cls,
+        amplitude: ArrayLike,
+        offsets: ArrayLike,
+        time: TimeAxis,
+        domain: Domain = "offset",
+        grid: Grid | None = None,
+    ) -> "Gathers":
+        """Wrap one gather (trace, time), a line or a volume of them that share `offsets`."""
+        values = np.array(amplitude, np.float32, ndmin=4)
+        distance = np.abs(np.asarray(offsets, float))
+        _check_shape("The offset array", distance, values.shape[2:3], "trace")
+        order = np.argsort(distance, kind="stable")
+        return cls(
+            np.ascontiguousarray(values[:, :, order]),
+            np.broadcast_to(distance[order], values.shape[:3]).copy(),
+            grid or Grid.regular(*values.shape[:2]),
+            time,
+            domain,
+        )
+
+    def read(self, region: Region) -> "Gathers":
+        """Return the gathers in `region`."""
+        amplitude, offsets = self.amplitude[region], self.offsets[region]
+        return replace(self, amplitude=amplitude, offsets=offsets, grid=self.grid[region])
+
+
+@dataclass(frozen=True, eq=False)
+class AngleStacks:
+    """Partial angle stacks, nearest first.
+
+    Attributes
+    ----------
+    amplitude, fold, angle_deg : float32 arrays (inline, crossline, stack, time)
+        The mean of the live traces, their number, and their mean incidence angle. Fold zero
+        marks a missing sample, which carries no weight.
+    names, ranges_deg
+        Each stack's name and nominal angle range.
+    """
+
+    amplitude: Array
+    fold: Array
+    angle_deg: Array
+    names: tuple[str, ...]
+    ranges_deg: tuple[tuple[float, float], ...]
+    grid: Grid
+    time: TimeAxis
+
+    def __post_init__(self) -> None:
+        expected = (*self.grid.shape, len(self.names), self.time.count)
+        for values in (self.amplitude, self.fold, self.angle_deg):
+            _check_shape("A stack array", values, expected, "inline, crossline, stack, time")
+
+    @classmethod
+    def from_array(
+        cls,
+        amplitude: ArrayLike,
+        ranges_deg: Sequence[tuple[float, float]] | Mapping[str, tuple[float, float]],
+        time: TimeAxis,
+        grid: Grid | None = None,
+    ) -> "AngleStacks":
+        """Wrap ready stacks (..., stack, time): fold is one unless muted, the angle mid-range."""
+        values = np.nan_to_num(np.array(amplitude, np.float32, ndmin=4), posinf=0, neginf=0)
+        if not isinstance(ranges_deg, Mapping):
+            ranges_deg = {stack_name(*pair): pair for pair in ranges_deg}
+        ranges = tuple((float(low), float(high)) for low, high in ranges_deg.values())
+        _check_shape("The list of ranges", np.array(ranges), (values.shape[2], 2), "stack, 2")
+        angle = np.broadcast_to(np.mean(ranges, axis=1, dtype=np.float32)[:, None], values.shape)
+        fold = live_samples(values).astype(np.float32)
+        grid = grid or Grid.regular(*values.shape[:2])
+        return cls(values, fold, angle, tuple(ranges_deg), ranges, grid, time)
+
+    def read(self, region: Region) -> "AngleStacks":
+        """Return the stacks in `region`."""
+        return self._select(region, self.grid[region], self.time)
+
+    def crop(self, time: TimeAxis) -> "AngleStacks":
+        """Return the stacks on `time`, a stretch of their own axis."""
+        return self._select((..., self.time.samples_of(time)), self.grid, time)
+
+    def _select(self, index: tuple, grid: Grid, time: TimeAxis) -> "AngleStacks":
+        arrays = self.amplitude[index], self.fold[index], self.angle_deg[index]
+        return AngleStacks(*arrays, self.names, self.ranges_deg, grid, time)
+
+
+def stack_name(low_deg: float, high_deg: float) -> str:
+    """Return the default name of the stack over an angle range."""
+    return f"{round(low_deg, 1):g}-{round(high_deg, 1):g}"
+
+
+class StackSource(Protocol):
+    """Angle stacks that are read a region at a time, from memory or from disk."""
+
+    @property
+    def grid(self) -> Grid:
+        """The whole survey's bins."""
+
+    @property
+    def time(self) -> TimeAxis:
+        """The samples of every trace."""
+
+    def read(self, region: Region) -> AngleStacks:
+        """Return the stacks in `region`."""

@@ -1,0 +1,1 @@
+"""Rock physics templates and classification."""

@@ -1,0 +1,1 @@
+"""Prior, noise, solvers and uncertainty."""

@@ -1,0 +1,1 @@
+"""Reflectivity, forward operators and synthetic data."""

@@ -1,0 +1,1 @@
+"""Log repair and evaluation."""

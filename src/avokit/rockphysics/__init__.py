@@ -1,0 +1,1 @@
+"""Rock physics as array functions."""

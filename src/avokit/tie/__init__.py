@@ -1,0 +1,1 @@
+"""Wells in time, their alignment with the seismic, and wavelets."""

@@ -1,0 +1,1 @@
+"""Jobs: their schema, stages, tiles and report."""
