@@ -1,0 +1,155 @@
+"""Trace headers: a probe that settles which fields to use, then one pass that collects them."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+import segyio
+
+from avokit.core.arrays import Array
+from avokit.io.segy.formats import find_gaps
+from avokit.io.segy.layout import TRACE_HEADER_BYTES, Layout
+from avokit.io.segy.options import SegyOptions
+from avokit.io.segy.samples import BLOCK_BYTES
+
+Field = tuple[int, str]  # the first byte, counting from 1, and the NumPy type
+
+CDP_BYTE, OFFSET_BYTE = 21, 37
+LARGEST_LINE = 10_000_000  # larger values are floats, coordinates or swapped bytes
+
+_STANDARD_BYTES = sorted(int(field) for field in segyio.TraceField.enums())
+_SHORT_FIELDS = {byte for byte, following in pairwise(_STANDARD_BYTES) if following - byte == 2}
+_DEAD_CODES = (2, 3)  # dead and dummy, in the trace identification at byte 29
+_PROBE_RUNS, _PROBE_BYTES = 96, 1 << 22
+
+
+@dataclass(frozen=True, eq=False)
+class Probe:
+    """Short runs of traces from all along a file: the live ones, if there are any."""
+
+    layout: Layout
+    traces: Array
+    headers: Array  # bytes (trace, byte)
+    raw_samples: Array
+
+    @classmethod
+    def of(cls, layout: Layout) -> "Probe":
+        """Read a few megabytes at most of the file, its first and last traces included."""
+        affordable = max(_PROBE_BYTES // layout.record_bytes, 2)
+        runs = min(_PROBE_RUNS, affordable)
+        length = min(affordable // runs, layout.traces)
+        firsts = np.linspace(0, layout.traces - length, runs).astype(int)
+        # Uneven steps, or the probe could fall in step with the lines and meet one crossline.
+        slack = max((layout.traces - length) // (runs - 1) - length, 0)
+        firsts[1:-1] += (np.arange(1, runs - 1) ** 2 * 0.618034 % 1 * slack).astype(int)
+        firsts = np.unique(firsts)
+        with layout.open() as file:
+            blocks = [layout.read_records(file, first, length) for first in firsts.tolist()]
+        traces, kept = np.unique(firsts[:, None] + np.arange(length), return_index=True)
+        records = np.concatenate(blocks)[kept]
+        blank, _ = find_gaps(records[:, layout.header_bytes :], layout.sample_format, layout.order)
+        live = live_traces(layout, column(records, (29, "i2"), layout.order), blank)
+        if live.any():
+            traces, records = traces[live], records[live]
+        headers, samples = records[:, :TRACE_HEADER_BYTES], records[:, layout.header_bytes :]
+        return cls(layout, traces, headers, samples)
+
+    def __getitem__(self, field: Field) -> Array:
+        return column(self.headers, field, self.layout.order).astype(np.int64)
+
+    def field_at(self, byte: int) -> Field:
+        """Return the field at `byte`: two bytes if the standard and the values agree on that."""
+        short = byte in _SHORT_FIELDS and not np.isin(self[byte, "i2"], (0, -1)).all()
+        return byte, "i2" if short or byte > TRACE_HEADER_BYTES - 3 else "i4"
+
+    def holds(self, *bytes_: int) -> bool:
+        """Return whether any of these four-byte fields is filled in."""
+        return any(self[byte, "i4"].any() for byte in bytes_)
+
+
+def column(records: Array, field: Field, order: str) -> Array:
+    """Return one header field of traces given as bytes (trace, byte)."""
+    byte, kind = field
+    return records[:, byte - 1 : byte - 1 + int(kind[1])].view(order + kind)[:, 0]
+
+
+def live_traces(layout: Layout, identification: Array, blank: Array) -> Array:
+    """Return the traces that are neither marked as dead nor empty padding."""
+    live = ~np.isin(identification, _DEAD_CODES)
+    # avokit pads nothing, and a probability of zero all down a trace is a value.
+    return live if layout.is_ours or blank[live].all() else live & ~blank
+
+
+def choose_fields(probe: Probe, options: SegyOptions) -> dict[str, Field]:
+    """Return where each quantity lies; a quantity that the file lacks is left out."""
+    fields = {
+        "identification": (29, "i2"),
+        "offset": probe.field_at(options.offset_byte or OFFSET_BYTE),
+        "delay": (109, "i2"),
+        "interval": (117, "u2"),
+    }
+    if not probe.layout.is_su:  # SU has fields of its own from byte 181 on
+        fields["time_scalar"] = (215, "i2")
+    return fields | _line_fields(probe, options) | _coordinate_fields(probe, options)
+
+
+def _line_fields(probe: Probe, options: SegyOptions) -> dict[str, Field]:
+    inline, crossline = options.line_bytes
+    if (inline, crossline) == (189, 193):
+        inlines, crosslines = probe[189, "i4"], probe[193, "i4"]
+        if probe.layout.is_su and np.abs([inlines, crosslines]).max() > LARGEST_LINE:
+            inline, crossline = None, CDP_BYTE
+        elif not crosslines.any() and np.ptp(inlines) == 0 and probe.holds(CDP_BYTE):
+            inline, crossline = inline if inlines.any() else None, CDP_BYTE
+    fields = {"crossline": probe.field_at(crossline)}
+    return fields if inline is None else fields | {"inline": probe.field_at(inline)}
+
+
+def _coordinate_fields(probe: Probe, options: SegyOptions) -> dict[str, Field]:
+    """Prefer the bin's own position, then the midpoint, then the source's fields alone."""
+    if options.x_byte and options.y_byte:
+        bytes_ = {"x": options.x_byte, "y": options.y_byte}
+    elif probe.holds(181, 185) and not probe.layout.is_su:
+        bytes_ = {"x": 181, "y": 185}
+    elif probe.holds(73, 77) and probe.holds(81, 85):
+        bytes_ = {"x": 73, "y": 77, "receiver_x": 81, "receiver_y": 85}
+    elif probe.holds(73, 77):
+        bytes_ = {"x": 73, "y": 77}
+    else:
+        return {}
+    return {name: (byte, "i4") for name, byte in bytes_.items()} | {"scalar": (71, "i2")}
+
+
+def scan(layout: Layout, fields: dict[str, Field]) -> dict[str, Array]:
+    """Return `fields` of the live traces, with their "trace" number and "undefined" flag."""
+    columns = {name: np.empty(layout.traces, kind) for name, (_, kind) in fields.items()}
+    blank, undefined = np.empty((2, layout.traces), bool)
+    step = max(BLOCK_BYTES // layout.record_bytes, 1)
+    headers = np.empty((min(64 * step, layout.traces), TRACE_HEADER_BYTES), np.uint8)
+    with layout.open() as file:
+        for start in range(0, layout.traces, len(headers)):
+            stop = min(start + len(headers), layout.traces)
+            for first in range(start, stop, step):
+                last = min(first + step, stop)
+                records = layout.read_records(file, first, last - first)
+                headers[first - start : last - start] = records[:, :TRACE_HEADER_BYTES]
+                blank[first:last], undefined[first:last] = find_gaps(
+                    records[:, layout.header_bytes :], layout.sample_format, layout.order
+                )
+            for name, field in fields.items():
+                columns[name][start:stop] = column(headers[: stop - start], field, layout.order)
+    live = live_traces(layout, columns.pop("identification"), blank)
+    columns["undefined"] = undefined
+    columns["trace"] = np.arange(layout.traces, dtype=np.min_scalar_type(layout.traces))
+    return columns if live.all() else {name: columns.pop(name)[live] for name in list(columns)}
+
+
+def apply_scalar(values: Array, scalar: Array) -> Array:
+    """Apply a SEG-Y scalar: positive multiplies, negative divides, and zero means one."""
+    scalar = scalar.astype(float)
+    return values * np.maximum(scalar, 1) / np.maximum(-scalar, 1)
+
+
+def is_standard_scalar(scalar: Array) -> Array:
+    """Return where a scalar is zero or a power of ten that the standard allows."""
+    return np.isin(scalar, [0, *(sign * 10**power for sign in (1, -1) for power in range(5))])

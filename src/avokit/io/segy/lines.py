@@ -1,0 +1,114 @@
+"""From line numbers to the rows and columns of a grid, and finding the bytes that hold them."""
+
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from avokit.core.arrays import Array
+from avokit.core.grid import Grid
+from avokit.io.segy.headers import CDP_BYTE, LARGEST_LINE, OFFSET_BYTE, Probe
+from avokit.io.segy.options import SegyOptions
+
+MAX_BINS = 200_000_000
+MAX_BINS_PER_LIVE_BIN = 100
+
+_ALWAYS_ALLOWED_BINS = 10_000
+_MAX_UNEVEN_BINS = 4_000_000
+_USUAL_PAIRS = [(189, 193), (9, 21), (5, 21), (9, 13), (17, 13), (221, 21), (17, 21), (181, 185)]
+_OTHER_BYTES = [*range(1, 29, 4), *range(181, 238, 4)]
+
+
+def line_range(numbers: Array) -> range:
+    """Return the shortest ascending, equally spaced run of lines that holds all `numbers`."""
+    distinct = np.unique(numbers).astype(np.int64)
+    step = int(np.gcd.reduce(np.diff(distinct))) or 1
+    return range(int(distinct[0]), int(distinct[-1]) + 1, step)
+
+
+def is_too_large(inlines: range, crosslines: range, live_bins: int) -> bool:
+    """Return whether a grid has more bins than its data can justify."""
+    allowed = max(MAX_BINS_PER_LIVE_BIN * live_bins, _MAX_UNEVEN_BINS)
+    return len(inlines) * len(crosslines) > min(allowed, MAX_BINS)
+
+
+def is_scattered(inline: Array, crossline: Array, live_bins: int) -> bool:
+    """Return whether traces leave their grid nearly empty even at its usual line step.
+
+    Velocities on every twentieth line and the last one are sparse, but not scattered.
+    """
+    gaps = (np.diff(np.unique(numbers).astype(np.int64)) for numbers in (inline, crossline))
+    rows, columns = (1 + gap.sum() / np.median(gap) if len(gap) else 1 for gap in gaps)
+    return bool(rows * columns > max(MAX_BINS_PER_LIVE_BIN * live_bins, _ALWAYS_ALLOWED_BINS))
+
+
+def index_in(lines: range, numbers: Array) -> Array:
+    """Return the place of each line number in `lines`."""
+    return (numbers.astype(np.int64) - lines.start) // lines.step
+
+
+def shared_bins(a: Grid, b: Grid) -> tuple[tuple[Array, ...], tuple[Array, ...]]:
+    """Return NumPy indices into each grid of the bins whose line numbers both have."""
+    rows = np.intersect1d(a.inlines, b.inlines, return_indices=True)
+    columns = np.intersect1d(a.crosslines, b.crosslines, return_indices=True)
+    return np.ix_(rows[1], columns[1]), np.ix_(rows[2], columns[2])
+
+
+class Suggestion(NamedTuple):
+    """Two header fields that form a 3D grid, and the mean number of traces in its bins."""
+
+    inline_byte: int
+    crossline_byte: int
+    fold: float
+
+
+def suggest_lines(probe: Probe, options: SegyOptions) -> Suggestion | None:
+    """Return the likeliest pair of fields to hold the line numbers of a 3D survey."""
+    offset_field = probe.field_at(options.offset_byte or OFFSET_BYTE)
+    offsets = probe[offset_field]
+    values = {byte: probe[byte, "i4"] for byte in _OTHER_BYTES if byte != offset_field[0]}
+    values = {
+        byte: numbers
+        for byte, numbers in values.items()
+        if np.ptp(numbers) > 0
+        and np.abs(numbers).max() <= LARGEST_LINE
+        and not _follows_offset(numbers, offsets)
+    }
+    for inline, crossline in (*_USUAL_PAIRS, *combinations(values, 2)):
+        if inline not in values or crossline not in values:
+            continue
+        pair = values[inline], values[crossline]
+        fold = probe.layout.traces / (len(line_range(pair[0])) * len(line_range(pair[1])))
+        distinct = np.unique(np.stack([*pair, offsets]), axis=1).shape[1]
+        independent = abs(np.corrcoef(*pair)[0, 1]) < 0.95
+        if fold >= 0.25 and independent and distinct >= 0.75 * len(offsets):
+            if (inline, crossline) not in _USUAL_PAIRS and _changes(pair[0]) > _changes(pair[1]):
+                inline, crossline = crossline, inline  # most files are sorted by inline
+            return Suggestion(inline, crossline, fold)
+    return None
+
+
+def _follows_offset(numbers: Array, offsets: Array) -> bool:
+    """Return whether a field counts traces or offset classes within the gather."""
+    if np.ptp(np.abs(offsets)) == 0:
+        return False
+    return any(abs(np.corrcoef(numbers, each)[0, 1]) > 0.8 for each in (offsets, np.abs(offsets)))
+
+
+def _changes(numbers: Array) -> int:
+    return int(np.count_nonzero(np.diff(numbers)))
+
+
+def advice(probe: Probe, options: SegyOptions, used: tuple[int | None, int]) -> str:
+    """Return a sentence on how to set the line bytes, with a suggestion if there is one."""
+    found = suggest_lines(probe, options)
+    if found and found[:2] != used:
+        return (
+            f"Bytes {found.inline_byte} and {found.crossline_byte} form a grid: if they are the "
+            f"line numbers, set inline_byte = {found.inline_byte} and "
+            f"crossline_byte = {found.crossline_byte}."
+        )
+    general = "Set inline_byte and crossline_byte to where the line numbers are"
+    if used[1] != CDP_BYTE and np.ptp(probe[CDP_BYTE, "i4"]) > 0:
+        return f'{general}, or preset = "2d" for one line numbered by CDP.'
+    return f"{general}."

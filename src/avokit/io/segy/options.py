@@ -1,0 +1,101 @@
+"""What a user can say about a seismic file where its headers are silent or wrong."""
+
+import difflib
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from numbers import Integral, Real
+from typing import Any, Literal
+
+from avokit.core.errors import InputError
+from avokit.io.segy.formats import FORMATS
+
+# The bytes of the inline and crossline numbers.
+PRESETS: dict[str, tuple[int | None, int]] = {
+    "standard": (189, 193),
+    "legacy": (9, 21),
+    "sequence": (5, 21),
+    "2d": (None, 21),
+}
+
+_CHOICES = {
+    "preset": tuple(PRESETS),
+    "sample_format": tuple(FORMATS),
+    "length_unit": ("m", "ft"),
+    "duplicates": ("first", "last", "keep"),
+}
+
+
+@dataclass(frozen=True)
+class SegyOptions:
+    """Settings that override a file's headers. The names are also the keys of a job file.
+
+    Attributes
+    ----------
+    preset : {"standard", "legacy", "sequence", "2d"}
+        Line numbers at bytes 189 and 193, 9 and 21, or 5 and 21; or one line numbered by CDP.
+    inline_byte, crossline_byte, offset_byte, x_byte, y_byte : int
+        Positions in the trace header, counting from 1. They override the preset.
+    dt_ms, start_ms : float
+        The sample interval, and the time of every trace's first sample.
+    sample_format : str
+        "ibm", "ieee", "int16" and so on.
+    length_unit : {"m", "ft"}
+        The unit of offsets and coordinates.
+    duplicates : {"first", "last", "keep"}
+        Which to use of the traces that share a bin (and, in gathers, an offset). Only gathers
+        can keep them all.
+    """
+
+    preset: str | None = None
+    inline_byte: int | None = None
+    crossline_byte: int | None = None
+    offset_byte: int | None = None
+    x_byte: int | None = None
+    y_byte: int | None = None
+    dt_ms: float | None = None
+    start_ms: float | None = None
+    sample_format: str | None = None
+    length_unit: Literal["m", "ft"] | None = None
+    duplicates: Literal["first", "last", "keep"] | None = None
+
+    def __post_init__(self) -> None:
+        for key, value in vars(self).items():
+            if value is not None and (needed := _unmet(key, value)):
+                raise InputError(f"{key} = {value!r} cannot be used: give {needed}.")
+        if (self.x_byte is None) != (self.y_byte is None):
+            raise InputError("Only one of x_byte and y_byte is set: give both or neither.")
+        if self.line_bytes[0] == self.line_bytes[1]:
+            raise InputError(
+                f"inline_byte and crossline_byte are both {self.line_bytes[0]}. "
+                'Give two positions, or preset = "2d" for a single line.'
+            )
+
+    @property
+    def line_bytes(self) -> tuple[int | None, int]:
+        """The positions of the inline number (None on a 2D line) and the crossline number."""
+        inline, crossline = PRESETS[self.preset or "standard"]
+        return self.inline_byte or inline, self.crossline_byte or crossline
+
+
+def _unmet(key: str, value: Any) -> str | None:
+    """Return what `key` needs, if `value` is not that."""
+    if key in _CHOICES:
+        choices = ", ".join(f'"{choice}"' for choice in _CHOICES[key])
+        return None if value in _CHOICES[key] else f"one of {choices}"
+    if key.endswith("_byte"):
+        last = 237 if key in ("x_byte", "y_byte") else 239
+        fits = isinstance(value, Integral) and 1 <= int(value) <= last
+        return None if fits else f"a position in the trace header, from 1 to {last}"
+    if not isinstance(value, Real) or not math.isfinite(value):
+        return "a number of milliseconds"
+    return "a positive interval" if key == "dt_ms" and value <= 0 else None
+
+
+def options_from(keywords: Mapping[str, Any]) -> SegyOptions:
+    """Return the options that `keywords` name, refusing a misspelt one."""
+    known = [field.name for field in fields(SegyOptions)]
+    for key in keywords.keys() - known:
+        nearest = difflib.get_close_matches(key, known, 1, 0)[0]
+        raise InputError(f"{key} is not a SEG-Y setting. Did you mean {nearest}?")
+    return SegyOptions(**keywords)

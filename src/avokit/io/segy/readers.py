@@ -1,0 +1,135 @@
+"""Cubes and gathers on disk, read a region at a time."""
+
+import copy
+import os
+import re
+from typing import Any, Self
+
+import numpy as np
+
+from avokit.core.errors import InputError
+from avokit.core.grid import Grid, Region
+from avokit.core.seismic import Cube, Domain, Gathers
+from avokit.core.time import TimeAxis
+from avokit.io.segy.index import build_index
+from avokit.io.segy.lines import shared_bins
+from avokit.io.segy.options import SegyOptions, options_from
+from avokit.io.segy.resample import needed_stretch, resample
+from avokit.io.segy.survey import Survey
+
+
+class _Reader:
+    def __init__(
+        self, path: str | os.PathLike, options: SegyOptions | None, domain: Domain | None
+    ) -> None:
+        survey = Survey(path, options)
+        self._index = build_index(survey, domain)
+        self.path = survey.layout.path
+        self.grid = survey.grid
+        self.time = self._index.time
+
+    def piece(self, region: Region) -> Self:
+        """Return a reader of `region` alone, light enough to send to another process."""
+        piece = copy.copy(self)
+        piece.grid, piece._index = self.grid[region], self._index.select(region)
+        return piece
+
+
+class CubeReader(_Reader):
+    """A SEG-Y or SU file with one trace per bin, in any order.
+
+    The file is indexed once. A reader holds no open file, and threads may share it.
+
+    Attributes
+    ----------
+    path, grid, time
+        The file, its bins and its samples.
+    """
+
+    def __init__(self, path: str | os.PathLike, options: SegyOptions | None = None) -> None:
+        super().__init__(path, options, None)
+        layout = self._index.layout
+        labels = re.search("PROPERTY: (.*)C 3 UNIT: (.*)", layout.text) if layout.is_ours else None
+        self._labels = (labels[1].strip(), labels[2].strip()) if labels else (self.path.stem, "")
+
+    def read(self, region: Region, time: TimeAxis | None = None) -> Cube:
+        """Return `region` as float32, on `time` (a stretch of the axis) if it is given."""
+        time = time or self.time
+        values = self._index.select(region).read(1, time)[:, :, 0]
+        return Cube(values, self.grid[region], time, *self._labels)
+
+    def read_on(self, grid: Grid, time: TimeAxis) -> Cube:
+        """Return the cube on another grid and time axis.
+
+        Bins are matched by line number, and are dead where this cube has no trace. Time is
+        resampled within the band that both axes hold, and is zero outside this cube's times.
+        """
+        own, theirs = shared_bins(self.grid, grid)
+        values = np.zeros((*grid.shape, time.count), np.float32)
+        live = np.zeros(grid.shape, bool)
+        live[theirs] = self.grid.live[own]
+        source = needed_stretch(self.time, time)
+        if source and live.any():
+            traces = self._index.select(own).read(1, source)[:, :, 0]
+            values[theirs] = resample(traces, source, time)
+        matched = Grid(grid.inlines, grid.crosslines, live, grid.x, grid.y, grid.metres_per_unit)
+        return Cube(values, matched, time, *self._labels)
+
+    def piece_on(self, grid: Grid) -> Self:
+        """Return the piece that `read_on` needs for `grid`; it may have no bins."""
+        own, _ = shared_bins(self.grid, grid)
+        rows, columns = (slice(a.min(), a.max() + 1) if a.size else slice(0, 0) for a in own)
+        return self.piece((rows, columns))
+
+
+class GatherReader(_Reader):
+    """A SEG-Y or SU file of gathers, in any order and of any fold.
+
+    The file is indexed once. A reader holds no open file, and threads may share it.
+
+    Attributes
+    ----------
+    path, grid, time
+        The file, its bins and its samples.
+    domain : {"offset", "angle"}
+        What the offset field holds.
+    max_fold : int
+        The size of the largest gather in the file, to which all are padded.
+    offset_range : (float, float)
+        The least and greatest absolute offset in the file, in m or degrees.
+    """
+
+    def __init__(
+        self,
+        path: str | os.PathLike,
+        options: SegyOptions | None = None,
+        domain: Domain = "offset",
+    ) -> None:
+        if domain not in ("offset", "angle"):
+            raise InputError(f'domain = {domain!r} cannot be used: give "offset" or "angle".')
+        super().__init__(path, options, domain)
+        offsets = np.asarray(self._index.offsets)
+        self.domain = domain
+        self.max_fold = int(self._index.fold.max())
+        self.offset_range = float(offsets.min()), float(offsets.max())
+
+    def read(self, region: Region, time: TimeAxis | None = None) -> Gathers:
+        """Return `region` as float32, on `time` (a stretch of the axis) if it is given."""
+        time = time or self.time
+        index = self._index.select(region)
+        offsets = np.full((*index.fold.shape, self.max_fold), np.nan)
+        offsets.reshape(-1)[index.slots(self.max_fold)] = index.offsets
+        amplitude = index.read(self.max_fold, time)
+        return Gathers(amplitude, offsets, self.grid[region], time, self.domain)
+
+
+def read_cube(path: str | os.PathLike, **options: Any) -> Cube:
+    """Read a whole cube into memory. `options` are the fields of `SegyOptions`."""
+    reader = CubeReader(path, options_from(options))
+    return reader.read(reader.grid.whole)
+
+
+def read_gathers(path: str | os.PathLike, domain: Domain = "offset", **options: Any) -> Gathers:
+    """Read all the gathers of a file into memory. `options` are the fields of `SegyOptions`."""
+    reader = GatherReader(path, options_from(options), domain)
+    return reader.read(reader.grid.whole)

@@ -1,0 +1,166 @@
+"""Angle stacks in separate files, matched by line number and time."""
+
+import copy
+import logging
+import math
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+
+from avokit.core.arrays import Array
+from avokit.core.errors import InputError
+from avokit.core.grid import Grid, Region
+from avokit.core.seismic import AngleStacks, stack_name
+from avokit.core.time import TimeAxis
+from avokit.io.segy.index import stretch
+from avokit.io.segy.lines import is_too_large, line_range, shared_bins
+from avokit.io.segy.options import SegyOptions, options_from
+from avokit.io.segy.positions import complete_positions
+from avokit.io.segy.readers import CubeReader
+
+logger = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class StackFile:
+    """One partial stack: its name, its file, and its lowest and highest angle in degrees."""
+
+    name: str
+    path: str | os.PathLike
+    range_deg: tuple[float, float]
+    options: SegyOptions | None = None
+
+    def __post_init__(self) -> None:
+        if len(self.range_deg) != 2 or not 0 <= self.range_deg[0] <= self.range_deg[1] < 90:
+            raise InputError(
+                f"{self.path}: the angles {list(self.range_deg)} are not a range. "
+                "Give the lowest and the highest, from 0 to under 90 degrees."
+            )
+
+
+class StackReader:
+    """Angle stacks on the bins and times that any of them covers, at the finest sampling.
+
+    Attributes
+    ----------
+    grid, time
+        The common bins and samples. A stack has fold zero where it has no data.
+    names, ranges_deg
+        Each stack's name and angle range, nearest first.
+    """
+
+    def __init__(self, entries: Sequence[StackFile]) -> None:
+        entries = sorted(entries, key=lambda entry: sum(entry.range_deg))
+        self.names = tuple(entry.name for entry in entries)
+        if not entries or len(set(self.names)) < len(entries):
+            raise InputError(f"Give one or more stacks with distinct names, not {self.names}.")
+        self.ranges_deg = tuple((float(e.range_deg[0]), float(e.range_deg[1])) for e in entries)
+        self._readers = [CubeReader(entry.path, entry.options) for entry in entries]
+        for reader in self._readers[1:]:
+            _check_overlap(self._readers[0], reader)
+        self.grid = _common_grid(self._readers)
+        self.time = _common_time([reader.time for reader in self._readers])
+        for reader in self._readers:
+            if reader.time != self.time or reader.grid.live.sum() < self.grid.live.sum():
+                logger.warning(
+                    f"{reader.path.name} has {reader.grid.live.sum():,} traces of {reader.time}; "
+                    f"the stacks together have {self.grid.live.sum():,} bins of {self.time}. It "
+                    "is matched by line number and time, and has no weight where it has no data."
+                )
+
+    def read(self, region: Region, time: TimeAxis | None = None) -> AngleStacks:
+        """Return the stacks in `region`, on `time` (a stretch of the axis) if it is given."""
+        time, grid = time or self.time, self.grid[region]
+        stretch(self.time, time)
+        amplitude = np.stack([reader.read_on(grid, time).values for reader in self._readers], 2)
+        ranges = dict(zip(self.names, self.ranges_deg, strict=True))
+        return AngleStacks.from_array(amplitude, ranges, time, grid)
+
+    def piece(self, region: Region) -> Self:
+        """Return a reader of `region` alone, light enough to send to another process."""
+        piece = copy.copy(self)
+        piece.grid = self.grid[region]
+        piece._readers = [reader.piece_on(piece.grid) for reader in self._readers]
+        return piece
+
+
+def read_stacks(
+    files: Mapping[str, tuple[float, float]] | Mapping[os.PathLike, tuple[float, float]],
+    **options: Any,
+) -> AngleStacks:
+    """Read stacks, given as {path: (lowest, highest angle in degrees)}, into memory.
+
+    `options` are the fields of `SegyOptions`, and apply to every file.
+    """
+    settings = options_from(options)
+    reader = StackReader(
+        [StackFile(stack_name(*angles), path, angles, settings) for path, angles in files.items()]
+    )
+    return reader.read(reader.grid.whole)
+
+
+def _check_overlap(first: CubeReader, other: CubeReader) -> None:
+    """Refuse stacks that share no data, or whose line numbers mean different places."""
+    a, b = first.grid, other.grid
+    if first.time.start_ms > other.time.end_ms or other.time.start_ms > first.time.end_ms:
+        raise InputError(
+            f"{first.path} ({first.time}) and {other.path} ({other.time}) share no time. "
+            "Check start_ms and dt_ms for each."
+        )
+    in_a, in_b = shared_bins(a, b)
+    both = a.live[in_a] & b.live[in_b]
+    if not both.any():
+        raise InputError(
+            f"{first.path} ({a}) and {other.path} ({b}) share no bin. "
+            "Check inline_byte and crossline_byte for each."
+        )
+    if a.x is not None and b.x is not None:
+        apart = _metres(a)[in_a][both] - _metres(b)[in_b][both]
+        distance_m = np.median(np.linalg.norm(apart, axis=-1))
+        if distance_m > max(*a.spacing_m, *b.spacing_m):
+            raise InputError(
+                f"{first.path} and {other.path} put the same line numbers {distance_m:,.0f} m "
+                "apart. Check inline_byte, crossline_byte, x_byte, y_byte and length_unit for each."
+            )
+
+
+def _metres(grid: Grid) -> Array:
+    return np.stack([np.asarray(grid.x), np.asarray(grid.y)], -1) * grid.metres_per_unit
+
+
+def _common_grid(readers: list[CubeReader]) -> Grid:
+    grids = [reader.grid for reader in readers]
+    inlines = line_range(np.concatenate([grid.inlines for grid in grids]))
+    crosslines = line_range(np.concatenate([grid.crosslines for grid in grids]))
+    if is_too_large(inlines, crosslines, sum(int(grid.live.sum()) for grid in grids)):
+        extents = "; ".join(f"{reader.path}: {reader.grid}" for reader in readers)
+        raise InputError(
+            f"The stacks do not lie on one grid ({extents}). "
+            "Check inline_byte and crossline_byte for each."
+        )
+    live = np.zeros((len(inlines), len(crosslines)), bool)
+    common = Grid(np.array(inlines), np.array(crosslines), live)
+    mapped = [grid for grid in grids if grid.x is not None]
+    unit = (mapped or grids)[0].metres_per_unit
+    measured = np.full((*live.shape, 2), np.nan)
+    for grid in reversed(grids):  # the nearest stack has the last word on positions
+        bins, _ = shared_bins(common, grid)
+        live[bins] |= grid.live
+        if grid.x is not None:
+            measured[bins] = _metres(grid) / unit
+    positions = complete_positions(measured)
+    x, y = (None, None) if positions is None else np.moveaxis(positions, -1, 0).copy()
+    return Grid(common.inlines, common.crosslines, live, x, y, unit)
+
+
+def _common_time(axes: list[TimeAxis]) -> TimeAxis:
+    """Extend the most finely sampled axis over all the others."""
+    finest = min(axes, key=lambda axis: axis.dt_ms)
+    before = (finest.start_ms - min(axis.start_ms for axis in axes)) / finest.dt_ms
+    after = (max(axis.end_ms for axis in axes) - finest.end_ms) / finest.dt_ms
+    before, after = math.floor(before + 1e-6), math.floor(after + 1e-6)
+    start_ms = finest.start_ms - before * finest.dt_ms
+    return TimeAxis(start_ms, finest.dt_ms, before + finest.count + after)

@@ -1,0 +1,198 @@
+"""Writing cubes a tile at a time, and whole cubes and gathers in one call."""
+
+import copy
+import errno
+import os
+import sys
+import threading
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from io import FileIO
+from itertools import pairwise
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+
+from avokit.core.arrays import Array
+from avokit.core.errors import InputError
+from avokit.core.grid import Grid, Region
+from avokit.core.seismic import Cube, Gathers
+from avokit.core.time import TimeAxis
+from avokit.io.segy.encoding import Encoding
+from avokit.io.segy.index import stretch
+from avokit.io.segy.layout import FILE_HEADER_BYTES, read_into
+
+if sys.platform != "win32":
+    import fcntl
+
+# Closing any handle on a file drops all of a process's POSIX locks on it, so threads take turns.
+_TURNS = [threading.Lock() for _ in range(64)]
+_NO_LOCKS = (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP, errno.EINVAL)
+_BATCH_BYTES = 1 << 21
+
+
+class CubeFile:
+    """An output cube that threads or processes write, and read back, a region at a time.
+
+    The file is SEG-Y revision 1 with one trace per live bin, sorted by inline. Every trace's
+    place follows from the grid, so regions can be written in any order.
+
+    Parameters
+    ----------
+    name, unit : str
+        The property and its unit, for the text header.
+    sample_format : {"ieee", "int16"}
+        Values are rounded for "int16", and must fit.
+
+    Attributes
+    ----------
+    size_bytes : int
+        The size of the whole file.
+    """
+
+    def __init__(
+        self,
+        path: str | os.PathLike,
+        grid: Grid,
+        time: TimeAxis,
+        name: str = "",
+        unit: str = "",
+        sample_format: str = "ieee",
+    ) -> None:
+        self.path, self.grid, self.time = Path(path).absolute(), grid, time
+        self.name, self.unit = name, unit
+        self._encoding = Encoding.of(grid, time, sample_format)
+        self._header = self._encoding.file_header(grid, name, unit)
+        counts = grid.live.sum(axis=1)
+        self._row_starts = np.cumsum(counts) - counts
+        self.size_bytes = FILE_HEADER_BYTES + int(counts.sum()) * self._encoding.record.itemsize
+
+    def create(self) -> None:
+        """Write the file headers and size the file, replacing any file at the path."""
+        with self.path.open("wb") as file:
+            file.write(self._header)
+            file.truncate(self.size_bytes)
+
+    def piece(self, region: Region) -> Self:
+        """Return the same file as seen from `region` alone, light enough to send elsewhere."""
+        piece = copy.copy(self)
+        piece.grid = self.grid[region]
+        rows, columns = (range(n)[part] for n, part in zip(self.grid.shape, region, strict=True))
+        if rows.step != 1 or columns.step != 1:
+            raise ValueError("A region of an output cube cannot skip lines.")
+        skipped = self.grid.live[region[0], : columns.start].sum(axis=1)
+        piece._row_starts = self._row_starts[region[0]] + skipped
+        return piece
+
+    def write(self, region: Region, values: Array) -> None:
+        """Write the live traces of `region` from `values` (inline, crossline, time)."""
+        piece = self.piece(region)
+        expected = (*piece.grid.shape, self.time.count)
+        if values.shape != expected:
+            raise ValueError(f"The values have shape {values.shape}; the region has {expected}.")
+        for bins, numbers in piece._batches():
+            records = self._encoding.records(piece.grid, bins, numbers, values[bins])
+            with self._open("r+") as file:
+                for position, run in _runs(numbers, records):
+                    _write_locked(file, position, run)
+
+    def read(self, region: Region, time: TimeAxis | None = None) -> Array:
+        """Return float32 values (inline, crossline, time), zero in dead and unwritten bins."""
+        piece, time = self.piece(region), time or self.time
+        samples = stretch(self.time, time)
+        values = np.zeros((*piece.grid.shape, time.count), np.float32)
+        for bins, numbers in piece._batches():
+            records = np.empty(len(numbers), self._encoding.record)
+            with self._open("r") as file:
+                for position, run in _runs(numbers, records):
+                    read_into(file, position, run)
+            values[bins] = records["samples"][:, samples]
+        return values
+
+    def _batches(self) -> Iterator[tuple[tuple[Array, Array], Array]]:
+        """Yield the live bins, a few megabytes at a time, with their places in the file."""
+        rows, columns = np.nonzero(self.grid.live)
+        numbers = self._row_starts[rows] + np.cumsum(self.grid.live, axis=1)[rows, columns] - 1
+        step = max(_BATCH_BYTES // self._encoding.record.itemsize, 1)
+        for first in range(0, len(numbers), step):
+            part = slice(first, first + step)
+            yield (rows[part], columns[part]), numbers[part]
+
+    @contextmanager
+    def _open(self, mode: str) -> Iterator[FileIO]:
+        with _TURNS[hash(self.path) % len(_TURNS)], FileIO(self.path, mode) as file:
+            if (size := os.fstat(file.fileno()).st_size) != self.size_bytes:
+                raise InputError(
+                    f"{self.path} has {size:,} bytes where {self.size_bytes:,} are expected: it "
+                    "is damaged or belongs to another run. Remove it and run again."
+                )
+            yield file
+
+
+def _runs(numbers: Array, records: Array) -> Iterator[tuple[int, Array]]:
+    """Yield the byte position and the records of each run of consecutive traces."""
+    breaks = np.flatnonzero(np.diff(numbers) != 1) + 1
+    for start, stop in pairwise([0, *breaks.tolist(), len(numbers)]):
+        yield FILE_HEADER_BYTES + int(numbers[start]) * records.itemsize, records[start:stop]
+
+
+def _write_locked(file: FileIO, position: int, records: Array) -> None:
+    """Write under a lock, held until the file closes, so that NFS clients can share a page."""
+    rest = records.view(np.uint8).data
+    if sys.platform != "win32":
+        try:
+            fcntl.lockf(file, fcntl.LOCK_EX, len(rest), position)
+        except OSError as error:
+            if error.errno not in _NO_LOCKS:
+                raise
+    file.seek(position)
+    while len(rest):
+        rest = rest[file.write(rest) :]
+
+
+@contextmanager
+def _replacing(path: str | os.PathLike) -> Iterator[Path]:
+    """Yield a temporary name that becomes `path` only if all goes well."""
+    path = Path(path)
+    if not path.parent.is_dir() or path.is_dir():
+        raise InputError(f"{path} cannot be written. Give a file name in a folder that exists.")
+    temporary = path.with_name(f".{uuid.uuid4().hex}.partial")
+    try:
+        yield temporary
+        temporary.replace(path)
+    finally:
+        temporary.unlink(missing_ok=True)
+
+
+def write_cube(path: str | os.PathLike, cube: Cube) -> None:
+    """Write a cube's live bins as SEG-Y. The file takes its name only once it is complete."""
+    with _replacing(path) as temporary:
+        file = CubeFile(temporary, cube.grid, cube.time, cube.name, cube.unit)
+        file.create()
+        file.write(cube.grid.whole, cube.values)
+
+
+def write_gathers(path: str | os.PathLike, gathers: Gathers) -> None:
+    """Write gathers as SEG-Y, without their padding, taking the name only once complete.
+
+    Byte 37 holds whole numbers: offsets are rounded in the grid's unit, and angles must be whole.
+    """
+    grid, angles = gathers.grid, gathers.domain == "angle"
+    present = np.isfinite(gathers.offsets) & grid.live[..., None]
+    offsets = gathers.offsets[present] / (1 if angles else grid.metres_per_unit)
+    if angles and np.any(np.abs(offsets - np.rint(offsets)) > 1e-3):
+        raise InputError(f"{path}: SEG-Y holds whole degrees only. Round the gathers' angles.")
+    encoding = Encoding.of(grid, gathers.time, "ieee")
+    name = f"{gathers.domain} gathers"
+    places, numbers = np.array(np.nonzero(present)), np.arange(len(offsets))
+    step = max(_BATCH_BYTES // encoding.record.itemsize, 1)
+    with _replacing(path) as temporary, temporary.open("wb") as file:
+        file.write(encoding.file_header(grid, name, "amplitude", present.shape[-1]))
+        for first in range(0, len(numbers), step):
+            part = slice(first, first + step)
+            where = tuple(places[:, part])
+            records = encoding.records(grid, where[:2], numbers[part], gathers.amplitude[where])
+            records["offset"] = np.rint(offsets[part])
+            file.write(records.view(np.uint8).data)
