@@ -28,8 +28,8 @@ def zoeppritz(
         Positive at normal incidence where impedance rises downwards. It is real unless some angle
         is past critical. Then it is complex, and multiplies a wavelet's positive frequencies.
     """
-    vp1, vs1, density1 = (np.asarray(value, float) for value in upper)
-    vp2, vs2, density2 = (np.asarray(value, float) for value in lower)
+    vp1, vs1, density1 = (1.0 * np.asarray(value) for value in upper)  # float32 stays so
+    vp2, vs2, density2 = (1.0 * np.asarray(value) for value in lower)
     vs1, vs2 = np.maximum(vs1, _FLUID_VSVP * vp1), np.maximum(vs2, _FLUID_VSVP * vp2)
     p_squared = (np.sin(np.radians(angle_deg)) / vp1) ** 2
     qp1, qs1, qp2, qs2 = (_vertical_slowness(v, p_squared) for v in (vp1, vs1, vp2, vs2))
@@ -45,5 +45,8 @@ def zoeppritz(
 
 
 def _vertical_slowness(velocity: Array, p_squared: Array) -> Array:
-    # The conjugate makes evanescent waves decay under exp(+i omega t), NumPy's convention.
-    return np.emath.sqrt(velocity**-2 - p_squared).conj()
+    squared = 1 / velocity**2 - p_squared
+    if np.any(squared < 0):
+        # The conjugate makes evanescent waves decay under exp(+i omega t), NumPy's convention.
+        return np.sqrt(squared + 0j).conj()
+    return np.sqrt(squared)
