@@ -1,0 +1,201 @@
+"""What a file holds, told from its content."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from avokit.core.arrays import Array
+from avokit.core.errors import InputError
+from avokit.core.well import ROLE_UNITS
+from avokit.io.checkshots import read_checkshots, time_columns
+from avokit.io.curves import ELASTIC, ROLES, recognise_curves, role_columns
+from avokit.io.deviation import angle_columns, read_deviation
+from avokit.io.horizons import read_surface, two_way_time_ms
+from avokit.io.las import looks_like_las
+from avokit.io.logs import is_time, parse_logs, read_logs
+from avokit.io.points import is_charisma, position_columns
+from avokit.io.segy import describe_segy, looks_like_segy
+from avokit.io.surfaces import package_layout
+from avokit.io.table import SeveralNames, Table, parse_table
+from avokit.io.text import read_text
+from avokit.io.tops import read_tops, top_columns
+from avokit.io.velocity import read_velocity, velocity_columns
+from avokit.io.wavelets import read_wavelet, wavelet_layout
+from avokit.io.well_tables import depth_columns, well_column
+
+Description = dict[str, Any]
+
+
+def describe(path: str | Path) -> Description:
+    """Return what a file holds, in types that JSON can carry. Ranges are [min, max].
+
+    "kind" is "segy", "logs", "checkshots", "deviation", "tops", "horizon", "wavelet" or
+    "velocity". Of a file with several wells or horizons, "wells" or "horizons" lists them and the
+    rest describes the first. "problems" says why a job cannot use a file that is readable, such as
+    a surface in depth; a file that is not readable without settings raises `InputError`.
+    """
+    if looks_like_segy(path):
+        return {"kind": "segy"} | describe_segy(path)
+    text = read_text(path)
+    table = None
+    if looks_like_las(text):
+        kind = "logs"
+    elif wavelet_layout(text):
+        kind = "wavelet"
+    elif package_layout(text) or is_charisma(text):
+        kind = "horizon"
+    else:
+        table = parse_table(text, str(path))
+        kind = _kind_by_header(table) or _kind_by_values(table)
+    column = well_column(table) if table else None
+    wells = list(dict.fromkeys(table.names(column))) if table and column is not None else []
+    description = _DESCRIBERS[kind](path, wells[0] if wells else None)
+    return {"kind": kind, "problems": []} | ({"wells": wells} if wells else {}) | description
+
+
+def _kind_by_header(table: Table) -> str | None:
+    depths, times = depth_columns(table), time_columns(table)
+    has_logs = [role for role in ROLES if role_columns(table, role)]
+    along_hole = depths.keys() - {"z"}
+    if position_columns(table) and not along_hole:
+        return "horizon"
+    if along_hole and all(angle_columns(table)):
+        return "deviation"
+    if top_columns(table) and not set(has_logs) & set(ELASTIC) and _has_distinct_names(table):
+        return "tops"
+    if len(has_logs) > 1 or (has_logs and not times):
+        return "logs"
+    if depths and times:
+        return "checkshots"
+    if times and velocity_columns(table):
+        return "velocity"
+    if position_columns(table):
+        return "horizon"
+    return "wavelet" if table.find("amp|amplitude|wavelet") else None
+
+
+def _has_distinct_names(table: Table) -> bool:
+    """Tops are named once a well; a remark or a lithology repeats."""
+    columns, well = top_columns(table), well_column(table)
+    names = table.text(columns[0]) if columns else []
+    wells = table.names(well) if well is not None else names
+    return 2 * len(set(zip(wells, names, strict=True))) > len(names)
+
+
+def _kind_by_values(table: Table) -> str:
+    numeric = [index for index in range(len(table.columns)) if table.is_numeric(index)]
+    first, last = table.numbers(numeric[0]), table.numbers(numeric[-1])
+    if len(numeric) <= 2 and (last < 0).any() and (last > 0).any():
+        return "wavelet"
+    has_header = any(column.label for column in table.columns) and len(table.preamble) == 1
+    if len(numeric) >= 3 and not depth_columns(table):
+        second, rising = table.numbers(numeric[1]), (np.diff(first) > 0).all()
+        if (
+            rising
+            and len(numeric) == 3
+            and second[0] < 10
+            and second.max() <= 180
+            and not has_header
+        ):
+            return "deviation"
+        if not (rising and (np.diff(second) > 0).all() and (np.diff(last) > 0).all()):
+            return "horizon"
+    raise InputError(
+        f"{table.source} is a table of {len(table.rows)} rows, but its columns ({table.listing}) "
+        'do not say what it holds. Add a header such as "MD (m), TWT (ms)", or name the columns '
+        "in the job (depth_column, depth, time_column and time, for checkshots)."
+    )
+
+
+def _range(values: Array) -> list[float]:
+    return [float(values.min()), float(values.max())]
+
+
+def _logs(path: str | Path, well: str | None) -> Description:
+    file = parse_logs(read_text(path), str(path), well)
+    first = file.table.columns[0]
+    description: Description = {"mnemonics": [column.label for column in file.table.columns]}
+    if is_time(first) and not depth_columns(file.table):
+        curves, mnemonics = recognise_curves(file, {"depth": 0}, {})
+        problem = f"{path} is indexed by time ({first.label}); a job needs logs in measured depth."
+        description |= {"samples": len(file.table.rows), "problems": [problem]}
+    else:
+        logs = read_logs(path, well=well)
+        curves, mnemonics = dict(logs.curves), dict(logs.mnemonics)
+        description |= {"samples": len(logs.md_m), "md_m": _range(logs.md_m)}
+    description["curves"] = {
+        role: {
+            "mnemonic": mnemonics[role],
+            "median": float(np.nanmedian(values)),
+            "unit": ROLE_UNITS[role],
+            "samples": int(np.isfinite(values).sum()),
+        }
+        for role, values in curves.items()
+        if np.isfinite(values).any()
+    }
+    return description
+
+
+def _checkshots(path: str | Path, well: str | None) -> Description:
+    shots = read_checkshots(path, well)
+    ranges = {"depth_m": _range(shots.depth_m), "twt_ms": _range(shots.twt_ms)}
+    return {"points": len(shots.depth_m), "depth": shots.depth} | ranges
+
+
+def _deviation(path: str | Path, well: str | None) -> Description:
+    survey = read_deviation(path, well)
+    ranges = {"md_m": _range(survey.md_m), "inclination_deg": _range(survey.inclination_deg)}
+    return {"points": len(survey.md_m)} | ranges
+
+
+def _tops(path: str | Path, well: str | None) -> Description:
+    return {"tops": read_tops(path, well)}
+
+
+def _horizon(path: str | Path, _: str | None) -> Description:
+    description: Description = {}
+    try:
+        surface = read_surface(path)
+    except SeveralNames as several:
+        description["horizons"] = several.names
+        surface = read_surface(path, select=several.names[0])
+    description |= {"layout": surface.layout, "points": len(surface.z), "z": _range(surface.z)}
+    for role, values in surface.positions.items():
+        description[f"{role}s" if role.endswith("line") else role] = _range(values)
+    try:
+        return description | {"twt_ms": _range(two_way_time_ms(surface, str(path)))}
+    except InputError as error:
+        return description | {"problems": [str(error)]}
+
+
+def _wavelet(path: str | Path, _: str | None) -> Description:
+    wavelet = read_wavelet(path)
+    return {
+        "samples": len(wavelet.amplitude),
+        "dt_ms": float(wavelet.dt_ms),
+        "length_ms": float(wavelet.length_ms),
+        "phase_deg": wavelet.phase_deg,
+        "band_hz": list(wavelet.band_hz()),
+    }
+
+
+def _velocity(path: str | Path, _: str | None) -> Description:
+    kinds = set(velocity_columns(parse_table(read_text(path), str(path))).values())
+    velocity = read_velocity(path, "rms" if kinds & {"rms", None} else "interval")
+    return {
+        "velocity_kind": velocity.kind if velocity.kind in kinds else None,
+        "twt_ms": _range(velocity.cube.time.times_ms),
+        "velocity_m_s": _range(velocity.cube.values),
+    }
+
+
+_DESCRIBERS = {
+    "logs": _logs,
+    "checkshots": _checkshots,
+    "deviation": _deviation,
+    "tops": _tops,
+    "horizon": _horizon,
+    "wavelet": _wavelet,
+    "velocity": _velocity,
+}

@@ -1,0 +1,101 @@
+"""The one decoder of text files."""
+
+import codecs
+import re
+from pathlib import Path
+
+from avokit.core.errors import InputError
+
+LARGEST_TEXT_BYTES = 512 * 2**20
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_HEAD_BYTES = 4096
+_CONTROL_BYTES = re.compile(rb"[\x00-\x08\x0e-\x19]")
+
+
+def read_text(path: str | Path) -> str:
+    """Return a local file's text with plain line feeds, whatever its encoding and line ends."""
+    try:
+        file = Path(path)
+        if not file.is_file():
+            raise InputError(f"{path}: {_why_missing(file)}")
+        if file.stat().st_size > LARGEST_TEXT_BYTES:
+            raise InputError(
+                f"{path} is larger than the {LARGEST_TEXT_BYTES >> 20} MiB allowed for a text "
+                "file. Check that it is the right file, or export a part of it."
+            )
+        data = file.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}.") from error
+    text = _decode(data, str(path)).replace("\ufeff", "").rstrip("\x1a\x00")
+    if not text.strip():
+        raise InputError(f"{path} is empty. Export it again.")
+    return re.sub(r"\r+\n?", "\n", text) if "\r" in text else text
+
+
+def _why_missing(file: Path) -> str:
+    if file.is_dir():
+        return "this is a folder. Name a file in it."
+    if re.match(r"[a-z]{3,5}:[/\\]", str(file)):
+        return "only local files are read. Download it, and give its path."
+    return "no such file. Check the path."
+
+
+def _decode(data: bytes, source: str) -> str:
+    head = data[:_HEAD_BYTES]
+    encoding = _wide_encoding(head)
+    if encoding:
+        try:
+            return data.decode(encoding)
+        except UnicodeDecodeError as error:
+            raise InputError(
+                f"{source} starts as {encoding.upper()} but breaks off at byte {error.start}. "
+                "Save it again as UTF-8 text."
+            ) from error
+    if head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")):
+        raise InputError(f"{source} is a spreadsheet or an archive. Save it as CSV, or unpack it.")
+    if _CONTROL_BYTES.search(head.rstrip(b"\x00")):
+        raise InputError(f"{source} is a binary file, where text is needed. Export it as ASCII.")
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        return data.removeprefix(codecs.BOM_UTF8).decode(_code_page(data), "replace")
+
+
+def _wide_encoding(head: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return encoding
+    even, odd = (head[start::2].count(0) / max(len(head) / 2, 1) for start in (0, 1))
+    if max(even, odd) > 0.6 and min(even, odd) < 0.02:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _code_page(data: bytes) -> str:
+    """Western text has lone accents, too few to detect by; other scripts have whole words."""
+    lines = re.findall(rb"(?m)^.*[\x80-\xff]{4}.*$", data[: 16 * _HEAD_BYTES])
+    if not lines:
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(b"\n".join(lines)).best()
+    return best.encoding if best and not best.encoding.startswith("utf") else "cp1252"
+
+
+def write_text(path: str | Path, text: str) -> None:
+    """Write UTF-8 with plain line feeds."""
+    try:
+        Path(path).write_text(text, encoding="utf-8", newline="\n")
+    except OSError as error:
+        raise InputError(f"{path} cannot be written: {error.strerror}.") from error
+
+
+def one_line(name: str) -> str:
+    """Return a user's name without the line breaks and controls that would steer a text file."""
+    return " ".join("".join(c if c.isprintable() else " " for c in name).split())

@@ -1,0 +1,187 @@
+"""Wavelets as text: plain columns, and the layouts of Landmark, Hampson-Russell and Petrel."""
+
+import logging
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from avokit.core.arrays import Array
+from avokit.core.errors import InputError
+from avokit.core.wavelet import Wavelet
+from avokit.io.cells import without_nulls
+from avokit.io.table import Table, parse_table
+from avokit.io.text import one_line, read_text, write_text
+
+FORMAT_VERSION = 1
+
+_LAYOUTS = {
+    "Landmark": r"Landmark ASCII Wavelet",
+    "Hampson-Russell": r"#STRATA_WPARAMS|~SR\b",
+    "Petrel": r"WAVELET-(NAME|TFS)",
+}
+_INTERVALS_MS = (0.05, 32)  # an interval below this range is in seconds
+_MOST_SAMPLES = 100_000
+
+logger = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True, eq=False)
+class _Samples:
+    """Amplitudes, with what the file says of their interval and of the first one's time."""
+
+    amplitude: Array
+    dt_ms: float | None = None
+    first_ms: float | None = None
+
+
+def read_wavelet(
+    path: str | Path, dt_ms: float | None = None, first_ms: float | None = None
+) -> Wavelet:
+    """Read a wavelet at the file's own sampling.
+
+    Parameters
+    ----------
+    dt_ms
+        The sample interval, for a file that does not give it. Nothing is resampled.
+    first_ms
+        The time of the first sample, such as -64. It overrides the file.
+    """
+    text = read_text(path)
+    layout = wavelet_layout(text)
+    samples = _packaged(text, str(path), layout) if layout else _plain(parse_table(text, str(path)))
+    if dt_ms and samples.dt_ms and not np.isclose(dt_ms, samples.dt_ms, rtol=1e-3):
+        raise InputError(f"{path} is sampled at {samples.dt_ms:g} ms, not {dt_ms:g}. Remove dt_ms.")
+    dt_ms, count = samples.dt_ms or dt_ms, len(samples.amplitude)
+    if dt_ms is None or not _INTERVALS_MS[0] <= dt_ms <= _INTERVALS_MS[1]:
+        raise InputError(
+            f"{path} has no usable sample interval (in ms, {_INTERVALS_MS[0]} to "
+            f"{_INTERVALS_MS[1]}). Give it a column of times, or set dt_ms."
+        )
+    if not 3 <= count <= _MOST_SAMPLES or not samples.amplitude.any():
+        raise InputError(
+            f"{path} is not a wavelet: it needs 3 to {_MOST_SAMPLES} samples, not all 0."
+        )
+    first_ms = samples.first_ms if first_ms is None else first_ms
+    zero = _centre(samples.amplitude, dt_ms, str(path)) if first_ms is None else -first_ms / dt_ms
+    if not -count <= zero <= 2 * count or abs(zero - round(zero)) > 0.02:
+        raise InputError(
+            f"{path}: starting at {first_ms:g} ms in steps of {dt_ms:g} ms, the wavelet has no "
+            "sample at time zero. Resample it, or set first_ms."
+        )
+    return Wavelet.from_samples(samples.amplitude, dt_ms, round(zero))
+
+
+def write_wavelet(path: str | Path, wavelet: Wavelet, name: str) -> None:
+    """Write a wavelet in Petrel's ASCII layout, where times count from the first sample."""
+    header = [
+        f"WAVELET-NAME  {one_line(name)}",
+        f"WAVELET-TFS   {wavelet.times_ms[0]:.8f}",
+        f"SAMPLE-RATE   {wavelet.dt_ms:.8f}",
+        "WAVELET-DESC",
+        f"avokit wavelet, format {FORMAT_VERSION}: the trace of a reflection coefficient of +1",
+        "EOH",
+    ]
+    rows = [f"{i * wavelet.dt_ms:14.8f} {value: .16e}" for i, value in enumerate(wavelet.amplitude)]
+    write_text(path, "\n".join([*header, *rows, "EOD", ""]))
+
+
+def wavelet_layout(text: str) -> str | None:
+    """Return the package whose wavelet layout `text` is in, if any."""
+    head = text[:20_000]
+    return next((k for k, mark in _LAYOUTS.items() if re.search(rf"(?im)^\s*({mark})", head)), None)
+
+
+def _packaged(text: str, source: str, layout: str) -> _Samples:
+    def keyword(name: str) -> float:
+        match = re.search(rf"(?im)^\s*{name}[\s:=]+([-+]?\d*[.,]?\d+(e[-+]?\d+)?)", text)
+        if match is None:
+            raise InputError(f"{source}: this {layout} wavelet lacks {name}. Export it again.")
+        return float(match[1].replace(",", "."))
+
+    if layout == "Petrel":
+        version = re.search(r"(?m)^avokit wavelet, format (\d{1,9})", text)
+        if version and int(version[1]) > FORMAT_VERSION:
+            raise InputError(f"{source} is in wavelet format {version[1]}. Upgrade avokit.")
+        if not re.search(r"(?im)^\s*EOD", text):
+            raise InputError(f"{source} is cut short: it lacks the closing EOD. Export it again.")
+        values = _last_column(text, source, r"EOH")
+        return _Samples(values, keyword("SAMPLE-RATE"), keyword("WAVELET-TFS"))
+    values = _last_column(text, source, r"~\w+|Landmark")
+    if layout == "Landmark":
+        (count, zero, interval), values = np.resize(values, 3), values[3:]
+    else:
+        count, zero, interval = keyword("~NS"), keyword("~TZ"), keyword("~SR")
+    if count != len(values):
+        raise InputError(
+            f"{source}: the header promises {count:g} samples, but {len(values)} follow. "
+            "Export it again."
+        )
+    dt_ms = _in_ms(interval)
+    return _Samples(values, dt_ms, (1 - zero) * dt_ms)
+
+
+def _last_column(text: str, source: str, header_end: str) -> Array:
+    """Return the amplitudes after the last line that starts with `header_end`."""
+    end = max((m.end() for m in re.finditer(rf"(?im)^\s*({header_end}).*", text)), default=0)
+    table = parse_table("\n" * text.count("\n", 0, end) + text[end:], source)
+    return _complete(table, len(table.columns) - 1)
+
+
+def _complete(table: Table, column: int) -> Array:
+    values = without_nulls(table.numbers(column))
+    if np.isnan(values).any():
+        place = table.place(int(np.isnan(values).argmax()))
+        raise InputError(f"{place}: a value is missing, and a wavelet needs every sample.")
+    return values
+
+
+def _in_ms(interval: float) -> float:
+    return float(interval * 1000 if interval < _INTERVALS_MS[0] else interval)
+
+
+def _plain(table: Table) -> _Samples:
+    numeric = [index for index in range(len(table.columns)) if table.is_numeric(index)]
+    if len(numeric) == 1:
+        return _Samples(_complete(table, numeric[0]))
+    times = table.find(r"t|twt|time|lag") or numeric[:1]
+    others = [index for index in numeric if index not in times]
+    amplitudes = table.find(r"amp|amplitude") or others
+    if len(amplitudes) != 1:
+        raise InputError(
+            f"{table.source}: a wavelet is one column of amplitudes, with or without one of "
+            f'times, but the columns are {table.listing}. Head them "time" and "amplitude".'
+        )
+    time, amplitude = _complete(table, times[0]), _complete(table, amplitudes[0])
+    if re.fullmatch("sample.*|index|n|i|no", table.columns[times[0]].key):
+        return _Samples(amplitude)
+    if time[-1] < time[0]:
+        time, amplitude = time[::-1], amplitude[::-1]
+    step = (time[-1] - time[0]) / max(len(time) - 1, 1)
+    uneven = np.abs(np.diff(time) - step) > 0.02 * step
+    if step == 0 or uneven.any():
+        raise InputError(
+            f"{table.source}: the times in {table.title(times[0])} are not evenly spaced. "
+            "Restore the missing rows, or export more decimals."
+        )
+    dt_ms = round(_in_ms(step), 6)
+    if time[0] >= 0 and step == 1 and not table.columns[times[0]].label:
+        return _Samples(amplitude)  # sample numbers, as likely as times
+    return _Samples(amplitude, dt_ms, time[0] * dt_ms / step if time[0] < 0 else None)
+
+
+def _centre(amplitude: Array, dt_ms: float, source: str) -> float:
+    """Take the middle sample as time zero, where the energy is centred on it too."""
+    middle = (len(amplitude) - 1) / 2
+    energy_at = np.average(
+        np.arange(len(amplitude)), weights=(amplitude / abs(amplitude).max()) ** 2
+    )
+    if len(amplitude) % 2 == 0 or abs(energy_at - middle) > 1:
+        peak_ms = np.abs(amplitude).argmax() * dt_ms
+        raise InputError(
+            f"{source} does not say where time zero is. Set first_ms to the time of the first "
+            f"sample: {-peak_ms + 0:g} puts zero at the largest amplitude, and 0 at the start."
+        )
+    logger.warning("%s: time zero is taken at the middle sample. Set first_ms if not.", source)
+    return middle
