@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,15 @@ def describe_segy(path: str | os.PathLike, options: SegyOptions | None = None) -
     survey = Survey(path, options)
     layout = survey.layout
     problems: list[str] = []
+    if survey.options.line_bytes == SegyOptions().line_bytes and (found := survey.hidden_grid()):
+        problems.append(
+            f"{layout.path}: bytes 189 and 193 hold no 3D grid, so the file is described by other "
+            f"bytes. {survey.line_advice()}"
+        )
+        guess = replace(
+            survey.options, inline_byte=found.inline_byte, crossline_byte=found.crossline_byte
+        )
+        survey = Survey(path, guess)
 
     def attempt(question: Callable[[], Any]) -> Any:
         try:

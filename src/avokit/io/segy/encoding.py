@@ -10,9 +10,9 @@ from avokit.core.arrays import Array
 from avokit.core.errors import InputError
 from avokit.core.grid import Grid
 from avokit.core.time import TimeAxis
+from avokit.core.units import FOOT_M
 from avokit.io.segy.formats import FORMATS
 from avokit.io.segy.layout import FILE_HEADER_BYTES, SIGNATURE, TRACE_HEADER_BYTES
-from avokit.io.segy.survey import FOOT_M
 from avokit.io.segy.timing import is_interval
 
 _TRACE_FIELDS = {

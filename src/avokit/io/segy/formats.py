@@ -68,7 +68,7 @@ def find_gaps(raw: Array, name: str, order: str) -> tuple[Array, Array]:
     """Return which traces hold nothing but zeros and nulls, and which hold any null or NaN."""
     blank, undefined = np.zeros((2, len(raw)), bool)
     if "int" in name:
-        return ~raw.any(axis=1), undefined
+        return np.asarray(~raw.any(axis=1)), undefined
     suspects = np.arange(len(raw))
     if name in _HUGE_EXPONENT:  # the largest exponent clears most traces without decoding them
         mask, shift = (0x7F, 0) if order == ">" else (0x7F000000, 24)

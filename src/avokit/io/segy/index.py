@@ -82,7 +82,7 @@ def build_index(survey: Survey, domain: Domain | None) -> TraceIndex:
     """Index a cube, or gathers if `domain` is given, and log what the user should know."""
     survey.check_probe()
     time, shifts = survey.axis
-    bins, columns = survey.bins, survey.columns
+    bins, columns, probe = survey.bins, survey.columns, survey.probe
     offsets = None if domain is None else _offsets(survey, domain)
     order = _cube_order(survey) if domain is None else _gather_order(survey)
     shape = survey.grid.shape
@@ -94,11 +94,12 @@ def build_index(survey: Survey, domain: Domain | None) -> TraceIndex:
         )
     for note in survey.notes:
         logger.warning("%s: %s", survey.layout.path.name, note)
+    has_undefined = bool(columns["undefined"].any())
     return TraceIndex(
         survey.layout,
         time,
-        segyio_agrees(survey.layout, survey.probe.traces, survey.probe.raw_samples),
-        bool(columns["undefined"].any()),
+        not has_undefined and segyio_agrees(survey.layout, probe.traces, probe.raw_samples),
+        has_undefined,
         _starts(fold),
         fold,
         columns["trace"][order],
@@ -144,10 +145,10 @@ def _cube_order(survey: Survey) -> Array:
     order = np.argsort(survey.bins, kind="stable")
     repeats = np.diff(survey.bins[order]) == 0
     if repeats.any() and survey.options.duplicates not in ("first", "last"):
-        same_bin = np.diff(survey.columns["offset"][order])[repeats]
+        offset_steps = np.diff(survey.columns["offset"][order])[repeats]
         gathers = "Their offsets differ, as in gathers, but a cube is needed here. "
         raise survey.error(
-            f"{_repeated(survey, order, repeats, 'bin')}. {gathers if same_bin.any() else ''}"
+            f"{_repeated(survey, order, repeats, 'bin')}. {gathers if offset_steps.any() else ''}"
             f'{survey.line_advice()} If they are true repeats, set duplicates = "first" or "last".'
         )
     return _without_repeats(survey, order, repeats)

@@ -228,7 +228,8 @@ def _fit_to_size(declared: Layout, file: FileIO, trailer_bytes: int) -> Layout:
             f"{declared.first_byte:,}, and they give {declared.samples:,} samples a trace "
             f"(1 to {MAX_SAMPLES:,} can be read). Copy or export it again."
         )
-    for layout in candidates:
+    # Shortest first: where two lengths line up, the longer is several traces taken for one.
+    for layout in sorted(candidates, key=lambda layout: layout.samples):
         if layout.traces and _excess(layout) == trailer_bytes:
             counts = _sample_counts(layout, file)
             # Only the declared layout is believed without the trace headers' word for it.

@@ -15,8 +15,8 @@ MAX_BINS_PER_LIVE_BIN = 100
 
 _ALWAYS_ALLOWED_BINS = 10_000
 _MAX_UNEVEN_BINS = 4_000_000
-_USUAL_PAIRS = [(189, 193), (9, 21), (5, 21), (9, 13), (17, 13), (221, 21), (17, 21), (181, 185)]
-_OTHER_BYTES = [*range(1, 29, 4), *range(181, 238, 4)]
+_USUAL_PAIRS = [(189, 193), (9, 21), (5, 21), (9, 13), (17, 13), (17, 21), (181, 185)]
+_OTHER_BYTES = [*range(1, 22, 4), *range(181, 238, 4)]
 
 
 def line_range(numbers: Array) -> range:
@@ -61,11 +61,16 @@ class Suggestion(NamedTuple):
     crossline_byte: int
     fold: float
 
+    @property
+    def has_gathers(self) -> bool:
+        """Whether bins hold several traces, unlike the cells of a grid of shots and CDPs."""
+        return self.fold >= 1.5
+
 
 def suggest_lines(probe: Probe, options: SegyOptions) -> Suggestion | None:
     """Return the likeliest pair of fields to hold the line numbers of a 3D survey."""
     offset_field = probe.field_at(options.offset_byte or OFFSET_BYTE)
-    offsets = probe[offset_field]
+    offsets, cdps = probe[offset_field], probe[CDP_BYTE, "i4"]
     values = {byte: probe[byte, "i4"] for byte in _OTHER_BYTES if byte != offset_field[0]}
     values = {
         byte: numbers
@@ -74,18 +79,29 @@ def suggest_lines(probe: Probe, options: SegyOptions) -> Suggestion | None:
         and np.abs(numbers).max() <= LARGEST_LINE
         and not _follows_offset(numbers, offsets)
     }
+    found = []
     for inline, crossline in (*_USUAL_PAIRS, *combinations(values, 2)):
         if inline not in values or crossline not in values:
             continue
         pair = values[inline], values[crossline]
         fold = probe.layout.traces / (len(line_range(pair[0])) * len(line_range(pair[1])))
-        distinct = np.unique(np.stack([*pair, offsets]), axis=1).shape[1]
-        independent = abs(np.corrcoef(*pair)[0, 1]) < 0.95
-        if fold >= 0.25 and independent and distinct >= 0.75 * len(offsets):
-            if (inline, crossline) not in _USUAL_PAIRS and _changes(pair[0]) > _changes(pair[1]):
+        if fold < 0.25 or abs(np.corrcoef(*pair)[0, 1]) > 0.95:
+            continue
+        if _distinct(*pair, offsets) < 0.75 * len(offsets):
+            continue
+        if (inline, crossline) not in _USUAL_PAIRS:
+            # A flag makes a grid with anything, and a true bin has only one CDP number.
+            if min(map(_distinct, pair)) < 3 or _distinct(*pair, cdps) > _distinct(*pair):
+                continue
+            if _changes(pair[0]) > _changes(pair[1]):
                 inline, crossline = crossline, inline  # most files are sorted by inline
-            return Suggestion(inline, crossline, fold)
-    return None
+        found.append(Suggestion(inline, crossline, fold))
+
+    def merit(pair: Suggestion) -> tuple[bool, bool, float]:
+        usual = pair[:2] in _USUAL_PAIRS
+        return pair.has_gathers and bool(np.ptp(offsets)), usual, 0 if usual else pair.fold
+
+    return max(found, key=merit, default=None)
 
 
 def _follows_offset(numbers: Array, offsets: Array) -> bool:
@@ -93,6 +109,10 @@ def _follows_offset(numbers: Array, offsets: Array) -> bool:
     if np.ptp(np.abs(offsets)) == 0:
         return False
     return any(abs(np.corrcoef(numbers, each)[0, 1]) > 0.8 for each in (offsets, np.abs(offsets)))
+
+
+def _distinct(*fields: Array) -> int:
+    return np.unique(np.stack(fields), axis=1).shape[1]
 
 
 def _changes(numbers: Array) -> int:

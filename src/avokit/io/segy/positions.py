@@ -21,10 +21,7 @@ def bin_positions(columns: dict[str, Array], bins: Array, shape: tuple[int, int]
     if not given.any():
         return None
     # (0, 0) is a blank header, unless the survey is in local coordinates that start there.
-    if (
-        not given.all()
-        and np.abs(points[:, given]).max(axis=0).min() > np.ptp(points[:, given], axis=1).max()
-    ):
+    if not given.all() and _far_from_origin(points[:, given]):
         points, bins = points[:, given], bins[given]
     count = np.bincount(bins, minlength=shape[0] * shape[1])
     with np.errstate(invalid="ignore"):
@@ -46,6 +43,10 @@ def complete_positions(measured: Array) -> Array | None:
     if known.sum() < 2 or not np.ptp(measured[known], axis=0).any():
         return None
     return _along_line(measured, known) if min(known.shape) == 1 else _on_plane(measured, known)
+
+
+def _far_from_origin(points: Array) -> bool:
+    return bool(np.abs(points).max(axis=0).min() > np.ptp(points, axis=1).max())
 
 
 def _along_line(measured: Array, known: Array) -> Array:
@@ -71,8 +72,8 @@ def _on_plane(measured: Array, known: Array) -> Array | None:
     narrowest, widest = np.linalg.svd(affine[:2], compute_uv=False)[::-1]
     if narrowest < 1e-3 * widest or np.mean(misfit <= widest) < _LEAST_ON_GRID:
         return None
-    rows, columns = np.indices(known.shape, sparse=True)
-    fitted = rows[..., None] * affine[0] + columns[..., None] * affine[1] + affine[2]
+    rows, columns = np.arange(known.shape[0])[:, None, None], np.arange(known.shape[1])[:, None]
+    fitted = rows * affine[0] + columns * affine[1] + affine[2]
     fitted[known] = np.where(misfit[:, None] <= 0.1 * narrowest, points, fitted[known])
     return fitted
 

@@ -9,14 +9,13 @@ from avokit.core.arrays import Array
 from avokit.core.errors import InputError
 from avokit.core.grid import Grid
 from avokit.core.time import TimeAxis
+from avokit.core.units import FOOT_M
 from avokit.io.segy import lines, timing
 from avokit.io.segy.formats import other_float_format
 from avokit.io.segy.headers import Probe, choose_fields, is_standard_scalar, scan
 from avokit.io.segy.layout import read_layout
 from avokit.io.segy.options import SegyOptions
 from avokit.io.segy.positions import bin_positions
-
-FOOT_M = 0.3048
 
 _GEOGRAPHIC_UNITS = (2, 3, 4)  # at byte 89: arc seconds, degrees, and degrees-minutes-seconds
 
@@ -80,6 +79,7 @@ class Survey:
         timing.interval_ms(self.layout, self.probe[self.fields["interval"]], self.options)
         probed = {name: self.probe[field] for name, field in self.fields.items()}
         self._check_size(*map(lines.line_range, _line_numbers(probed)))
+        self._check_really_2d()
 
     @cached_property
     def columns(self) -> dict[str, Array]:
@@ -126,6 +126,7 @@ class Survey:
         """The bin of each live trace, counted along the inlines."""
         inlines, crosslines = self.line_ranges
         self._check_size(inlines, crosslines)
+        self._check_really_2d()
         inline, crossline = _line_numbers(self.columns)
         bins = lines.index_in(inlines, inline) * len(crosslines)
         bins += lines.index_in(crosslines, crossline)
@@ -134,8 +135,6 @@ class Survey:
             inline, crossline, live_bins
         ):
             raise self._no_survey(inlines, crosslines, f"{live_bins:,} live ones")
-        if min(len(inlines), len(crosslines)) == 1 and len(bins) > live_bins:
-            self._check_really_2d()
         return bins
 
     @cached_property
@@ -161,12 +160,16 @@ class Survey:
             f"corrupt or the bytes are wrong. {self.line_advice()}"
         )
 
+    def hidden_grid(self) -> lines.Suggestion | None:
+        """Return the bytes of a 3D grid, if there is one and those in use give a single line."""
+        probed = {name: self.probe[field] for name, field in self.fields.items()}
+        if self.options.preset == "2d" or min(map(np.ptp, _line_numbers(probed))) > 0:
+            return None
+        found = lines.suggest_lines(self.probe, self.options)
+        return found if found and (found.has_gathers or not np.ptp(probed["offset"])) else None
+
     def _check_really_2d(self) -> None:
-        """Refuse to pile the gathers of a 3D survey onto one line."""
-        found = (
-            None if self.options.preset == "2d" else lines.suggest_lines(self.probe, self.options)
-        )
-        if found and found.fold >= 1.5:
+        if self.hidden_grid():
             raise self.error(
                 f"the line numbers at {self.line_source} make a single line, but the file looks "
                 f'like a 3D survey. {self.line_advice()} If it is one line, set preset = "2d".'
