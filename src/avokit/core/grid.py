@@ -81,10 +81,15 @@ class Grid:
     def index_of_lines(self, inline: ArrayLike, crossline: ArrayLike) -> tuple[Array, Array]:
         """Return the fractional row and column of line numbers; they may fall outside."""
         row, column = (
-            (np.asarray(number, float) - lines[0]) / (lines[1] - lines[0] if len(lines) > 1 else 1)
+            (np.asarray(number, float) - lines[0]) / _step(lines)
             for number, lines in ((inline, self.inlines), (crossline, self.crosslines))
         )
         return row, column
+
+    def lines_of_index(self, row: Array, column: Array) -> tuple[Array, Array]:
+        """Return the inline and crossline at fractional rows and columns."""
+        inline = self.inlines[0] + row * _step(self.inlines)
+        return inline, self.crosslines[0] + column * _step(self.crosslines)
 
     def index_of_map(self, x: ArrayLike, y: ArrayLike) -> tuple[Array, Array]:
         """Return the fractional row and column of map positions; they may fall outside.
@@ -153,3 +158,7 @@ class Grid:
             f"inlines {self.inlines[0]}-{self.inlines[-1]}, "
             f"crosslines {self.crosslines[0]}-{self.crosslines[-1]}"
         )
+
+
+def _step(lines: Array) -> int:
+    return int(lines[1] - lines[0]) if len(lines) > 1 else 1

@@ -14,7 +14,7 @@ from avokit.core.time import TimeAxis
 
 Domain = Literal["offset", "angle"]
 
-_SHORTEST_MUTE = 8  # samples; integer data hold shorter runs of true zeros
+SHORTEST_MUTE = 8  # a longer run of zeros is a mute; integer data hold true zeros too
 
 
 def _check_shape(what: str, values: Array, expected: tuple[int, ...], axes: str) -> None:
@@ -31,7 +31,7 @@ def live_samples(amplitude: Array) -> Array:
     inside &= np.logical_or.accumulate(live[..., ::-1], -1)[..., ::-1]
     if np.array_equal(inside, live):
         return live
-    size = _SHORTEST_MUTE + 1
+    size = SHORTEST_MUTE + 1
     closed = ndimage.minimum_filter1d(ndimage.maximum_filter1d(live, size), size)
     return inside & closed
 
@@ -181,6 +181,14 @@ class StackSource(Protocol):
     @property
     def time(self) -> TimeAxis:
         """The samples of every trace."""
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The name of each stack."""
+
+    @property
+    def ranges_deg(self) -> tuple[tuple[float, float], ...]:
+        """The nominal angles of each stack."""
 
     def read(self, region: Region) -> AngleStacks:
         """Return the stacks in `region`."""

@@ -1,0 +1,35 @@
+"""The compaction trend: how the elastic properties change with time alone."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from avokit.core.arrays import Array
+from avokit.tie.timed import WellSamples
+
+# Change of ln AI, ln Vp/Vs and ln density per second in compacting sediments, and its spread.
+# It matters only where the logs are too short to show their own.
+_USUAL_SLOPE = np.array([0.25, -0.10, 0.06])
+_SLOPE_SPREAD = np.array([0.25, 0.15, 0.06])
+_INDEPENDENT_MS = 100.0
+_LEVELS_OFF_MS = 600.0
+
+
+def compaction_trend(wells: Sequence[WellSamples]) -> Array:
+    """Return (3, time): a damped parabola through the logs, which levels off beyond their ends."""
+    time = wells[0].time
+    logged = np.concatenate([time.times_ms[well.logged] for well in wells])
+    values = np.concatenate([well.log_elastic[:, well.logged] for well in wells], 1)
+    inside = np.clip(time.times_ms, logged.min(), logged.max())
+    beyond = _LEVELS_OFF_MS * np.tanh((time.times_ms - inside) / _LEVELS_OFF_MS) / 1000
+    design, wanted = (np.vander((t - logged.mean()) / 1000, 3, True) for t in (logged, inside))
+    trend = []
+    for log, usual, spread in zip(values, _USUAL_SLOPE, _SLOPE_SPREAD, strict=True):
+        scatter = np.var(log - design[:, :2] @ np.linalg.lstsq(design[:, :2], log, rcond=None)[0])
+        weight = time.dt_ms / _INDEPENDENT_MS / (scatter + 1e-10)
+        damping = np.diag([0, spread**-2, (spread / 3) ** -2])
+        terms = np.linalg.solve(
+            weight * design.T @ design + damping, weight * design.T @ log + damping @ [0, usual, 0]
+        )
+        trend.append(wanted @ terms + terms[1] * beyond)
+    return np.array(trend)

@@ -1,0 +1,48 @@
+"""How much each well counts at a place."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from avokit.core.arrays import Array
+
+Interpolation = Literal["kriging", "inverse_distance"]
+
+_NUGGET = 0.02  # two wells at one place still differ by their logging errors
+
+
+@dataclass(frozen=True, eq=False)
+class WellWeights:
+    """Wells at `positions_m` (well, 2), whose likeness falls to 5 % at `range_m`."""
+
+    positions_m: Array
+    range_m: float
+    method: Interpolation
+
+    def at(self, points_m: Array) -> tuple[Array, Array]:
+        """Return weights (..., well) that sum to one, and the error variance over the sill."""
+        distance = np.linalg.norm(points_m[..., None, :] - self.positions_m, axis=-1)
+        between = np.linalg.norm(self.positions_m[:, None] - self.positions_m, axis=-1)
+        among = self._likeness(between) + _NUGGET * np.eye(len(between))
+        towards = self._likeness(distance)
+        weights = 1 / (distance**2 + 1.0)
+        weights /= weights.sum(-1, keepdims=True)
+        if self.method == "kriging":
+            inverse = np.linalg.inv(among)
+            simple = towards @ inverse
+            ordinary = simple + (1 - simple.sum(-1, keepdims=True)) * inverse.sum(0) / inverse.sum()
+            # No weight is zero or less, so that any well can stand in where nearer ones lack logs.
+            weights = np.maximum(ordinary, 0) + 0.01 * weights + 1e-6
+            weights /= weights.sum(-1, keepdims=True)
+        variance = 1 + np.sum(weights * (weights @ among - 2 * towards), -1)
+        return weights, variance
+
+    def without(self, well: int) -> "WellWeights":
+        """Return the weights with one well left out."""
+        return WellWeights(np.delete(self.positions_m, well, 0), self.range_m, self.method)
+
+    def _likeness(self, distance_m: Array) -> Array:
+        """The Matern covariance of order 3/2."""
+        scaled = 4.74 * distance_m / self.range_m
+        return (1 + scaled) * np.exp(-scaled)

@@ -1,0 +1,126 @@
+"""RMS and interval velocities, each from the other, at any bin and time."""
+
+import logging
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage
+
+from avokit.core.arrays import Array
+from avokit.core.errors import InputError
+from avokit.core.grid import Grid
+from avokit.core.time import TimeAxis
+from avokit.core.velocity import Velocity
+
+logger = logging.getLogger(__name__)
+
+_STEP_MS = 20.0  # velocities are smooth, so they are held no finer than this
+_DIX_SMOOTHING_MS = 20.0  # Dix's equation turns every kink into a step
+_DIX_RANGE = (0.5, 2.5)  # believable interval over RMS velocity
+
+
+@dataclass(frozen=True, eq=False)
+class VelocityField:
+    """Both kinds of velocity, (inline, crossline, time) in m/s, with no dead bins."""
+
+    rms: Array
+    interval: Array
+    grid: Grid
+    time: TimeAxis
+
+    @classmethod
+    def from_velocity(cls, velocity: Velocity) -> "VelocityField":
+        """Convert by Dix (1955): interval^2 = d(rms^2 t) / dt. The ends are held constant."""
+        cube = velocity.cube
+        step = max(cube.time.dt_ms, _STEP_MS)
+        time = TimeAxis(0.0, step, max(int(np.ceil(cube.time.end_ms / step)) + 1, 2))
+        values = _without_holes(cube.values, cube.grid.live)
+        if velocity.kind == "interval":
+            if cube.time.start_ms > step:
+                logger.warning(
+                    "The interval velocities begin at %g ms. Their first value is used above that, "
+                    "which makes the angles too small; give them from 0 ms, or give RMS velocities.",
+                    cube.time.start_ms,
+                )
+            thinning = step / cube.time.dt_ms
+            values = ndimage.gaussian_filter1d(values, 0.5 * thinning - 0.49, mode="nearest")
+            interval = _on_times(values, cube.time, time.times_ms)
+            summed = np.cumsum(interval**2, -1) - 0.5 * (interval**2 + interval[..., :1] ** 2)
+            rms = np.sqrt(summed / np.maximum(np.arange(time.count, dtype=np.float32), 1))
+            rms[..., 0] = interval[..., 0]
+        else:
+            rms = _on_times(values, cube.time, time.times_ms)
+            interval = _dix(rms, time)
+        return cls(rms, interval, cube.grid, time)
+
+    def check_covers(self, grid: Grid) -> None:
+        """Refuse velocities from elsewhere; warn where they stop well short of the survey."""
+        if self.grid.shape == (1, 1):
+            return
+        index = self.grid.index_of_lines(grid.inlines, grid.crosslines)
+        inside = [(i >= -1) & (i <= n) for i, n in zip(index, self.grid.shape, strict=True)]
+        share = np.outer(*inside)[grid.live].mean()
+        if share == 0:
+            raise InputError(
+                f"The velocities cover {self.grid}, but the seismic covers {grid}. "
+                "Check the inline and crossline bytes of both."
+            )
+        if share < 0.9:
+            logger.warning(
+                "The velocities cover %.0f %% of the survey; the nearest trace serves the rest.",
+                100 * share,
+            )
+
+    def at(self, grid: Grid, time: TimeAxis) -> tuple[Array, Array]:
+        """Return RMS and interval velocity on other bins and samples, by linear interpolation."""
+        rows, columns = self.grid.index_of_lines(grid.inlines, grid.crosslines)
+        rms, interval = (
+            _on_times(_along(_along(values, rows, 0), columns, 1), self.time, time.times_ms)
+            for values in (self.rms, self.interval)
+        )
+        return rms, interval
+
+
+def _along(values: Array, position: Array, axis: int) -> Array:
+    position = np.clip(position, 0, values.shape[axis] - 1)
+    first = position.astype(int)
+    share = (position - first).astype(np.float32).reshape(-1, *[1] * (values.ndim - 1 - axis))
+    result = values.take(first, axis)
+    step = values.take(np.minimum(first + 1, values.shape[axis] - 1), axis)
+    step -= result
+    step *= share
+    result += step
+    return result
+
+
+def _on_times(values: Array, time: TimeAxis, times_ms: Array) -> Array:
+    return _along(values, (times_ms - time.start_ms) / time.dt_ms, 2)
+
+
+def _without_holes(values: Array, live: Array) -> Array:
+    """Give dead traces, and zeros that pad a trace, the nearest velocity."""
+    known = live[..., None] & (values > 0)
+    if not known.any():
+        raise InputError("The velocities hold no positive value.")
+    if known.all():
+        return values.astype(np.float32)
+    nearest = ndimage.distance_transform_edt(
+        ~known, (1e4, 1e4, 1), return_distances=False, return_indices=True
+    )
+    return values[tuple(nearest)].astype(np.float32)
+
+
+def _dix(rms: Array, time: TimeAxis) -> Array:
+    times = time.times_ms.astype(np.float32)
+    slope = np.gradient(rms**2, time.dt_ms, axis=-1)
+    slope = ndimage.gaussian_filter1d(slope, _DIX_SMOOTHING_MS / time.dt_ms, mode="nearest")
+    squared = rms**2 + times * slope
+    low, high = ((bound * rms) ** 2 for bound in _DIX_RANGE)
+    wild = np.mean((squared < low) | (squared > high))
+    if wild > 0.01:
+        logger.warning(
+            "Dix's equation gives impossible interval velocities at %.0f %% of the samples, where "
+            'they were clipped. If these are interval velocities, set velocity_kind = "interval".',
+            100 * wild,
+        )
+    return np.sqrt(np.clip(squared, low, high))

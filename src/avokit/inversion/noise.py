@@ -1,0 +1,82 @@
+"""What the synthetics leave unexplained: its level, colour and likeness between stacks."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage
+
+from avokit.core.arrays import Array
+from avokit.core.signal import whitening_filter
+
+_COLOUR_MS = 60.0
+_WHITE_SHARE = 0.03  # no frequency is trusted without limit
+_SHRINKAGE = 0.15  # of the correlations between stacks, towards none
+_QUIETEST = 0.02  # noise over signal, in amplitude: the convolutional model is no better
+_LASTING_SHARE = 0.25  # at least this much of the misfit does not fall with fold
+
+
+@dataclass(frozen=True, eq=False)
+class Noise:
+    """A sample's variance is `lasting` + `random` / fold, each given per stack.
+
+    `correlation` (stack, stack) and the `whitening` filter describe the noise once that variance
+    is divided out.
+    """
+
+    lasting: Array
+    random: Array
+    correlation: Array
+    whitening: Array
+
+    def weights(self, fold: Array) -> Array:
+        """Return one over the standard deviation for folds (..., stack, time); zero at fold zero."""
+        lasting, random = (x.astype(np.float32)[:, None] for x in (self.lasting, self.random))
+        return np.sqrt(fold / (lasting * fold + random))
+
+    def draw(self, shape: tuple[int, ...], generator: np.random.Generator) -> Array:
+        """Return noise (..., stack, time) of unit variance, with this colour and correlation."""
+        spectrum = np.fft.rfft(np.linalg.cholesky(self.correlation) @ generator.normal(size=shape))
+        return np.fft.irfft(spectrum / np.fft.rfft(self.whitening, shape[-1]), shape[-1])
+
+
+def estimate_noise(
+    seismic: Array,
+    synthetic: Array,
+    fold: Array,
+    dt_ms: float,
+    random: Array | None,
+    wavelet_error: Array,
+) -> Noise:
+    """Return the noise that the ties show.
+
+    Parameters
+    ----------
+    seismic, synthetic, fold : arrays (well, stack, time)
+        Fold is zero outside the tie.
+    random : array (stack,), optional
+        The variance at fold one of what differs from trace to trace. Without it, half the misfit.
+    wavelet_error : array (stack,)
+        The wavelets were fitted to these traces, so their error is added to the misfit.
+    """
+    live = fold > 0
+    residual, count = (seismic - synthetic) * live, live.sum((0, 2))
+
+    def mean(values: Array) -> Array:
+        return np.sum(values * live, (0, 2)) / np.maximum(count, 1)
+
+    misfit = mean(residual**2) + (wavelet_error**2 + _QUIETEST**2) * mean(synthetic**2)
+    # A stack that no well ties has no wavelet worth the name: give it no say.
+    misfit = np.where(count > 0, misfit, 1e6 * misfit.max())
+    thinness = np.where(count > 0, mean(1 / np.maximum(fold, 1e-6)), 1)
+    falling = 0.5 * misfit if random is None else random * thinness
+    falling = np.clip(falling, 0.01 * misfit, (1 - _LASTING_SHARE) * misfit)
+    stacks = len(count)
+    noise = Noise(misfit - falling, falling / thinness, np.eye(stacks), np.ones(1))
+
+    scaled = residual * noise.weights(fold)
+    whitening = whitening_filter(scaled, max(round(_COLOUR_MS / dt_ms), 2), _WHITE_SHARE)
+    white = np.concatenate(ndimage.convolve1d(scaled, whitening, mode="constant"), axis=1)
+    products = white @ white.T + 1e-12 * np.eye(stacks)
+    correlation = products / np.sqrt(np.outer(np.diag(products), np.diag(products)))
+    correlation = (1 - _SHRINKAGE) * correlation + _SHRINKAGE * np.eye(stacks)
+    return Noise(noise.lasting, noise.random, correlation, whitening)

@@ -1,0 +1,84 @@
+"""Bulk shifts of wells, found without knowing the wavelets' phase or polarity."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import fft
+
+from avokit.core.arrays import Array
+from avokit.core.wavelet import Wavelet
+from avokit.tie.pair import Pair
+from avokit.tie.spectra import Spectra
+
+_LAG_STEP_MS = 0.125
+
+
+@dataclass(frozen=True, eq=False)
+class Correlogram:
+    """Complex correlation (stack, lag) of whitened seismic with a synthetic delayed by each lag.
+
+    The real part is the correlation, the modulus the best that any phase rotation reaches, and
+    the angle that rotation. `samples` (stack,) counts the independent samples behind it.
+    """
+
+    lags_ms: Array
+    values: Array
+    samples: Array
+
+    @classmethod
+    def of(
+        cls, pair: Pair, wavelets: Sequence[Wavelet], spectra: Spectra, reach_ms: float
+    ) -> "Correlogram":
+        """Correlate over lags up to `reach_ms`. The window moves with the logs."""
+        dt_ms, count = pair.time.dt_ms, pair.time.count
+        length = fft.next_fast_len(count + int(reach_ms / dt_ms) + 2, real=True)
+        frequency = fft.rfftfreq(length, dt_ms)
+        seismic = spectra.whiten(pair.seismic)
+        synthetic = spectra.whiten(pair.synthetic(wavelets))
+        weight = pair.weight
+        # Evaluated on whole samples and on a finer lattice between them, by zero padding.
+        factor = max(round(dt_ms / _LAG_STEP_MS), 1)
+        steps = np.arange(-round(reach_ms / dt_ms * factor), round(reach_ms / dt_ms * factor) + 1)
+
+        def lagged(first: Array, second: Array) -> Array:
+            cross = fft.rfft(first, length) * np.conj(fft.rfft(second, length))
+            return (
+                factor * fft.ifft(cross * np.where(frequency > 0, 2, 1), factor * length)[:, steps]
+            )
+
+        energy = np.sum(weight * synthetic**2, 1, keepdims=True) * lagged(seismic**2, weight).real
+        values = lagged(seismic, weight * synthetic) / np.sqrt(np.maximum(energy, 1e-300))
+        values[energy.max(1) <= 0] = 0
+        duration_s = np.count_nonzero(weight, axis=1) * dt_ms / 1000
+        return cls(steps * dt_ms / factor, values, 2 * np.diff(spectra.band_hz) * duration_s)
+
+    def evidence(self) -> Array:
+        """Return the values weighted for summing over wells: a good, long tie counts most."""
+        best = np.minimum(np.abs(self.values).max(1), 0.95)
+        return self.values * (self.samples * best / (1 - best**2))[:, None]
+
+    def best_lag_ms(self) -> float:
+        """Return the lag that fits best with the phase as it is."""
+        return float(self.lags_ms[np.argmax(self.evidence().real.sum(0))])
+
+
+def joint_shifts(correlograms: Sequence[Correlogram], fixed: Sequence[bool]) -> Array:
+    """Return each well's shift, given that a stack has one constant phase at all wells.
+
+    The shifts maximise the envelope of the summed correlation, which centres the wavelets on
+    time zero. A `fixed` well stays where it is.
+    """
+    evidence = np.array([correlogram.evidence() for correlogram in correlograms])
+    lags, wells = correlograms[0].lags_ms, np.arange(len(correlograms))
+    free = ~np.array(fixed)
+    index = np.where(free, np.abs(evidence).sum(1).argmax(1), len(lags) // 2)
+    for _ in range(4):
+        for well in wells[free]:
+            others = evidence[wells, :, index].sum(0) - evidence[well, :, index[well]]
+            index[well] = np.abs(others[:, None] + evidence[well]).sum(0).argmax()
+        # One well at a time cannot slide along the ridge where shift trades against phase.
+        moves = np.arange(-index.min(), len(lags) - index.max())
+        together = sum(evidence[well][:, index[well] + moves * free[well]] for well in wells)
+        index += moves[np.abs(together).sum(0).argmax()] * free
+    return lags[index]

@@ -1,0 +1,78 @@
+"""Vs and density where they were not logged."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from avokit.core.arrays import Array
+from avokit.core.signal import fill_gaps
+from avokit.rockphysics import gardner, greenberg_castagna
+
+Curves = Mapping[str, Array]
+
+_FEWEST_SAMPLES = 50
+_DERIVED_SCATTER = 0.002  # no shear log follows the other curves this closely
+_CHUNK = 100
+
+
+def predict(role: str, curves: Curves, donors: Sequence[Curves]) -> Array:
+    """Return "vs" by Greenberg-Castagna or "density" by Gardner, corrected to the donors' logs.
+
+    The correction is a damped regression on Vp and clay, held at the ends of the donors' range.
+    """
+    law, features = _empirical(role, curves)
+    rows, misfits = [np.empty((0, 2))], [np.empty(0)]
+    for donor in donors:
+        if role in donor:
+            expected, known = _empirical(role, donor)
+            misfit = np.log(donor[role] / expected)
+            rows.append(known[np.isfinite(misfit)])
+            misfits.append(misfit[np.isfinite(misfit)])
+    known, misfit = np.concatenate(rows), np.concatenate(misfits)
+    if len(misfit) < _FEWEST_SAMPLES:
+        return law
+    centre, count = known.mean(0), len(misfit)
+    spread = (known - centre).T @ (known - centre) / count + np.diag([0.05, 0.1]) ** 2
+    slopes = np.linalg.solve(spread, (known - centre).T @ misfit / count)
+    inside = np.clip(features, known.min(0), known.max(0))
+    corrected = law * np.exp(misfit.mean() + (inside - centre) @ slopes)
+    return np.minimum(corrected, curves["vp"] / 1.42) if role == "vs" else corrected
+
+
+def derived_shear(curves: Curves) -> Array:
+    """Return True where the Vs log is a mere function of Vp and clay, and so no measurement."""
+    derived = np.zeros(len(curves["vp"]), bool)
+    if "vs" not in curves:
+        return derived
+    present = np.flatnonzero(np.isfinite(curves["vs"] * curves["vp"]))
+    speed, clay = _empirical("vs", curves)[1].T
+    for chunk in np.array_split(present, max(len(present) // _CHUNK, 1)):
+        shear = np.log(curves["vs"][chunk])
+        if len(chunk) < 20 or shear.std() < 5 * _DERIVED_SCATTER:
+            continue
+        v, c = speed[chunk] - speed[chunk].mean(), clay[chunk]
+        design = np.stack([v**0, v, v**2, v**3, c, c * v, c**2], 1)
+        scatter = np.std(shear - design @ np.linalg.lstsq(design, shear, rcond=None)[0])
+        derived[chunk] = scatter < _DERIVED_SCATTER
+    # A blocky log fits by chance here and there; a derived one fits in most places.
+    return derived if derived.sum() > 0.25 * len(present) else np.zeros_like(derived)
+
+
+def _empirical(role: str, curves: Curves) -> tuple[Array, Array]:
+    """Return the published law's value, and the features (sample, 2) that may correct it."""
+    vp, clay = curves["vp"], _clay(curves)
+    if role == "vs":
+        law = np.fmax(greenberg_castagna(vp, {"sand": 1 - clay, "shale": clay}), vp / 6)
+    else:
+        law = gardner(vp)
+    return law, np.stack([np.log(vp), clay], 1)
+
+
+def _clay(curves: Curves) -> Array:
+    clay = np.full(len(curves["vp"]), np.nan)
+    gamma = np.where(np.isfinite(curves["vp"]), curves.get("gamma_ray", np.nan), np.nan)
+    if np.isfinite(gamma).any():
+        clean, shale = np.nanpercentile(gamma, [3, 97])
+        clay = (gamma - clean) / max(shale - clean, 1e-6)
+    clay = np.where(np.isfinite(curves.get("clay", clay)), curves.get("clay", clay), clay)
+    return np.clip(np.nan_to_num(fill_gaps(clay), nan=0.5), 0, 1)
