@@ -7,12 +7,12 @@ from functools import cached_property
 import numpy as np
 from scipy import ndimage
 
+from avokit.background.base import Background, BackgroundCubes
 from avokit.background.carrying import carry_logs
 from avokit.background.framework import Framework, Layering
 from avokit.background.trend import compaction_trend
 from avokit.background.weights import Interpolation, WellWeights
 from avokit.core.arrays import Array
-from avokit.core.elastic import ElasticCubes
 from avokit.core.errors import InputError
 from avokit.core.grid import Grid, Region
 from avokit.core.horizon import Horizon
@@ -27,28 +27,9 @@ _ASSUMED_SAMPLES = 8.0  # how many independent samples the single-well guess of 
 
 
 @dataclass(frozen=True, eq=False)
-class BackgroundCubes(ElasticCubes):
-    """The background in a region. `doubt` (inline, crossline, time) scales its error variance."""
+class _FromWells(Background):
+    """Logs carried along the horizons and low-passed."""
 
-    doubt: Array
-
-
-@dataclass(frozen=True, eq=False)
-class Background:
-    """Logs carried along horizons and low-passed. `read` evaluates it.
-
-    Attributes
-    ----------
-    high_cut_hz
-        The filter's pass and stop frequencies.
-    error_covariance : array (3, 3)
-        Of the model's logarithms where its `doubt` is one, from leaving wells out in turn.
-    """
-
-    time: TimeAxis
-    framework: Framework
-    high_cut_hz: tuple[float, float]
-    error_covariance: Array
     _coarse: TimeAxis
     _trend: Array
     _logs: Array
@@ -57,18 +38,11 @@ class Background:
     _weights: WellWeights
     _positions_m: Array
 
-    @property
-    def grid(self) -> Grid:
-        """The bins that the model covers."""
-        return self.framework.grid
-
     def piece(self, region: Region) -> "Background":
-        """Return the same model on the bins of `region` alone."""
         framework = self.framework.read(region)
         return replace(self, framework=framework, _positions_m=self._positions_m[region])
 
     def read(self, region: Region | None = None, time: TimeAxis | None = None) -> BackgroundCubes:
-        """Return the cubes in `region` on the samples of `time`; by default, all of them."""
         region, time = region or self.grid.whole, time or self.time
         grid = self.grid[region]
         weights, variance = self._weights.at(self._positions_m[region].reshape(-1, 2))
@@ -96,8 +70,14 @@ class Background:
         return low_pass(np.eye(self._coarse.count), self._coarse.dt_ms, *self.high_cut_hz)
 
 
-def default_high_cut(tie: Tie) -> tuple[float, float]:
-    """Return pass and stop frequencies around the low edge of the wavelets' band."""
+def resolve_high_cut(given_hz: tuple[float, float] | None, tie: Tie) -> tuple[float, float]:
+    """Return pass and stop frequencies: as given, or around the low edge of the wavelets' band."""
+    if given_hz is not None:
+        if not 0 < given_hz[0] <= given_hz[1]:
+            raise InputError(
+                f"high_cut_hz is [pass, stop], positive and ascending, not {given_hz}."
+            )
+        return float(given_hz[0]), float(given_hz[1])
     edge = float(np.median([wavelet.band_hz(0.5)[0] for wavelet in tie.wavelets]))
     edge = float(np.clip(edge, 3, 20))
     return round(0.6 * edge, 1), round(1.2 * edge, 1)
@@ -118,9 +98,7 @@ def build_background(
     framework = (
         horizons if isinstance(horizons, Framework) else Framework.build(horizons, grid, layering)
     )
-    high_cut_hz = high_cut_hz or default_high_cut(tie)
-    if not 0 < high_cut_hz[0] <= high_cut_hz[1]:
-        raise InputError(f"high_cut_hz is [pass, stop], positive and ascending, not {high_cut_hz}.")
+    high_cut_hz = resolve_high_cut(high_cut_hz, tie)
     step = min(8.0, 150 / high_cut_hz[1])
     span = tie.time.end_ms - tie.time.start_ms + 2 * _PADDING_MS
     coarse = TimeAxis(tie.time.start_ms - _PADDING_MS, step, int(span / step) + 2)
@@ -135,7 +113,7 @@ def build_background(
     tops = np.array([framework.well_tops(well) for well in wells])
     error = _error_covariance(logs, cover, tops, weights, framework.layering, coarse, high_cut_hz)
     positions = np.moveaxis(np.indices(grid.shape), 0, -1) * spacing
-    return Background(
+    return _FromWells(
         tie.time,
         framework,
         high_cut_hz,

@@ -9,6 +9,7 @@ from scipy import ndimage
 from avokit.core.arrays import Array
 from avokit.core.errors import InputError
 from avokit.core.grid import Grid
+from avokit.core.signal import interpolate_axis
 from avokit.core.time import TimeAxis
 from avokit.core.velocity import Velocity
 
@@ -75,26 +76,18 @@ class VelocityField:
         """Return RMS and interval velocity on other bins and samples, by linear interpolation."""
         rows, columns = self.grid.index_of_lines(grid.inlines, grid.crosslines)
         rms, interval = (
-            _on_times(_along(_along(values, rows, 0), columns, 1), self.time, time.times_ms)
+            _on_times(
+                interpolate_axis(interpolate_axis(values, rows, 0), columns, 1),
+                self.time,
+                time.times_ms,
+            )
             for values in (self.rms, self.interval)
         )
         return rms, interval
 
 
-def _along(values: Array, position: Array, axis: int) -> Array:
-    position = np.clip(position, 0, values.shape[axis] - 1)
-    first = position.astype(int)
-    share = (position - first).astype(np.float32).reshape(-1, *[1] * (values.ndim - 1 - axis))
-    result = values.take(first, axis)
-    step = values.take(np.minimum(first + 1, values.shape[axis] - 1), axis)
-    step -= result
-    step *= share
-    result += step
-    return result
-
-
 def _on_times(values: Array, time: TimeAxis, times_ms: Array) -> Array:
-    return _along(values, (times_ms - time.start_ms) / time.dt_ms, 2)
+    return interpolate_axis(values, (times_ms - time.start_ms) / time.dt_ms, 2)
 
 
 def _without_holes(values: Array, live: Array) -> Array:

@@ -45,6 +45,19 @@ def resampling_matrix(from_ms: Array, to_ms: Array, cutoff_hz: float, half_width
     return weights / weights.sum(0)
 
 
+def interpolate_axis(values: Array, position: Array, axis: int) -> Array:
+    """Return values read linearly at fractional indices along an axis, held beyond its ends."""
+    position = np.clip(position, 0, values.shape[axis] - 1)
+    first = position.astype(int)
+    share = (position - first).astype(np.float32).reshape(-1, *[1] * (values.ndim - 1 - axis))
+    result = values.take(first, axis)
+    step = values.take(np.minimum(first + 1, values.shape[axis] - 1), axis)
+    step -= result
+    step *= share
+    result += step
+    return result
+
+
 def fill_gaps(values: Array, longest: float = np.inf, ends: bool = True) -> Array:
     """Bridge runs of up to `longest` NaN in a curve with straight lines, and hold its ends."""
     known = np.isfinite(values)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from avokit.background.model import Background
+from avokit.background.base import Background
 from avokit.core.grid import Grid, Region
 from avokit.core.seismic import AngleStacks, StackSource
 from avokit.core.signal import cosine_frequencies, fade_in

@@ -1,19 +1,23 @@
 """The well tie: shifts first, then wavelets."""
 
 from collections.abc import Sequence
+from typing import Literal
 
 import numpy as np
 
 from avokit.core.errors import InputError
 from avokit.core.seismic import StackSource
+from avokit.core.wavelet import Wavelet
 from avokit.core.well import Well
 from avokit.tie.alignment import Correlogram, joint_shifts
 from avokit.tie.extraction import WellPath, check_reaches, extract_stacks
-from avokit.tie.least_squares import fit_wavelets
+from avokit.tie.least_squares import WaveletFit, fit_wavelets
 from avokit.tie.pair import Pair
 from avokit.tie.result import Tie, WellTie
 from avokit.tie.spectra import Spectra
 from avokit.tie.timed import TimedWell, time_wells
+
+Method = Literal["least_squares", "constant_phase"]
 
 
 def tie_wells(
@@ -21,7 +25,7 @@ def tie_wells(
     stacks: StackSource,
     *,
     window_ms: tuple[float, float] | None = None,
-    method: str = "least_squares",
+    wavelet: Method | Wavelet | Sequence[Wavelet] = "least_squares",
     length_ms: float | None = None,
     max_shift_ms: float = 30.0,
 ) -> Tie:
@@ -42,12 +46,26 @@ def tie_wells(
     pairs = [pair_of(well) for well in used]
     spectra = Spectra.of(pairs)
     length_ms = length_ms or spectra.default_length_ms
-    statistical = spectra.zero_phase(length_ms)
-    correlograms = [Correlogram.of(pair, statistical, spectra, max_shift_ms) for pair in pairs]
-    shifts = joint_shifts(correlograms, [False] * len(used))
-    pairs = [pair_of(well.delayed(shift)) for well, shift in zip(used, shifts, strict=True)]
     angles = np.mean(stacks.ranges_deg, axis=1)
-    fit = fit_wavelets(pairs, Spectra.of(pairs), angles, length_ms, method == "constant_phase")
+    if isinstance(wavelet, str):
+        statistical = spectra.zero_phase(length_ms)
+        correlograms = [Correlogram.of(pair, statistical, spectra, max_shift_ms) for pair in pairs]
+        shifts = list(joint_shifts(correlograms, [False] * len(used)))
+        pairs = [pair_of(well.delayed(shift)) for well, shift in zip(used, shifts, strict=True)]
+        fit = fit_wavelets(pairs, Spectra.of(pairs), angles, length_ms, wavelet == "constant_phase")
+    else:
+        given = [wavelet] * len(angles) if isinstance(wavelet, Wavelet) else wavelet
+        given = [w.resample(time.dt_ms) for w in given]
+        shifts = [
+            Correlogram.of(pair, given, spectra, max_shift_ms).best_lag_ms() for pair in pairs
+        ]
+        pairs = [pair_of(well.delayed(shift)) for well, shift in zip(used, shifts, strict=True)]
+        cross = sum(np.sum(p.weight * p.seismic * p.synthetic(given), 1) for p in pairs)
+        power = sum(np.sum(p.weight * p.synthetic(given) ** 2, 1) for p in pairs)
+        scaled = tuple(
+            Wavelet(w.amplitude * k, w.dt_ms) for w, k in zip(given, cross / power, strict=True)
+        )
+        fit = WaveletFit(scaled, np.zeros(len(angles)), tuple(p.synthetic(scaled) for p in pairs))
     ties = []
     for well in timed:
         if well.blind:

@@ -1,0 +1,123 @@
+"""A low-frequency model made elsewhere."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Protocol
+
+import numpy as np
+
+from avokit.background.base import Background, BackgroundCubes
+from avokit.background.framework import Framework
+from avokit.background.model import resolve_high_cut
+from avokit.core.arrays import Array
+from avokit.core.elastic import LABELS, PROPERTIES, UNITS
+from avokit.core.errors import InputError
+from avokit.core.grid import Grid, Region
+from avokit.core.horizon import Horizon
+from avokit.core.seismic import Cube
+from avokit.core.signal import interpolate_axis, low_pass
+from avokit.core.time import TimeAxis
+from avokit.tie.extraction import WellPath
+from avokit.tie.result import Tie
+
+logger = logging.getLogger(__name__)
+
+_WRONG_UNIT, _NOTABLE_BIAS = np.log(1.6), 0.1
+
+
+class CubeSource(Protocol):
+    """A cube that is read a region at a time, from memory or from disk."""
+
+    @property
+    def grid(self) -> Grid:
+        """Its bins."""
+
+    def read(self, region: Region) -> Cube:
+        """Return the part in `region`."""
+
+
+@dataclass(frozen=True, eq=False)
+class _FromCubes(Background):
+    _cubes: tuple[CubeSource, ...]
+
+    def piece(self, region: Region) -> Background:
+        return replace(self, framework=self.framework.read(region))
+
+    def read(self, region: Region | None = None, time: TimeAxis | None = None) -> BackgroundCubes:
+        grid, time = self.grid[region or self.grid.whole], time or self.time
+        values = [_matched(*pair, grid, time) for pair in zip(self._cubes, PROPERTIES, strict=True)]
+        doubt = np.ones((*grid.shape, time.count), np.float32)
+        return BackgroundCubes(np.log(np.stack(values, 2)), grid, time, doubt)
+
+
+def _matched(source: CubeSource, name: str, grid: Grid, time: TimeAxis) -> Array:
+    """Interpolate a cube linearly to other bins and samples; every live bin must be covered."""
+    index = source.grid.index_of_lines(grid.inlines, grid.crosslines)
+    rows, columns = (
+        slice(int(np.clip(i.min(), 0, n - 1)), int(np.clip(np.ceil(i.max()), 0, n - 1)) + 1)
+        for i, n in zip(index, source.grid.shape, strict=True)
+    )
+    cube = source.read((rows, columns))
+    known = cube.grid.live[..., None] & (cube.values > 0)
+    both = np.stack([np.where(known, cube.values, 0), known]).astype(np.float32)
+    samples = (time.times_ms - cube.time.start_ms) / cube.time.dt_ms
+    for axis, position in enumerate((index[0] - rows.start, index[1] - columns.start, samples), 1):
+        both = interpolate_axis(both, position, axis)
+    inside = [(i > -1) & (i < n) for i, n in zip(index, source.grid.shape, strict=True)]
+    covered = (both[1] > 0) & np.outer(*inside)[..., None]
+    if not covered[grid.live].all():
+        row, column, sample = np.argwhere(~covered & grid.live[..., None])[0]
+        raise InputError(
+            f"The background's {LABELS[name]} cube has no positive value at inline {grid.inlines[row]}, "
+            f"crossline {grid.crosslines[column]}, {time.times_ms[sample]:g} ms. "
+            "It must cover the survey and the window: fill it, or narrow the window."
+        )
+    return np.where(covered, both[0] / np.maximum(both[1], 1e-30), np.float32(2))
+
+
+def background_from_cubes(
+    ai: CubeSource,
+    vpvs: CubeSource,
+    density: CubeSource,
+    tie: Tie,
+    grid: Grid,
+    horizons: Sequence[Horizon] | Framework = (),
+    *,
+    high_cut_hz: tuple[float, float] | None = None,
+) -> Background:
+    """Take three smooth cubes as the background, as they are.
+
+    Parameters
+    ----------
+    ai, vpvs, density : Cube
+        In (m/s)(g/cm3), as a ratio, and in g/cm3, on the survey's line numbers at any spacing and
+        sampling. They are held constant above and below their own times.
+    tie
+        Its wells show the cubes' error, and catch a wrong unit.
+    grid, horizons
+        The survey, and the structure that lateral coupling follows.
+    high_cut_hz
+        The band that the cubes hold; by default it ends where the wavelets' begins.
+    """
+    framework = horizons if isinstance(horizons, Framework) else Framework.build(horizons, grid)
+    high_cut_hz, time = resolve_high_cut(high_cut_hz, tie), tie.time
+    model = _FromCubes(time, framework, high_cut_hz, np.zeros((3, 3)), (ai, vpvs, density))
+    errors, swings = [], []
+    for well in (well for well in tie.wells if not well.blind):
+        logs, path = well.sample(time), WellPath.through(well, grid, time)
+        used = logs.logged & path.inside
+        smooth = low_pass(logs.log_elastic, time.dt_ms, *high_cut_hz)[:, used]
+        errors.append(path.extract(lambda region: model.read(region).log_elastic)[:, used] - smooth)
+        line = np.polynomial.polynomial.polyfit(time.times_ms[used], smooth.T, 1)
+        swings.append(smooth - line[0][:, None] - line[1][:, None] * time.times_ms[used])
+    error, swing = np.concatenate(errors, 1), np.concatenate(swings, 1)
+    for name, bias in zip(PROPERTIES, error.mean(1), strict=True):
+        message = f"The background's {LABELS[name]} is {np.exp(bias):.3g} times the wells'."
+        if abs(bias) > _WRONG_UNIT:
+            raise InputError(f"{message} Give it as {UNITS[name]}.")
+        if abs(bias) > _NOTABLE_BIAS:
+            logger.warning(message)
+    # The cubes were probably made from these wells, which therefore understate the error.
+    covariance = (error @ error.T + 0.25 * swing @ swing.T) / error.shape[1]
+    return replace(model, error_covariance=covariance)
