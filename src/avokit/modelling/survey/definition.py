@@ -23,9 +23,9 @@ _RANGES = {
     "end_ms": _RECORD_MS,
     "dt_ms": (1, 8),
     "offset_count": (2, 240),
-    "near_offset_m": (0, 1000),
+    "near_offset_m": (0, 500),
     "far_offset_m": (100, 6000),
-    "mute_deg": (10, 50),
+    "mute_deg": (20, 50),
     "wavelet_phase_deg": (-180, 180),
     "gain": (1e-9, 1e9),
     "noise": (0, 10),
@@ -85,8 +85,8 @@ class SurveyDefinition:
                 if not low <= value <= high:
                     raise InputError(f"{field.name} is {value:g}; give {low:g} to {high:g}.")
         for first, last in (("start_ms", "end_ms"), ("near_offset_m", "far_offset_m")):
-            if getattr(self, first) >= getattr(self, last):
-                raise InputError(f"{first} must be less than {last}.")
+            if getattr(self, last) - getattr(self, first) < 100:
+                raise InputError(f"{first} must be at least 100 less than {last}.")
         corners, nyquist = self.wavelet_corners_hz, self.time.nyquist_hz
         if len(corners) != 4 or not (np.diff([0, *corners, nyquist]) > 0).all():
             raise InputError(
