@@ -53,7 +53,7 @@ QUANTITIES: Mapping[str, tuple[Unit, ...]] = {
     ),
     "density": (
         Unit("g/cm3", 1, "g/cc g/c3 gm/cc gr/cc gcc gm/cm3 gr/cm3 gcm-3 t/m3 sg"),
-        Unit("kg/m3", 0.001, "k/m3 kgm-3"),
+        Unit("kg/m3", 0.001, "k/m3 k/m kgm-3"),
     ),
     "fraction": (
         Unit("v/v", 1, "frac fraction dec decp m3/m3 ft3/ft3 cfcf"),

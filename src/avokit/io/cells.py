@@ -2,11 +2,13 @@
 
 import csv
 import re
+from collections import Counter
 from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from avokit.core.arrays import Array
+from avokit.core.units import is_unit
 
 Splitter = Callable[[str], list[str]]
 
@@ -27,6 +29,12 @@ _TWO_NUMBERS = re.compile(r"[-+\d.,eE]*\d\s+[-+]?\.?\d[-+\d.,eE\s]*")
 def is_number(cell: str) -> bool:
     """Return whether a cell is a number, with either decimal mark."""
     return _NUMBER.fullmatch(cell) is not None
+
+
+def looks_numeric(cell: str) -> bool:
+    """Return whether a cell is meant as a number, though it may have its unit typed beside it."""
+    typed = re.fullmatch(r"[-+]?[\d.,]+\s*(\D.{0,7})", cell)
+    return is_number(cell) or (typed is not None and is_unit(typed[1]))
 
 
 def is_null(cell: str) -> bool:
@@ -135,11 +143,15 @@ def _data_like(rows: list[list[str]]) -> list[list[str]]:
     return [row for row in rows if any(map(is_number, row))]
 
 
-def _evenness(sample: Sequence[str], split: Splitter) -> int:
-    """Count the lines that share the commonest width and place of their last number."""
-    shapes = [
+def _evenness(sample: Sequence[str], split: Splitter) -> tuple[int, bool]:
+    """Count the lines of the commonest shape; a header of the same width breaks a tie."""
+    shapes = Counter(
         (len(row), max(i for i, cell in enumerate(row) if is_number(cell) or is_null(cell)))
         for row in _data_like([split(line) for line in sample])
-        if len(row) > 1 and not any(_TWO_NUMBERS.fullmatch(c) and not is_number(c) for c in row)
-    ]
-    return max(map(shapes.count, set(shapes)), default=0)
+        if len(row) > 1 and not any(map(_TWO_NUMBERS.fullmatch, row))
+    )
+    if not shapes:
+        return 0, False
+    (width, _), count = shapes.most_common(1)[0]
+    words = [split_words(re.sub(r"[(\[].*?[)\]]", "", line)) for line in sample[:10]]
+    return count, any(len(row) == width and not any(map(is_number, row)) for row in words)

@@ -20,7 +20,7 @@ from avokit.io.well_tables import depth_columns, depth_kind, rows_of_well, state
 
 TIME_FACTORS = {"twt_ms": 1, "twt_s": 1000, "owt_ms": 2, "owt_s": 2000}
 
-_WAYS = {"twt": r"twt|twoway|2way", "owt": r"owt|oneway|1way"}
+_WAYS = {"twt": r"twt|(two|2)[\W_]?way", "owt": r"(?<![a-z])owt|owt(?![a-z])|(one|1)[\W_]?way"}
 _USUAL_M_S = (1450.0, 6500.0)  # mean velocities by which an unstated unit is recognised
 _POSSIBLE_M_S = (1000.0, 8000.0)  # beyond these a stated unit is wrong
 _REPEAT_MS = 10  # repeated shots at one depth agree to this
@@ -81,7 +81,7 @@ def time_columns(table: Table) -> list[int]:
     def rank(index: int) -> tuple[bool, bool, bool]:
         key = key_of(table.columns[index].label)
         raw = bool(re.search("raw|obs|slant|uncorr", key))
-        return raw, _way(key) is None, not re.search("corr|vert|srd", key)
+        return raw, _way(table.columns[index].label) is None, not re.search("corr|vert|srd", key)
 
     return sorted(found, key=rank)
 
@@ -91,7 +91,7 @@ def _is_increment(column: Column) -> bool:
 
 
 def _way(text: str) -> str | None:
-    ways = [way for way, pattern in _WAYS.items() if re.search(pattern, key_of(text))]
+    ways = [way for way, pattern in _WAYS.items() if re.search(pattern, text.lower())]
     return ways[0] if len(ways) == 1 else None
 
 
@@ -141,7 +141,7 @@ def _kind_of_depth(table: Table, index: int, values: Array) -> str:
 def _stated_times(table: Table, index: int) -> list[str]:
     """Return the kinds of time that agree with what the file says."""
     column = table.columns[index]
-    way = _way(column.label + column.unit)
+    way = _way(f"{column.label} {column.unit}")
     if way is None and len(time_columns(table)) < 2:
         way = _way(" ".join(table.preamble))
     words = re.findall(r"[a-z]+", f"{column.unit} {column.label}".lower())

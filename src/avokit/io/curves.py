@@ -101,10 +101,7 @@ def role_columns(table: Table, role: str) -> list[int]:
     mnemonics = ROLES[role].mnemonics.split()
     ranked = []
     for index, column in enumerate(table.columns):
-        name = column.name
-        if column.unit.lower() == "s" and column.label.lower().endswith("s"):
-            name = column.label  # DT_S is shear, not DT in seconds
-        key = key_of(re.sub(_EDITED, "", name, flags=re.I))
+        key = key_of(re.sub(_EDITED, "", column.name, flags=re.I))
         if key in mnemonics:
             ranked.append((mnemonics.index(key), index))
     return [index for _, index in sorted(ranked)]
@@ -137,8 +134,9 @@ def recognise_curves(
             logger.warning("%s The curve is left out.", error)
             continue
         vp_unit = unit if role == "vp" else vp_unit
-        curves[role] = _physical(file, index, role, unit.convert(raw))
-        mnemonics[role] = column.label if file.is_las else column.name
+        values = _physical(file, index, role, unit.convert(raw))
+        if np.isfinite(values).any():
+            curves[role], mnemonics[role] = values, column.label if file.is_las else column.name
     _check_ratio(table.source, curves, mnemonics)
     return curves, mnemonics
 
@@ -218,6 +216,11 @@ def _fitting_units(column: Column, role: str, median: Array, vp_unit: Unit | Non
 
 def _fraction_unit(curve: str, column: Column, raw: Array, stated: Unit | None) -> Unit:
     """Percent and fraction differ a hundredfold, so the values settle it whatever the label."""
+    if stated is None and key_of(column.unit) not in _NO_UNIT:
+        raise InputError(
+            f"{curve} is in {column.unit}, which is neither a fraction nor a percentage. "
+            f"Set {unit_setting(column, 'v/v')} if it is a fraction."
+        )
     top = np.nanpercentile(raw, 90)
     if top > 150:
         raise InputError(

@@ -1,5 +1,6 @@
 """What a file holds, told from its content."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -7,13 +8,13 @@ import numpy as np
 
 from avokit.core.arrays import Array
 from avokit.core.errors import InputError
-from avokit.core.well import ROLE_UNITS
+from avokit.core.well import ROLE_UNITS, Logs
 from avokit.io.checkshots import read_checkshots, time_columns
 from avokit.io.curves import ELASTIC, ROLES, recognise_curves, role_columns
 from avokit.io.deviation import angle_columns, read_deviation
 from avokit.io.horizons import read_surface, two_way_time_ms
-from avokit.io.las import looks_like_las
-from avokit.io.logs import is_time, parse_logs, read_logs
+from avokit.io.las import LogFile, looks_like_las
+from avokit.io.logs import is_time, logs_of, parse_logs
 from avokit.io.points import is_charisma, position_columns
 from avokit.io.segy import describe_segy, looks_like_segy
 from avokit.io.surfaces import package_layout
@@ -88,23 +89,17 @@ def _kind_by_values(table: Table) -> str:
     first, last = table.numbers(numeric[0]), table.numbers(numeric[-1])
     if len(numeric) <= 2 and (last < 0).any() and (last > 0).any():
         return "wavelet"
-    has_header = any(column.label for column in table.columns) and len(table.preamble) == 1
-    if len(numeric) >= 3 and not depth_columns(table):
-        second, rising = table.numbers(numeric[1]), (np.diff(first) > 0).all()
-        if (
-            rising
-            and len(numeric) == 3
-            and second[0] < 10
-            and second.max() <= 180
-            and not has_header
-        ):
+    of_a_well = re.search(r"(?i)tvd|azim|incl|checkshot|\bmd\b", " ".join(table.preamble[-2:]))
+    if len(numeric) >= 3 and not of_a_well and not depth_columns(table):
+        second, rising = table.numbers(numeric[1]), len(first) > 1 and (np.diff(first) > 0).all()
+        if rising and len(numeric) == 3 and second[0] < 10 and second.max() <= 180:
             return "deviation"
         if not (rising and (np.diff(second) > 0).all() and (np.diff(last) > 0).all()):
             return "horizon"
     raise InputError(
         f"{table.source} is a table of {len(table.rows)} rows, but its columns ({table.listing}) "
         'do not say what it holds. Add a header such as "MD (m), TWT (ms)", or name the columns '
-        "in the job (depth_column, depth, time_column and time, for checkshots)."
+        "in the job (depth_column and time_column, or md_column and the like)."
     )
 
 
@@ -116,12 +111,12 @@ def _logs(path: str | Path, well: str | None) -> Description:
     file = parse_logs(read_text(path), str(path), well)
     first = file.table.columns[0]
     description: Description = {"mnemonics": [column.label for column in file.table.columns]}
-    if is_time(first) and not depth_columns(file.table):
+    if is_time(first) and (file.is_las or not depth_columns(file.table)):
         curves, mnemonics = recognise_curves(file, {"depth": 0}, {})
         problem = f"{path} is indexed by time ({first.label}); a job needs logs in measured depth."
         description |= {"samples": len(file.table.rows), "problems": [problem]}
     else:
-        logs = read_logs(path, well=well)
+        logs, description["problems"] = _logs_as_labelled(file)
         curves, mnemonics = dict(logs.curves), dict(logs.mnemonics)
         description |= {"samples": len(logs.md_m), "md_m": _range(logs.md_m)}
     description["curves"] = {
@@ -135,6 +130,20 @@ def _logs(path: str | Path, well: str | None) -> Description:
         if np.isfinite(values).any()
     }
     return description
+
+
+def _logs_as_labelled(file: LogFile) -> tuple[Logs, list[str]]:
+    """Describe curves that are possible in their labelled units, though a job would query them."""
+    try:
+        return logs_of(file, None, None), []
+    except InputError as doubt:
+        columns = [
+            file.table.columns[i] for role in ELASTIC for i in role_columns(file.table, role)
+        ]
+        try:
+            return logs_of(file, None, {c.label: c.unit for c in columns if c.unit}), [str(doubt)]
+        except InputError:
+            raise doubt from None
 
 
 def _checkshots(path: str | Path, well: str | None) -> Description:

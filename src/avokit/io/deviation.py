@@ -13,6 +13,7 @@ from avokit.io.cells import without_nulls
 from avokit.io.table import Table, read_table
 from avokit.io.well_tables import depth_columns, measured_depth_m, rows_of_well
 
+_LEAST_COMPLETE = 0.7
 _TVD_TOLERANCE = 0.03  # of the length drilled
 
 logger = logging.getLogger(__name__)
@@ -38,6 +39,11 @@ def read_deviation(
     inclination, azimuth = _degrees(table, tilt_index, 0, 180), _degrees(table, azimuth_index, -360)
     azimuth[np.isnan(azimuth) & (inclination == 0)] = 0  # a vertical hole has no azimuth
     rows = np.flatnonzero(np.isfinite(md_m + inclination + azimuth))
+    if len(rows) < _LEAST_COMPLETE * len(md_m):
+        raise InputError(
+            f"{path}: only {len(rows)} of {len(md_m)} stations have an MD, an inclination and an "
+            "azimuth. Fill in the rest, or set md_column, inclination_column and azimuth_column."
+        )
     if len(rows) < len(md_m):
         logger.warning("%s: %d incomplete stations are left out.", path, len(md_m) - len(rows))
     rows = _downwards(table, md_m, rows)

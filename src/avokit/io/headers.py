@@ -1,6 +1,7 @@
 """The names and units of a table's columns, from the lines above its data."""
 
 import re
+import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -26,6 +27,8 @@ class Column:
         label, unit = label.strip(), "" if is_null(unit) else unit.strip("()[] ")
         if match := _BRACKETED.fullmatch(label):
             return cls(label, match[1], unit or match[2].strip())
+        if re.fullmatch(r"(dt|v|vel|ac)[\s_-]s", label, re.I):  # shear, not seconds
+            return cls(label, label, unit)
         for gap in re.finditer(r"(?<=\w)[\s_./,-]+", label):
             if is_unit(label[gap.end() :]):
                 return cls(label, label[: gap.start()], unit or label[gap.end() :])
@@ -39,7 +42,7 @@ class Column:
 
 def key_of(name: str) -> str:
     """Return a name without case, spaces or punctuation."""
-    return re.sub(r"[\W_]+", "", name.casefold())
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", name).casefold())
 
 
 def find_columns(

@@ -7,7 +7,7 @@ of the wrong length, which moves values under another curve's name.
 import io
 import logging
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 from avokit.core.errors import InputError
@@ -32,13 +32,13 @@ class LogFile:
     table: Table
     is_las: bool = False
     nulls: tuple[float, ...] = ()
-    range_units: tuple[str, ...] = field(default=())  # of STRT and STOP
+    range_units: tuple[str, ...] = ()  # of STRT and STOP
     stop: float | None = None
 
 
 def looks_like_las(text: str) -> bool:
     """Return whether text has the section marks of LAS."""
-    return re.search(r"(?im)^\s*~(v|w|c|log_)\w*\b(?<!~v\d)", text[:100_000]) is not None
+    return re.search(r"(?im)^[ \t]*~([vwca]|log_)", text[:100_000]) is not None
 
 
 def parse_las(text: str, source: str) -> LogFile:
@@ -110,7 +110,7 @@ def _header(sections: dict[str, list[Line]], source: str) -> Any:
         [line for _, line in sections.get(name, []) if wanted.match(line)]
         for name in ("version", "well")
     )
-    curves = [line for _, line in sections["curves"]]
+    curves = [line for _, line in sections["curves"] if line.strip("-=_* \t")]
     lines = ["~Version", "VERS. 2.0 :", *version, "~Well", *well, "~Curve", *curves]
     library = logging.getLogger("lasio")
     level = library.level

@@ -59,7 +59,14 @@ def write_las(path: str | Path, well_name: str, index: Curve, curves: Sequence[C
     start, stop, step = (f"{value:.8g}" for value in limits)
     text = io.StringIO()
     las.write(
-        text, 2.0, wrap=False, STRT=start, STOP=stop, STEP=step, fmt="%.8g", len_numeric_field=14
+        text,
+        version=2.0,
+        wrap=False,
+        STRT=start,
+        STOP=stop,
+        STEP=step,
+        fmt="%.8g",
+        len_numeric_field=14,
     )
     write_text(path, text.getvalue())
 

@@ -48,7 +48,21 @@ def read_logs(
         The well to take from a table that holds several.
     """
     file = parse_logs(read_text(path), str(path), well)
-    table = file.table
+    logs = logs_of(file, curves, units)
+    if not logs.curves:
+        names = ", ".join(column.label for column in file.table.columns)
+        raise InputError(
+            f"{path}: no curve with a known name holds any values ({names}). "
+            'Name them, as in curves = { vp = "DTCO", density = "RHOB" }.'
+        )
+    return logs
+
+
+def logs_of(
+    file: LogFile, curves: Mapping[str, str] | None, units: Mapping[str, str] | None
+) -> Logs:
+    """Return the logs of a parsed file, even if no curve has a role."""
+    table, path = file.table, file.table.source
     for role in curves or {}:
         if role != "depth" and role not in ROLES:
             raise InputError(f'{path}: "{role}" in curves is not one of depth, {", ".join(ROLES)}.')
@@ -65,13 +79,7 @@ def read_logs(
             'another curve with curves = { depth = "..." }.'
         )
     values, mnemonics = recognise_curves(file, chosen | {"depth": index}, labels)
-    if not values:
-        names = ", ".join(column.label for column in table.columns)
-        raise InputError(
-            f"{path}: no curve with a known name holds any values ({names}). "
-            'Name them, as in curves = { vp = "DTCO", density = "RHOB" }.'
-        )
-    return Logs(md_m, {role: curve[rows] for role, curve in values.items()}, mnemonics, str(path))
+    return Logs(md_m, {role: curve[rows] for role, curve in values.items()}, mnemonics, path)
 
 
 def parse_logs(text: str, source: str, well: str | None = None) -> LogFile:

@@ -180,5 +180,5 @@ def _z_unit(table: Table, index: int) -> str:
         return ""
     notes = "\n".join(table.preamble).lower()
     noted = re.search(r"(?:\bz[ _]?units?|unit in (?:z|time)|time units?)[\W_]+([a-z]+)", notes)
-    is_depth = re.search(r"(?:domain|horizon_type)[\W_]+depth", notes)
+    is_depth = re.search(r"(?:domain|horizon_type|unit in)[\W_]+depth", notes)
     return noted[1] if noted else "depth" if is_depth else ""

@@ -11,7 +11,7 @@ from avokit.core.errors import InputError
 from avokit.io.cells import without_nulls
 from avokit.io.table import choose_name, numbered_lines
 
-_Z_NULLS = (9999, 99999, 999999, 9999900, 9999999, -9999999, 999.25e4)
+_Z_NULLS = (9999, 99999, 999999, 9999900, 9999999, -9999999)
 _IESX_LINES = re.compile(r"\s(\d+)\s+\S+\s+I\s+(\d+)\b")
 
 
@@ -55,10 +55,11 @@ def parse_package_surface(text: str, source: str, select: str | None) -> Surface
     try:
         if layout == "IESX":
             return _iesx(text, source, select)
-        return _zmap(text, source) if layout == "ZMAP+" else _irap(text, source)
+        with np.errstate(invalid="raise", over="raise"):
+            return _zmap(text, source) if layout == "ZMAP+" else _irap(text, source)
     except InputError:
         raise
-    except (ValueError, IndexError, OverflowError) as error:
+    except (ValueError, IndexError, ArithmeticError) as error:
         raise InputError(
             f"{source} starts as {layout} but is damaged ({error}). Export it again."
         ) from error
@@ -94,7 +95,7 @@ def _zmap(text: str, source: str) -> Surface:
         float, " ".join(rest).replace(",", " ").split()[:6]
     )
     cells = re.sub(r"(?<=\d)-", " -", body).split()
-    if len(cells) != rows * columns:  # full fields touch
+    if any(cell.count(".") > 1 for cell in cells):  # full fields touch
         size = int(width)
         lines = [line.rstrip() for line in body.split("\n")]
         cells = [line[at : at + size] for line in lines for at in range(0, len(line), size)]

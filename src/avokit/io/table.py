@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +18,7 @@ from avokit.io.cells import (
     decimal_mark,
     is_null,
     is_number,
+    looks_numeric,
     split_at,
     to_number,
 )
@@ -98,10 +100,15 @@ class Table:
         return replace(self, rows=kept)
 
     def names(self, column: int) -> list[str]:
-        """Return a column of names, where an empty cell repeats the one above."""
+        """Return a column of names, which may be written only where they change."""
         names = self.text(column)
-        for row in range(1, len(names)):
-            names[row] = names[row] or names[row - 1]
+        if "" in names and any(names):
+            if not names[0] or any(a and a == b for a, b in pairwise(names)):
+                raise InputError(
+                    f"{self.place(names.index(''))}: {self.title(column)} is empty. Fill it in."
+                )
+            for row in range(1, len(names)):
+                names[row] = names[row] or names[row - 1]
         return names
 
     def place(self, row: int) -> str:
@@ -173,9 +180,10 @@ def parse_table(text: str, source: str) -> Table:
     headers = set(preamble[-3:])  # repeated on every page of a report
     rows = [row for row in body[first : last + 1] if row[1] not in headers]
     table = Table(source, columns, rows, split, delimiter, preamble)
+    group = _group_size(columns)
     if table._matrix is None:
-        _check_widths(table, numeric)
-    return _stack_repeats(table)
+        _check_widths(table, numeric, group)
+    return table if group == len(columns) else _stacked(table, group)
 
 
 def numbered_lines(text: str) -> list[Line]:
@@ -195,7 +203,7 @@ def _sample(items: Sequence) -> list:
 
 def _mostly_numbers(cells: Sequence[str]) -> bool:
     filled = [cell for cell in cells if not is_null(cell)]
-    return 2 * sum(map(is_number, filled)) > len(filled)
+    return 2 * sum(map(looks_numeric, filled)) > len(filled)
 
 
 def _numeric_columns(rows: list[list[str]]) -> list[bool]:
@@ -219,10 +227,10 @@ def _data_span(
         values = [cell for cell, wanted in zip(cells, numeric, strict=False) if wanted]
         if not any(map(is_number, values)):
             return False
-        fits = len(cells) == len(numeric) or delimiter is not None
+        fits = len(cells) == len(numeric) or (delimiter is not None and len(cells) > 1)
         if strictly:
-            return fits and all(is_number(cell) or is_null(cell) for cell in values)
-        if numeric[0] and not re.match(r"[-+.]?\d", cells[0]):
+            return fits and all(looks_numeric(cell) or is_null(cell) for cell in values)
+        if numeric[0] and not (re.search if fits else re.match)(r"[-+.]?\d", cells[0]):
             return False  # a title or a total
         return fits or 2 * sum(map(is_number, cells)) > len(cells) > 1
 
@@ -241,29 +249,33 @@ def _plain_matrix(rows: Sequence[Line], delimiter: str | None, width: int) -> Ar
     return matrix if matrix.shape == (len(rows), width) else None
 
 
-def _check_widths(table: Table, numeric: list[bool]) -> None:
+def _check_widths(table: Table, numeric: list[bool], group: int) -> None:
     """Refuse a row with a cell too many or too few, which would shift its columns."""
     least = len(numeric) - numeric[::-1].index(True)
     for row, cells in enumerate(table._cells):
         extra = cells[len(numeric) :]
         remark = table.delimiter is None and extra and extra[0].startswith("#")
-        if len(cells) < least or (any(extra) and not remark):
+        ends_early = row == len(table.rows) - 1 and len(cells) % group == 0
+        if (len(cells) < least and not ends_early) or (any(extra) and not remark):
             raise InputError(
                 f"{table.place(row)} has {len(cells)} values where other rows have "
                 f'{len(numeric)}: "{table.rows[row][1].strip()[:60]}". Correct or remove that line.'
             )
 
 
-def _stack_repeats(table: Table) -> Table:
-    """Turn groups of columns that a report prints side by side into one long table."""
-    labels = [column.label for column in table.columns]
-    for size in range(2, len(labels) // 2 + 1):
-        if all(labels) and labels == labels[:size] * (len(labels) // size):
-            rows = [
-                (number, "\t".join(cells[start : start + size]))
-                for (number, _), cells in zip(table.rows, table._cells, strict=True)
-                for start in range(0, len(labels), size)
-            ]
-            columns = table.columns[:size]
-            return replace(table, columns=columns, rows=rows, split=split_at("\t"), delimiter="\t")
-    return table
+def _group_size(columns: Sequence[Column]) -> int:
+    """Return the width of the groups of columns that a report prints side by side."""
+    labels = [column.label for column in columns]
+    sizes = range(2, len(labels) // 2 + 1) if all(labels) else ()
+    return next((n for n in sizes if labels == labels[:n] * (len(labels) // n)), len(labels))
+
+
+def _stacked(table: Table, group: int) -> Table:
+    rows = [
+        (number, "\t".join(cells[start : start + group]))
+        for (number, _), cells in zip(table.rows, table._cells, strict=True)
+        for start in range(0, len(cells), group)
+        if any(cells[start : start + group])
+    ]
+    columns = table.columns[:group]
+    return replace(table, columns=columns, rows=rows, split=split_at("\t"), delimiter="\t")

@@ -1,6 +1,7 @@
 """The one decoder of text files."""
 
 import codecs
+import logging
 import re
 from pathlib import Path
 
@@ -16,6 +17,8 @@ _MARKS = (
 )
 _HEAD_BYTES = 4096
 _CONTROL_BYTES = re.compile(rb"[\x00-\x08\x0e-\x19]")
+
+logger = logging.getLogger(__name__)
 
 
 def read_text(path: str | Path) -> str:
@@ -64,7 +67,21 @@ def _decode(data: bytes, source: str) -> str:
     try:
         return data.decode("utf-8")
     except UnicodeDecodeError:
-        return data.removeprefix(codecs.BOM_UTF8).decode(_code_page(data), "replace")
+        return _decode_legacy(data, source)
+
+
+def _decode_legacy(data: bytes, source: str) -> str:
+    """Digits are the same in every code page, so a wrong guess can only misspell a name."""
+    as_utf8 = data.decode("utf-8", "replace")
+    broken = as_utf8.count("\ufffd")
+    if len(re.findall(r"[^\x00-\x7f]", as_utf8)) > 3 * broken:  # UTF-8 with a stray byte
+        return as_utf8
+    encoding = _code_page(data)
+    if encoding != "cp1252":
+        logger.warning(
+            "%s is read as %s. Save it as UTF-8 if its names come out wrong.", source, encoding
+        )
+    return data.removeprefix(codecs.BOM_UTF8).decode(encoding, "replace")
 
 
 def _wide_encoding(head: bytes) -> str | None:

@@ -9,6 +9,8 @@ from avokit.core.errors import InputError
 from avokit.io.table import Table, read_table
 from avokit.io.well_tables import depth_columns, measured_depth_m, rows_of_well, well_column
 
+_LEAST_DISTINCT = 0.65  # a fault may repeat a few tops
+
 logger = logging.getLogger(__name__)
 
 
@@ -27,6 +29,11 @@ def read_tops(
             f'({table.listing}). Head them "Name" and "MD (m)".'
         )
     names, md_m = table.text(columns[0]), measured_depth_m(table, columns[1], depth_unit)
+    if len(set(names)) < _LEAST_DISTINCT * len(names):
+        raise InputError(
+            f"{path}: the names in {table.title(columns[0])} recur, as if it held several wells. "
+            'Add a column headed "Well", or keep one well in the file.'
+        )
     tops: dict[str, float] = {}
     for row in np.argsort(md_m, kind="stable"):
         name, depth = names[row], float(md_m[row])

@@ -10,14 +10,14 @@ import numpy as np
 from avokit.core.arrays import Array
 from avokit.core.errors import InputError
 from avokit.core.wavelet import Wavelet
-from avokit.io.cells import without_nulls
+from avokit.io.cells import HUGE
 from avokit.io.table import Table, parse_table
 from avokit.io.text import one_line, read_text, write_text
 
 FORMAT_VERSION = 1
 
 _LAYOUTS = {
-    "Landmark": r"Landmark ASCII Wavelet",
+    "Landmark": r"Landmark\sASCII\sWavelet",
     "Hampson-Russell": r"#STRATA_WPARAMS|~SR\b",
     "Petrel": r"WAVELET-(NAME|TFS)",
 }
@@ -90,12 +90,14 @@ def write_wavelet(path: str | Path, wavelet: Wavelet, name: str) -> None:
 def wavelet_layout(text: str) -> str | None:
     """Return the package whose wavelet layout `text` is in, if any."""
     head = text[:20_000]
-    return next((k for k, mark in _LAYOUTS.items() if re.search(rf"(?im)^\s*({mark})", head)), None)
+    return next(
+        (k for k, mark in _LAYOUTS.items() if re.search(rf"(?im)^[^\S\n]*({mark})", head)), None
+    )
 
 
 def _packaged(text: str, source: str, layout: str) -> _Samples:
     def keyword(name: str) -> float:
-        match = re.search(rf"(?im)^\s*{name}[\s:=]+([-+]?\d*[.,]?\d+(e[-+]?\d+)?)", text)
+        match = re.search(rf"(?im)^[^\S\n]*{name}[\s:=]+([-+]?\d*[.,]?\d+(e[-+]?\d+)?)", text)
         if match is None:
             raise InputError(f"{source}: this {layout} wavelet lacks {name}. Export it again.")
         return float(match[1].replace(",", "."))
@@ -104,7 +106,7 @@ def _packaged(text: str, source: str, layout: str) -> _Samples:
         version = re.search(r"(?m)^avokit wavelet, format (\d{1,9})", text)
         if version and int(version[1]) > FORMAT_VERSION:
             raise InputError(f"{source} is in wavelet format {version[1]}. Upgrade avokit.")
-        if not re.search(r"(?im)^\s*EOD", text):
+        if not re.search(r"(?im)^[^\S\n]*EOD", text):
             raise InputError(f"{source} is cut short: it lacks the closing EOD. Export it again.")
         values = _last_column(text, source, r"EOH")
         return _Samples(values, keyword("SAMPLE-RATE"), keyword("WAVELET-TFS"))
@@ -124,15 +126,16 @@ def _packaged(text: str, source: str, layout: str) -> _Samples:
 
 def _last_column(text: str, source: str, header_end: str) -> Array:
     """Return the amplitudes after the last line that starts with `header_end`."""
-    end = max((m.end() for m in re.finditer(rf"(?im)^\s*({header_end}).*", text)), default=0)
+    end = max((m.end() for m in re.finditer(rf"(?im)^[^\S\n]*({header_end}).*", text)), default=0)
     table = parse_table("\n" * text.count("\n", 0, end) + text[end:], source)
     return _complete(table, len(table.columns) - 1)
 
 
 def _complete(table: Table, column: int) -> Array:
-    values = without_nulls(table.numbers(column))
-    if np.isnan(values).any():
-        place = table.place(int(np.isnan(values).argmax()))
+    values = table.numbers(column)  # -999 may be a true amplitude
+    missing = ~(np.abs(values) < HUGE)
+    if missing.any():
+        place = table.place(int(missing.argmax()))
         raise InputError(f"{place}: a value is missing, and a wavelet needs every sample.")
     return values
 
