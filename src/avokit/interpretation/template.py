@@ -1,0 +1,175 @@
+"""A rock physics template: what each class of rock looks like at any depth."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from avokit.core.arrays import Array
+from avokit.core.errors import InputError
+from avokit.core.time import TimeAxis
+from avokit.interpretation.labels import Labelling
+from avokit.interpretation.logs import AnyWell, depth_logs
+from avokit.interpretation.rocks import Burial, Rock, logarithms
+from avokit.inversion.classes import ClassTrends
+from avokit.rockphysics import BRINE, Fluid, mix_fluids
+
+if TYPE_CHECKING:
+    from avokit.interpretation.classification import Facies
+    from avokit.inversion.result import Inversion
+
+
+@dataclass(frozen=True, eq=False)
+class Correction:
+    """What is added to the physical model's ln AI, ln Vp/Vs and ln density.
+
+    `values` (3, knot) is linear between the knots `depth_m`, and held beyond them.
+    """
+
+    depth_m: Array = field(default_factory=lambda: np.zeros(1))
+    values: Array = field(default_factory=lambda: np.zeros((3, 1)))
+
+    def __call__(self, depth_m: ArrayLike) -> Array:
+        """Return the correction (3, ...) at TVDSS `depth_m`."""
+        depth = np.asarray(depth_m, float)
+        return np.array([np.interp(depth, self.depth_m, row) for row in self.values])
+
+
+@dataclass(frozen=True, eq=False)
+class RockClass:
+    """A rock with a fluid in it.
+
+    Attributes
+    ----------
+    rock
+        A key of the template's `rocks`.
+    hydrocarbon
+        What shares the pores with brine, if anything.
+    proportion
+        The share of the section, in two-way time.
+    covariance : array (3, 3)
+        The scatter of ln AI, ln Vp/Vs and ln density from bed to bed, about the trend.
+    logged_m
+        The thickness that it was fitted to; zero if it comes from fluid substitution alone.
+    """
+
+    name: str
+    rock: str
+    proportion: float
+    covariance: Array
+    hydrocarbon: Fluid | None = None
+    water_saturation: float = 1.0
+    correction: Correction = field(default_factory=Correction)
+    logged_m: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Misfit:
+    """How far a rock's logs lie from its uncorrected model at their own porosity and clay.
+
+    Attributes
+    ----------
+    vp, vs, density
+        Root-mean-square relative errors over cells of a metre.
+    covariance : array (3, 3)
+        Of the same residuals, in ln AI, ln Vp/Vs and ln density.
+    depth_m
+        The shallowest and deepest TVDSS that was fitted.
+    predicted
+        The logs, of "vs" and "density", that were too short and so gave way to predictions.
+    """
+
+    vp: float
+    vs: float
+    density: float
+    covariance: Array
+    depth_m: tuple[float, float]
+    predicted: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Template:
+    """Classes of rock as physical models that follow depth (Odegaard and Avseth, 2004).
+
+    `calibrate_template` makes one from wells. `bed_ms` is as in `ClassTrends`, and `misfit` has
+    an entry for each rock that was calibrated.
+    """
+
+    rocks: Mapping[str, Rock]
+    classes: tuple[RockClass, ...]
+    bed_ms: float
+    burial: Burial = field(default_factory=Burial)
+    brine: Fluid = BRINE
+    labelling: Labelling = field(default_factory=Labelling)
+    misfit: Mapping[str, Misfit] = field(default_factory=dict)
+
+    @property
+    def class_names(self) -> tuple[str, ...]:
+        """The classes, in the order of every array."""
+        return tuple(kind.name for kind in self.classes)
+
+    @property
+    def reference_depth_m(self) -> float:
+        """A TVDSS that is typical of the rocks: the middle of their logs."""
+        return float(np.mean([rock.compaction.depth_m for rock in self.rocks.values()]))
+
+    def __getitem__(self, name: str) -> RockClass:
+        if name not in self.class_names:
+            raise InputError(f"The template has no {name!r}, only {', '.join(self.class_names)}.")
+        return self.classes[self.class_names.index(name)]
+
+    def log_elastic(
+        self,
+        name: str,
+        depth_m: ArrayLike,
+        porosity: ArrayLike | None = None,
+        clay: ArrayLike | None = None,
+        water_saturation: ArrayLike | None = None,
+    ) -> Array:
+        """Return ln AI, ln Vp/Vs and ln density (3, ...) of a class, correction included.
+
+        The arguments broadcast, and those left out take the class's own values at TVDSS
+        `depth_m`. Porosity is total porosity; outside the frame's range the result is NaN.
+        """
+        kind = self[name]
+        rock = self.rocks[kind.rock]
+        water = kind.water_saturation if water_saturation is None else water_saturation
+        depth, pores, share, water = np.broadcast_arrays(
+            np.asarray(depth_m, float),
+            rock.compaction(depth_m) if porosity is None else porosity,
+            rock.clay if clay is None else clay,
+            water,
+        )
+        fluid = mix_fluids([self.brine, kind.hydrocarbon or self.brine], [water, 1 - water])
+        elastic = rock.elastic(fluid, pores, self.burial.pressure_mpa(depth), share)
+        return logarithms(elastic) + kind.correction(depth)
+
+    def trends(self, depth_m: ArrayLike, time: TimeAxis) -> ClassTrends:
+        """Return the classes on a time axis, given the TVDSS in m of each of its samples."""
+        depth = np.asarray(depth_m, float)
+        if depth.shape != (time.count,) or not np.isfinite(depth).all():
+            raise InputError(
+                f"The template needs one finite depth for each of the {time.count} samples of "
+                f"{time}; it got {np.isfinite(depth).sum()} in an array of shape {depth.shape}."
+            )
+        proportions = np.array([kind.proportion for kind in self.classes])
+        return ClassTrends(
+            self.class_names,
+            np.array([self.log_elastic(name, depth) for name in self.class_names]),
+            np.array([kind.covariance for kind in self.classes]),
+            proportions / proportions.sum(),
+            self.bed_ms,
+            time,
+        )
+
+    def label(self, well: AnyWell) -> Array:
+        """Return each log sample's index into `class_names`, or -1 where it is unknown."""
+        return self.labelling(depth_logs(well), self.class_names)
+
+    def classify(self, result: "Inversion") -> "Facies":
+        """Return the probability of each class throughout an inversion's cubes."""
+        from avokit.interpretation.classification import classify
+
+        return classify(result, self.trends(result.depth_m, result.time))
