@@ -68,6 +68,16 @@ class Grid:
         )
         return rows, columns
 
+    def patches(self, count: int, radius: int = 0) -> list[Region]:
+        """Return up to `count` small regions around live bins, spread over the survey."""
+        bins = np.flatnonzero(self.live)
+        golden = np.arange(1, count + 1) * 0.618034 % 1
+        rows, columns = np.unravel_index(
+            np.unique(bins[(golden * len(bins)).astype(int)]), self.shape
+        )
+        centres = zip(rows.tolist(), columns.tolist(), strict=True)
+        return [self.widen((slice(i, i + 1), slice(j, j + 1)), radius) for i, j in centres]
+
     def region_of(self, part: "Grid") -> Region:
         """Return the region that `part`, a piece of this grid, occupies."""
         spans = []
@@ -158,6 +168,15 @@ class Grid:
             f"inlines {self.inlines[0]}-{self.inlines[-1]}, "
             f"crosslines {self.crosslines[0]}-{self.crosslines[-1]}"
         )
+
+
+def within(region: Region, wider: Region) -> Region:
+    """Return `region` counted from the corner of `wider`."""
+    rows, columns = (
+        slice(part.start - outer.start, part.stop - outer.start)
+        for part, outer in zip(region, wider, strict=True)
+    )
+    return rows, columns
 
 
 def _step(lines: Array) -> int:

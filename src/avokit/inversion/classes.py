@@ -1,6 +1,7 @@
 """Rock classes as the inversion sees them: Gaussian trends in time, stacked in beds."""
 
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
@@ -43,3 +44,10 @@ class ClassTrends:
         scatter = np.einsum("bpq,bq->bp", matrix_root(self.covariance)[kinds], normal)
         logs = self.mean[kinds[bed], :, np.arange(self.time.count)] + scatter[bed]
         return kinds[bed], logs.transpose(0, 2, 1)
+
+
+class ClassModel(Protocol):
+    """Whatever can say how its classes change with depth: a rock physics template."""
+
+    def trends(self, depth_m: Array, time: TimeAxis) -> ClassTrends:
+        """Return the classes at samples whose depths below the datum are `depth_m`."""

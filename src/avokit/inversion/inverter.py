@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from avokit.background.base import Background
-from avokit.core.grid import Grid, Region
+from avokit.core.arrays import Array
+from avokit.core.grid import Region
 from avokit.core.seismic import AngleStacks, StackSource
-from avokit.core.signal import cosine_frequencies, fade_in
+from avokit.core.signal import cosine_frequencies, fade_in, low_pass
 from avokit.core.time import TimeAxis
 from avokit.inversion.batch import Batch, Estimate
 from avokit.inversion.likelihood import Likelihood, Sensitivity
@@ -20,6 +21,7 @@ from avokit.inversion.uncertainty import VarianceTable
 from avokit.tie.extraction import WellPath, extract_stacks
 from avokit.tie.pair import Pair
 from avokit.tie.result import Tie
+from avokit.tie.timed import mean_depths
 
 MARGIN_MS = 60.0  # reflections this far outside the window still reach into it
 _BATCH = 128
@@ -35,6 +37,7 @@ class Inverter:
     noise: Noise
     solver: LinearSolver
     variances: VarianceTable
+    depth_m: Array
     halo: int = 0
 
     @classmethod
@@ -63,7 +66,7 @@ class Inverter:
             tie.wavelet_error,
         )
         batches = [
-            _batch(thinned.read(region), background, region, noise) for region in _patches(grid)
+            _batch(thinned.read(region), background, region, noise) for region in grid.patches(6, 3)
         ]
         sample = Batch(
             *(
@@ -96,7 +99,40 @@ class Inverter:
             noise,
             solver,
             VarianceTable(solver, time, prior.high_cut_hz, doubt, unseen),
+            mean_depths(wells, fine),
         )
+
+    @property
+    def model_time(self) -> TimeAxis:
+        """The window with its margins; `depth_m` gives the wells' mean TVDSS at its samples."""
+        return self.decimation.fine
+
+    def simulate(self, logs: Array, generator: np.random.Generator) -> Array:
+        """Return what the inversion makes of logs (well, 3, model_time) at a typical place."""
+        fine, coarse, typical = self.model_time, self.decimation.coarse, self.solver.typical
+        held = low_pass(logs, fine.dt_ms, 0.7 * coarse.nyquist_hz, coarse.nyquist_hz)[
+            ..., :: self.decimation.factor
+        ]
+        mean = held.mean(0)
+        low = low_pass(held - mean, coarse.dt_ms, *self.prior.high_cut_hz)
+        # A background that knows this share of the low frequencies has the error that wells showed.
+        known = np.clip(
+            1 - np.mean(np.diag(self.prior.background_error)[:2] / low.var((0, 2))[:2]), 0, 1
+        )
+        background = low_pass(mean, coarse.dt_ms, *self.prior.high_cut_hz) + known * low
+        background = (background + np.sqrt(known * (1 - known)) * np.roll(low, 1, 0)).astype(
+            np.float32
+        )
+        shape = (len(logs), *typical.weights.shape)
+        angle, weights = (np.broadcast_to(x, shape) for x in (typical.angle_deg, typical.weights))
+        amplitude = self.solver.likelihood.traces(
+            Sensitivity.linear(angle, held[:, 1]).reflectivity(held)
+        )
+        amplitude += self.noise.draw(shape, generator) / np.where(weights > 0, weights, np.inf)
+        estimate = self.estimate(
+            Batch(amplitude, weights, angle, background, np.ones_like(background[:, 0]))
+        )
+        return self.decimation.refine(background + estimate.departure, self.time)
 
     def estimate(self, batch: Batch) -> Estimate:
         """Solve a batch of traces."""
@@ -149,12 +185,6 @@ def _batch(stacks: AngleStacks, background: Background, region: Region, noise: N
         cubes.log_elastic[live],
         cubes.doubt[live],
     )
-
-
-def _patches(grid: Grid) -> list[Region]:
-    bins = np.argwhere(grid.live)
-    chosen = bins[(np.arange(1, 7) * 0.618 % 1 * len(bins)).astype(int)]
-    return [grid.widen((slice(i, i + 1), slice(j, j + 1)), 3) for i, j in chosen]
 
 
 def invert(

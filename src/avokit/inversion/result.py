@@ -32,6 +32,11 @@ class Inversion(ElasticCubes):
     clipped: Array
     inverter: "Inverter"
 
+    @property
+    def depth_m(self) -> Array:
+        """The wells' mean depth below the datum at each sample."""
+        return self.inverter.depth_m[self.inverter.model_time.samples_of(self.time)]
+
     def std(self, name: str) -> Cube:
         """Return the posterior standard deviation of "ai", "vpvs" or "density", in its unit."""
         values = self.cube(name).values * self.log_std[:, :, PROPERTIES.index(name)]

@@ -115,6 +115,17 @@ def time_wells(wells: Sequence[Well], grid: Grid) -> list[TimedWell]:
     ]
 
 
+def mean_depths(wells: Sequence[TimedWell], time: TimeAxis) -> Array:
+    """Return the wells' mean depth below the datum at each sample, extended past their logs."""
+    depths = []
+    for well in wells:
+        inside = np.clip(time.times_ms, well.twt_ms[0], well.twt_ms[-1])
+        top, base = (np.median(part) for part in np.array_split(well.curves["vp"], 10)[::9])
+        beyond = (time.times_ms - inside) * np.where(time.times_ms < inside, top, base) / 2000
+        depths.append(np.interp(inside, well.twt_ms, well.tvdss_m) + beyond)
+    return np.maximum(np.mean(depths, axis=0), 0)
+
+
 def _believable(well: Well) -> Curves:
     curves = dict(well.logs.curves)
     if "vs" in curves:

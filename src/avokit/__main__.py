@@ -1,0 +1,6 @@
+"""python -m avokit."""
+
+from avokit.cli.main import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,48 @@
+"""The avokit command. Exit status: 0 done, 2 the input's fault, 1 ours."""
+
+import sys
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+from avokit.cli import files, jobs, wedge
+from avokit.cli.console import warnings_shown
+from avokit.core.errors import InputError
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for command in (jobs.run, files.inspect, jobs.demo, wedge.wedge):
+    app.command()(command)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        typer.echo(f"avokit {version('avokit')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Simultaneous pre-stack AVO inversion, from gathers to classified cubes."""
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run a command, and exit with its status."""
+    try:
+        with warnings_shown():
+            app(arguments, prog_name="avokit")
+    except InputError as error:
+        sys.stderr.write(f"Error: {error}\n")
+        sys.exit(2)

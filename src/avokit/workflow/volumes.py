@@ -1,0 +1,185 @@
+"""The stages that pass over whole volumes, each as the work on one tile.
+
+A stage's `task` holds only what its tile needs, so it can be sent to another machine.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from avokit.background.base import Background
+from avokit.conditioning.stacking import stack_angles
+from avokit.conditioning.trim import Trim, apply_trim, measure_trim
+from avokit.conditioning.velocity import VelocityField
+from avokit.core.elastic import PROPERTIES
+from avokit.core.grid import Grid, Region, within
+from avokit.core.seismic import AngleStacks, Gathers
+from avokit.core.time import TimeAxis
+from avokit.interpretation.classification import Classifier
+from avokit.inversion.inverter import Inverter
+from avokit.io.segy import CubeFile, CubeReader, GatherReader, StackReader
+from avokit.workflow.executors import Task
+
+Files = Mapping[str, CubeFile]
+
+
+@dataclass(frozen=True, eq=False)
+class StoredStacks:
+    """Angle stacks on disk: for each stack, the files of its amplitude, fold and angle."""
+
+    files: Sequence[Sequence[CubeFile]]
+    names: tuple[str, ...]
+    ranges_deg: tuple[tuple[float, float], ...]
+
+    @property
+    def grid(self) -> Grid:
+        """The bins."""
+        return self.files[0][0].grid
+
+    @property
+    def time(self) -> TimeAxis:
+        """The samples."""
+        return self.files[0][0].time
+
+    def piece(self, region: Region) -> "StoredStacks":
+        """Return the stacks of `region` alone."""
+        return replace(self, files=[[file.piece(region) for file in three] for three in self.files])
+
+    def read(self, region: Region) -> AngleStacks:
+        """Return the stacks in `region`."""
+        grid = self.grid[region]
+        arrays = np.empty((3, *grid.shape, len(self.names), self.time.count), np.float32)
+        for stack, three in enumerate(self.files):
+            for values, file in zip(arrays, three, strict=True):
+                values[:, :, stack] = file.read(region)
+        return AngleStacks(
+            arrays[0], arrays[1], arrays[2], self.names, self.ranges_deg, grid, self.time
+        )
+
+    def write(self, region: Region, stacks: AngleStacks) -> None:
+        """Write the stacks of `region`."""
+        for stack, three in enumerate(self.files):
+            for values, file in zip(
+                (stacks.amplitude, stacks.fold, stacks.angle_deg), three, strict=True
+            ):
+                file.write(region, values[:, :, stack])
+
+
+@dataclass(frozen=True, eq=False)
+class Conditioning:
+    """Angle stacks made from the input as they are read: trimmed, then stacked."""
+
+    seismic: GatherReader | StackReader
+    velocity: VelocityField | None
+    reference: CubeReader | None
+    trim: Trim | None
+    names: tuple[str, ...]
+    ranges_deg: tuple[tuple[float, float], ...]
+    time: TimeAxis
+
+    @property
+    def grid(self) -> Grid:
+        """The bins."""
+        return self.seismic.grid
+
+    @property
+    def halo(self) -> int:
+        """How many bins around a region affect it."""
+        return self.trim.radius if self.trim else 0
+
+    @property
+    def bytes_per_bin(self) -> int:
+        """The memory that `read` needs."""
+        fold = self.seismic.max_fold if isinstance(self.seismic, GatherReader) else len(self.names)
+        return 4 * self.time.count * (3 * fold + 3 * len(self.names) + 6)
+
+    def piece(self, region: Region) -> "Conditioning":
+        """Return the same for the bins of `region` alone."""
+        reference = self.reference and self.reference.piece_on(self.grid[region])
+        return replace(self, seismic=self.seismic.piece(region), reference=reference)
+
+    def gathers(self, region: Region) -> tuple[Gathers, Gathers]:
+        """Return the gathers of `region` before and after trim statics."""
+        assert isinstance(self.seismic, GatherReader)
+        wider = self.grid.widen(region, self.halo)
+        around, inner = self.seismic.read(wider, self.time), within(region, wider)
+        if self.trim is None:
+            return around, around
+        pilot = self.reference and self.reference.read_on(around.grid, self.time)
+        delay = measure_trim(around, self.trim, pilot)[inner]
+        return around.read(inner), apply_trim(around.read(inner), delay, self.trim)
+
+    def read(self, region: Region) -> AngleStacks:
+        """Return the stacks in `region`."""
+        if isinstance(self.seismic, StackReader):
+            return self.seismic.read(region, self.time)
+        return stack_angles(self.gathers(region)[1], self.velocity, self.ranges_deg)
+
+
+def stack_task(source: Conditioning, target: StoredStacks, region: Region) -> Task:
+    """Return the work that conditions and writes one tile of stacks."""
+    wider = source.grid.widen(region, source.halo)
+    return partial(_stack, source.piece(wider), within(region, wider), target.piece(region))
+
+
+def background_task(background: Background, files: Files, region: Region) -> Task:
+    """Return the work that writes one tile of the background."""
+    return partial(_background, background.piece(region), _pieces(files, region))
+
+
+def invert_task(
+    inverter: Inverter, stacks: StoredStacks, background: Background, files: Files, region: Region
+) -> Task:
+    """Return the work that inverts one tile."""
+    wider = stacks.grid.widen(region, inverter.halo)
+    sources = stacks.piece(wider), background.piece(wider)
+    return partial(_invert, inverter, *sources, within(region, wider), _pieces(files, region))
+
+
+def classify_task(classifier: Classifier, inverted: Files, files: Files, region: Region) -> Task:
+    """Return the work that classifies one tile."""
+    return partial(_classify, classifier, _pieces(inverted, region), _pieces(files, region))
+
+
+def _pieces(files: Files, region: Region) -> Files:
+    return {name: file.piece(region) for name, file in files.items()}
+
+
+def _stack(source: Conditioning, region: Region, target: StoredStacks) -> dict[str, Any]:
+    target.write(target.grid.whole, source.read(region))
+    return {}
+
+
+def _background(background: Background, files: Files) -> dict[str, Any]:
+    cubes = background.read(time=files["ai"].time)
+    for name, file in files.items():
+        file.write(cubes.grid.whole, cubes.cube(name).values)
+    return {}
+
+
+def _invert(
+    inverter: Inverter, stacks: StoredStacks, background: Background, region: Region, files: Files
+) -> dict[str, Any]:
+    result = inverter.invert(stacks, background, region)
+    for name in PROPERTIES:
+        files[name].write(result.grid.whole, result.cube(name).values)
+        files[f"{name}_std"].write(result.grid.whole, result.std(name).values)
+    return {"clipped": result.clipped.tolist()}
+
+
+def _classify(classifier: Classifier, inverted: Files, files: Files) -> dict[str, Any]:
+    grid = inverted["ai"].grid
+    values = np.stack([inverted[name].read(grid.whole) for name in PROPERTIES], 2)
+    values[~grid.live] = 1
+    facies = classifier.classify(np.log(values), grid)
+    codes, *probabilities = files.values()
+    codes.write(grid.whole, facies.codes.values)
+    for name, file in zip(facies.names, probabilities, strict=True):
+        file.write(grid.whole, facies.probability(name).values)
+    counts = np.bincount(
+        facies.codes.values[grid.live].ravel().astype(int), minlength=len(facies.names) + 1
+    )
+    return {"counts": counts.tolist()}
