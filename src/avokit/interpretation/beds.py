@@ -1,4 +1,4 @@
-"""Labelled logs reduced to beds, and to cells of about a metre inside the beds."""
+"""Labelled logs reduced to beds, and to cells of one class and up to a metre."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
@@ -22,11 +22,13 @@ class Cells:
     """Means of the logs over cells, which are on the last axis of every array.
 
     `log_elastic` (3, cell) holds ln AI, ln Vp/Vs and ln density, and `measured` says where they
-    rest on measurements. `bed` numbers the beds through all wells. A missing log is NaN.
+    rest on measurements. `bed` numbers the beds through all wells, and `interior` is False at
+    their boundaries and in streaks too thin to be beds. A missing log is NaN.
     """
 
     label: Array
     bed: Array
+    interior: Array
     md_m: Array
     depth_m: Array
     thickness_m: Array
@@ -50,12 +52,14 @@ class Cells:
         return np.array([vp, vp - vpvs, density])
 
     def pairs(self) -> tuple[Array, Array]:
-        """Return the indices of cells that lie about two metres apart in one bed."""
-        place = self.bed * 1e5 + self.md_m
+        """Return the indices of interior cells that lie about two metres apart in one bed."""
+        inner = np.flatnonzero(self.interior)
+        bed = self.bed[inner]
+        place = bed * 1e5 + self.md_m[inner]
         lower = np.searchsorted(place, place + _PERSISTENCE_M)
         upper = np.flatnonzero(lower < len(place))
-        upper = upper[self.bed[upper] == self.bed[lower[upper]]]
-        return upper, lower[upper]
+        upper = upper[bed[upper] == bed[lower[upper]]]
+        return inner[upper], inner[lower[upper]]
 
     def independent(self, values: Array) -> Array:
         """Return each cell's worth in independent samples of `values`; none where they are NaN.
@@ -74,13 +78,13 @@ class Cells:
             memory_m = min(2 * lag_m / -np.log(np.clip(1 - lost, 0.1, 0.999)), memory_m)
         thickness = self.thickness_m * known
         total = thickness.sum()
-        beds = len(np.unique(self.bed[known]))
+        beds = len(np.unique(self.bed[known & self.interior]))
         count = max(total / memory_m, min(beds, total / (4 * _CELL_M)), 1)
         return thickness * count / max(total, 1e-9)
 
 
 def make_cells(wells: Sequence[DepthLogs], labels: Sequence[Array]) -> Cells:
-    """Return the cells of all wells, leaving out bed boundaries and gaps in the sonic."""
+    """Return the cells of all wells, wherever they have a class and a sonic log."""
     parts, first_bed = [], 0
     for logs, label in zip(wells, labels, strict=True):
         parts.append(_cells(logs, label, first_bed))
@@ -124,9 +128,10 @@ def _beds(md_m: Array, label: Array) -> tuple[Array, Array, Array, Array]:
 def _cells(logs: DepthLogs, label: Array, first_bed: int) -> Cells:
     kind, bed, top, base = _beds(logs.md_m, label)
     inside_m = logs.md_m - top[bed] - _SHOULDER_M
-    kept = (inside_m >= 0) & (base[bed] - logs.md_m >= _SHOULDER_M)
-    kept &= (label == kind) & (label != UNKNOWN) & logs.measured["vp"]
-    key = bed * 10**6 + (inside_m // _CELL_M).astype(int)
+    interior = (inside_m >= 0) & (base[bed] - logs.md_m >= _SHOULDER_M) & (label == kind)
+    kept = (label != UNKNOWN) & logs.measured["vp"]
+    parts = bed, (inside_m // _CELL_M).astype(int) + 1, label - UNKNOWN, interior
+    key = np.ravel_multi_index(parts, [int(part.max()) + 1 for part in parts])
     _, first, cell = np.unique(key[kept], return_index=True, return_inverse=True)
 
     def mean(values: Array) -> Array:
@@ -140,6 +145,7 @@ def _cells(logs: DepthLogs, label: Array, first_bed: int) -> Cells:
     return Cells(
         label=label[kept][first],
         bed=bed[kept][first] + first_bed,
+        interior=interior[kept][first],
         md_m=mean(logs.md_m),
         depth_m=mean(logs.depth_m),
         thickness_m=np.bincount(cell, np.minimum(step_m, 3 * np.median(step_m))[kept]),

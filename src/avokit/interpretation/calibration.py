@@ -13,8 +13,9 @@ from avokit.interpretation.beds import layering, make_cells
 from avokit.interpretation.fitting import FrameFit
 from avokit.interpretation.labels import KINDS, UNKNOWN, Labelling
 from avokit.interpretation.logs import AnyWell, DepthLogs, completed_logs
-from avokit.interpretation.rock_calibration import Setting, calibrate_rock
+from avokit.interpretation.rock_calibration import calibrate_rock
 from avokit.interpretation.rocks import DRY_CLAY, Burial
+from avokit.interpretation.setting import Setting
 from avokit.interpretation.template import Template
 from avokit.rockphysics import BRINE, GAS, MINERALS, OIL, Fluid, Mineral
 from avokit.tie.timed import TimedWell

@@ -75,21 +75,25 @@ def fit_offset(
 def bed_covariance(cells: Cells, residuals: Array, expected: Array) -> Array:
     """Return the covariance (3, 3) that persists over two metres, drawn towards `expected`.
 
-    It is the covariance between cells that far apart in one bed, in which the logs' noise cancels.
+    It is that of the beds' interiors, less half that of the change over two metres in one bed,
+    which holds the logs' noise.
     """
+    residuals = np.array([tamed(values) for values in residuals[:, cells.interior]])
+    cells = cells[cells.interior]
     upper, lower = cells.pairs()
-    residuals = np.array([tamed(values) for values in residuals])
-    lagged, share = products(residuals[:, upper], residuals[:, lower])
-    count = cells.independent(residuals[0]).sum() * share * len(upper) / max(len(cells.bed), 1)
-    return positive((count * lagged + _PRIOR_BEDS * expected) / (count + _PRIOR_BEDS))
+    total, share = second_moments(residuals, cells.thickness_m)
+    weight = np.minimum(cells.thickness_m[upper], cells.thickness_m[lower])
+    change, _ = second_moments(residuals[:, upper] - residuals[:, lower], weight)
+    count = cells.independent(residuals[0]).sum() * share
+    lasting = positive(total - change / 2)
+    return positive((count * lasting + _PRIOR_BEDS * expected) / (count + _PRIOR_BEDS))
 
 
-def products(first: Array, second: Array) -> tuple[Array, Array]:
-    """Return the symmetric mean product (3, 3), and the share of cells behind each entry."""
-    sums = np.nan_to_num(first) @ np.nan_to_num(second).T
-    counts = np.isfinite(first).astype(float) @ np.isfinite(second).T
-    counts = counts + counts.T
-    return (sums + sums.T) / np.maximum(counts, 1), counts / max(2 * first.shape[1], 1)
+def second_moments(values: Array, weight: Array) -> tuple[Array, Array]:
+    """Return the weighted mean products (3, 3), and the share of the weight behind each."""
+    known, filled = np.isfinite(values), np.nan_to_num(values)
+    behind = (known * weight) @ known.T
+    return (filled * weight) @ filled.T / np.maximum(behind, 1e-9), behind / max(weight.sum(), 1e-9)
 
 
 def positive(covariance: Array) -> Array:

@@ -1,29 +1,26 @@
 """One rock and its classes, calibrated on the cells that hold it."""
 
 import logging
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from avokit.core.arrays import Array
 from avokit.core.errors import InputError
 from avokit.interpretation import fitting
 from avokit.interpretation.beds import Cells
+from avokit.interpretation.class_calibration import fit_classes
 from avokit.interpretation.evaluation import density_porosity
 from avokit.interpretation.labels import KINDS
 from avokit.interpretation.residuals import (
-    bed_covariance,
-    fit_correction,
-    fit_offset,
     positive,
-    products,
+    second_moments,
 )
-from avokit.interpretation.rocks import Burial, Rock, logarithms
-from avokit.interpretation.template import Correction, Misfit, RockClass
-from avokit.rockphysics import Fluid, Mineral, mix_fluids
+from avokit.interpretation.rocks import Rock, logarithms
+from avokit.interpretation.setting import PAY_SATURATION, Setting
+from avokit.interpretation.template import Misfit, RockClass
 
 logger = logging.getLogger(__name__)
 
@@ -35,35 +32,12 @@ class _Usual(NamedTuple):
 
 
 _USUAL = {"sand": _Usual(0.1, 0.4, 0.27), "shale": _Usual(0.7, 0.6, 0.51)}
-_PAY_SATURATION = 0.25
 _LEAST_ROCK_M = 3.0
 _ENOUGH_MEASURED_M = 10.0
 _POOR_FIT = 0.12
-# Standard deviations in porosity, ln K dry and ln G dry: between beds, and between one rock's
-# classes, as pay often lies in the better sand.
-_BED_SCATTER = np.array([0.02, 0.1, 0.1])
-_CLASS_SCATTER = np.array([0.015, 0.08, 0.08])
-# Errors in ln AI, ln Vp/Vs and ln density: of an unknown fluid, and of predicted logs.
-_FLUID_ERROR = np.diag([0.02, 0.02, 0.005]) ** 2
+_LEAST_SAND_POROSITY = 0.04  # below it, a small error in porosity swamps the effect of the fluid
+# The errors that a predicted log brings to ln AI, ln Vp/Vs and ln density.
 _PREDICTION_ERROR = {"vs": np.array([0, 0.05, 0]), "density": np.array([0.025, 0, 0.025])}
-
-
-@dataclass(frozen=True)
-class Setting:
-    """What calibration takes as given; see `calibrate_template`."""
-
-    burial: Burial
-    fluids: Mapping[str, Fluid]
-    minerals: Mapping[str, Mineral]
-    frames: Mapping[str, fitting.FrameFit | None]
-
-    def fluid(self, label: ArrayLike, water_saturation: ArrayLike) -> Fluid:
-        """Return the pore fluid of the classes `label`, which index `KINDS`."""
-        others = [self.fluids[fluid] for _, fluid in KINDS.values()]
-        bulk, density = np.array([(one.bulk_gpa, one.density) for one in others]).T
-        index, water = np.asarray(label), np.clip(water_saturation, 0, 1)
-        mixed = [self.fluids["brine"], Fluid(bulk[index], density[index])]
-        return mix_fluids(mixed, [water, 1 - water])
 
 
 def calibrate_rock(
@@ -71,16 +45,23 @@ def calibrate_rock(
 ) -> tuple[Rock, list[RockClass], Misfit]:
     """Return a rock, those of its classes that are `wanted`, and its misfit."""
     labels = [label for label, (rock, _) in enumerate(KINDS.values()) if rock == name]
-    cells = cells[np.isin(cells.label, labels)]
+    # A class that forms no bed at all is noise in the labels.
+    cells = cells[np.isin(cells.label, np.intersect1d(labels, cells.label[cells.interior]))]
     if cells.thickness_m.sum() < _LEAST_ROCK_M:
         raise InputError(
-            f"The wells hold {cells.thickness_m.sum():.0f} m of {name} with a sonic log, too "
-            "little for a template. Check their clay, gamma-ray or facies logs, and clay_cutoff."
+            f"The wells hold {cells.thickness_m.sum():.0f} m of {name} beds with a sonic log, "
+            "too little for a template. Check clay_cutoff, and the clay, gamma-ray or facies logs."
         )
     cells, predicted = _measurements(name, cells)
     cells = _evaluated(name, cells, setting)
+    if name == "sand" and np.nanmean(cells.porosity) < _LEAST_SAND_POROSITY:
+        raise InputError(
+            f"The wells' sand has a mean porosity of {np.nanmean(cells.porosity):.3f}, too little "
+            "for fluid substitution. If its grains are denser than quartz, give a porosity log "
+            "or the grain mineral."
+        )
     rock, misfit = _fit_rock(name, cells, setting, predicted)
-    kinds = _fit_classes(rock, cells, labels, setting)
+    kinds = fit_classes(rock, cells, labels, setting)
     unsure = sum(np.outer(_PREDICTION_ERROR[role], _PREDICTION_ERROR[role]) for role in predicted)
     kept = [replace(k, covariance=k.covariance + unsure) for k in kinds if k.name in wanted]
     for kind in kept:
@@ -112,7 +93,7 @@ def _evaluated(name: str, cells: Cells, setting: Setting) -> Cells:
     for label, (_, fluid) in enumerate(KINDS.values()):
         own = cells.label == label
         if fluid != "brine":
-            water[own] = _filled(cells.water_saturation[own], _PAY_SATURATION)
+            water[own] = _filled(cells.water_saturation[own], PAY_SATURATION)
     solid = (1 - clay) * setting.minerals["grain"].density + clay * setting.minerals["clay"].density
     density = np.where(cells.measured[2], np.exp(cells.log_elastic[2]), np.nan)
     fluid_density = np.asarray(setting.fluid(cells.label, water).density)
@@ -137,81 +118,23 @@ def _fit_rock(
     cells = replace(cells, porosity=np.clip(cells.porosity, *limits))[np.isfinite(cells.porosity)]
     compaction = fitting.fit_compaction(cells, usual.rate_per_km, limits)
     clay = float(np.average(cells.clay, weights=cells.thickness_m))
+    if np.count_nonzero(cells.interior) > 10:
+        cells = cells[cells.interior]
     rock = Rock(fit.frame, compaction, clay, grain, setting.minerals["clay"])
     fluid = setting.fluid(cells.label, cells.water_saturation)
     pressure = setting.burial.pressure_mpa(cells.depth_m)
     rock = fitting.fit_frame(rock, fit, cells, fluid, pressure)
     model = rock.elastic(fluid, cells.porosity, pressure, cells.clay)
     errors = cells.velocity_logs() - np.log(model)
-    vp, vs, density = np.sqrt(np.diag(products(errors, errors)[0])).tolist()
+    vp, vs, density = np.sqrt(np.diag(second_moments(errors, cells.thickness_m)[0])).tolist()
     if max(vp, vs) > _POOR_FIT:
         logger.warning(
-            "The template's %s misses the logs by %.0f %% in Vp and %.0f %% in Vs. It may be "
-            "several rocks, or not the kind modelled: distrust its fluid substitution.",
+            "The template's %s misses the logs by %.0f %% in Vp and %.0f %% in Vs: it may be "
+            "several rocks, or not the kind modelled. Its mean is corrected to the logs, but "
+            "distrust what it says of other depths, porosities and fluids.",
             *(name, 100 * vp, 100 * vs),
         )
     rest = cells.measurements() - logarithms(model)
     span = float(cells.depth_m.min()), float(cells.depth_m.max())
-    return rock, Misfit(vp, vs, density, positive(products(rest, rest)[0]), span, predicted)
-
-
-def _fit_classes(rock: Rock, cells: Cells, labels: list[int], setting: Setting) -> list[RockClass]:
-    """Fit the best logged class, and carry its correction and scatter to the other fluids."""
-    parts = [_Part(rock, cells[cells.label == label], label, setting) for label in labels]
-    host = max(parts, key=lambda part: np.sum(part.cells.measured @ part.cells.thickness_m))
-    correction = fit_correction(host.cells, host.residuals)
-    scatter = host.scatter(correction, host.covariance(_BED_SCATTER))
-    return [
-        part.as_class(correction, scatter)
-        if part is host
-        else _substituted(part, host, correction, scatter)
-        for part in parts
-    ]
-
-
-class _Part:
-    """A class's cells, and how they differ from the physical model on its porosity trend."""
-
-    def __init__(self, rock: Rock, cells: Cells, label: int, setting: Setting) -> None:
-        self.cells, self.name = cells, list(KINDS)[label]
-        self.rock_name, fluid_name = KINDS[self.name]
-        self.hydrocarbon = None if fluid_name == "brine" else setting.fluids[fluid_name]
-        usual = 1.0 if self.hydrocarbon is None else _PAY_SATURATION
-        self.water = float(np.median(cells.water_saturation)) if len(cells.bed) else usual
-        fluid, pressure = setting.fluid(label, self.water), setting.burial.pressure_mpa
-        trend = rock.elastic(fluid, rock.compaction(cells.depth_m), pressure(cells.depth_m))
-        self.residuals = cells.measurements() - logarithms(trend)
-        self.sensitivity = fitting.sensitivity(
-            rock, fluid, float(pressure(rock.compaction.depth_m))
-        )
-
-    def covariance(self, deviations: Array) -> Array:
-        return (self.sensitivity * deviations**2) @ self.sensitivity.T
-
-    def rest(self, correction: Correction) -> Array:
-        return self.residuals - correction(self.cells.depth_m)
-
-    def scatter(self, correction: Correction, expected: Array) -> Array:
-        return bed_covariance(self.cells, self.rest(correction), expected)
-
-    def as_class(self, correction: Correction, covariance: Array) -> RockClass:
-        logged_m = float(self.cells.thickness_m.sum())
-        fill = self.hydrocarbon, self.water
-        return RockClass(self.name, self.rock_name, 0.0, covariance, *fill, correction, logged_m)
-
-
-def _substituted(part: _Part, host: _Part, correction: Correction, scatter: Array) -> RockClass:
-    """Return a class that has the host's dry rock, moved as far as its own logs insist."""
-    carry = part.sensitivity @ np.linalg.inv(host.sensitivity)
-    correction = replace(correction, values=carry @ correction.values)
-    scatter = positive(carry @ scatter @ carry.T)
-    expected = part.covariance(_CLASS_SCATTER) + _FLUID_ERROR
-    offset, doubt = fit_offset(part.cells, part.rest(correction), scatter, expected)
-    if offset @ np.linalg.solve(expected, offset) > 4**2:
-        logger.warning(
-            "The logs of %s differ from fluid substitution by %+.0f %% in AI and %+.0f %% in "
-            "Vp/Vs. The template follows the logs; check the kind of fluid, and for invasion.",
-            *(part.name, 100 * offset[0], 100 * offset[1]),
-        )
-    correction = replace(correction, values=correction.values + offset[:, None])
-    return part.as_class(correction, part.scatter(correction, scatter) + doubt)
+    covariance = positive(second_moments(rest, cells.thickness_m)[0])
+    return rock, Misfit(vp, vs, density, covariance, span, predicted)

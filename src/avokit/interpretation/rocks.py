@@ -75,9 +75,12 @@ class Rock:
         clay: ArrayLike | None = None,
     ) -> Elastic:
         """Return Vp, Vs and density of the rock filled with `fluid` (Gassmann, 1951)."""
+        return saturate(self.frame, self.solid(clay), fluid, porosity, pressure_mpa)
+
+    def solid(self, clay: ArrayLike | None = None) -> Mineral:
+        """Return the Hill average of the grains and the clay."""
         share = np.asarray(self.clay if clay is None else clay, float)
-        solid = mix_minerals([self.grain_mineral, self.clay_mineral], [1 - share, share])
-        return saturate(self.frame, solid, fluid, porosity, pressure_mpa)
+        return mix_minerals([self.grain_mineral, self.clay_mineral], [1 - share, share])
 
 
 def logarithms(elastic: Elastic) -> Array:

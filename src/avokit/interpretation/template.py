@@ -142,9 +142,22 @@ class Template:
             rock.clay if clay is None else clay,
             water,
         )
-        fluid = mix_fluids([self.brine, kind.hydrocarbon or self.brine], [water, 1 - water])
-        elastic = rock.elastic(fluid, pores, self.burial.pressure_mpa(depth), share)
-        return logarithms(elastic) + kind.correction(depth)
+        elastic = rock.elastic(
+            self._fluid(kind, water), pores, self.burial.pressure_mpa(depth), share
+        )
+        return logarithms(elastic) + self._correction(kind, depth, water)
+
+    def _fluid(self, kind: RockClass, water: Array) -> Fluid:
+        return mix_fluids([self.brine, kind.hydrocarbon or self.brine], [water, 1 - water])
+
+    def _correction(self, kind: RockClass, depth_m: Array, water: Array) -> Array:
+        """As the fluid stiffens towards brine, pay takes on the wet rock's correction."""
+        wet = [one for one in self.classes if one.rock == kind.rock and one.hydrocarbon is None]
+        own = self._fluid(kind, np.array(kind.water_saturation)).bulk_gpa
+        if not wet or np.isclose(own, self.brine.bulk_gpa):
+            return kind.correction(depth_m)
+        wetness = (self._fluid(kind, water).bulk_gpa - own) / (self.brine.bulk_gpa - own)
+        return (1 - wetness) * kind.correction(depth_m) + wetness * wet[0].correction(depth_m)
 
     def trends(self, depth_m: ArrayLike, time: TimeAxis) -> ClassTrends:
         """Return the classes on a time axis, given the TVDSS in m of each of its samples."""
@@ -172,4 +185,4 @@ class Template:
         """Return the probability of each class throughout an inversion's cubes."""
         from avokit.interpretation.classification import classify
 
-        return classify(result, self.trends(result.depth_m, result.time))
+        return classify(result, self)
