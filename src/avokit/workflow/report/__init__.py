@@ -1,4 +1,8 @@
-"""report.html."""
+"""report.html: a verdict, then the evidence of each stage, on one self-contained page.
+
+A chapter is a function of a `Run` that yields the blocks of `blocks.py`, or nothing if its stage
+has not run. `page.CHAPTERS` lists them in order.
+"""
 
 from typing import Any
 
@@ -7,4 +11,6 @@ from avokit.workflow.record import Record
 
 def render_report(record: Record, summary: dict[str, Any]) -> str:
     """Return the page."""
-    return ""
+    from avokit.workflow.report.page import render_page  # Matplotlib is slow to import
+
+    return render_page(record, summary)

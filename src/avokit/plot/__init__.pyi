@@ -1,0 +1,10 @@
+from .maps import plot_base_map as plot_base_map
+from .sections import plot_gather as plot_gather
+from .sections import plot_section as plot_section
+from .template import plot_crossplot as plot_crossplot
+from .template import plot_template as plot_template
+from .ties import plot_tie as plot_tie
+from .wavelets import plot_amplitude_spectra as plot_amplitude_spectra
+from .wavelets import plot_phase_spectra as plot_phase_spectra
+from .wavelets import plot_wavelets as plot_wavelets
+from .wedge import plot_wedge as plot_wedge

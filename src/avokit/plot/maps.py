@@ -1,0 +1,102 @@
+"""The base map."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import ListedColormap
+from matplotlib.ticker import MaxNLocator
+
+from avokit.core.arrays import Array
+from avokit.core.grid import Grid
+from avokit.plot import style
+from avokit.plot.line import Line, well_label
+from avokit.tie.timed import TimedWell
+
+_MOST_CELLS = 200  # along each side
+
+
+def plot_base_map(
+    grid: Grid,
+    wells: Sequence[TimedWell] = (),
+    *,
+    inlines: Sequence[int] = (),
+    crosslines: Sequence[int] = (),
+    ax: Axes | None = None,
+) -> Axes:
+    """Draw the live bins, the logged path of each well from a dot at its top, and some lines.
+
+    The axes are X and Y, or line numbers if the grid has no coordinates.
+    """
+    ax = style.axes_or_new(ax)
+    _live_bins(ax, grid)
+    for number in inlines:
+        _line(ax, Line.numbered(grid, number, None))
+    for number in crosslines:
+        _line(ax, Line.numbered(grid, None, number))
+    for well in wells:
+        times = np.linspace(well.twt_ms[0], well.twt_ms[-1], 40)
+        x, y = _place(grid, *well.position(grid, times))
+        colour = style.VERMILION if well.blind else "k"
+        ax.plot(x, y, "o-", color=colour, markevery=[0], linewidth=1.5)
+        name = style.literal(well_label(well))
+        ax.annotate(name, (x[0], y[0]), (6, 5), textcoords="offset points", color=colour)
+    if grid.x is None:
+        ax.set(xlabel="Crossline", ylabel="Inline")
+    else:
+        unit = "m" if grid.metres_per_unit == 1 else "ft"
+        ax.set(xlabel=f"X ({unit})", ylabel=f"Y ({unit})")
+        ax.set_aspect("equal", "datalim")
+    for axis in (ax.xaxis, ax.yaxis):
+        axis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1))
+    ax.ticklabel_format(style="plain", useOffset=False)
+    ax.use_sticky_edges = False
+    ax.margins(0.1)
+    return ax
+
+
+def _live_bins(ax: Axes, grid: Grid) -> None:
+    steps = [-(-size // _MOST_CELLS) for size in grid.shape]
+    rows, columns = (
+        np.r_[0:size:step, size] - 0.5 for size, step in zip(grid.shape, steps, strict=True)
+    )
+    corners = _place(grid, *np.meshgrid(rows, columns, indexing="ij"))
+    live = np.where(grid.live[:: steps[0], :: steps[1]], 1, np.nan)
+    ax.pcolormesh(*corners, live, cmap=ListedColormap(["0.82"]), rasterized=True)
+
+
+def _line(ax: Axes, line: Line) -> None:
+    along = np.linspace(0, len(line.numbers) - 1, 50)
+    index = (np.full_like(along, line.index), along)
+    x, y = _place(line.grid, *(index[::-1] if line.axis else index))
+    ax.plot(x, y, color=style.BLUE, linewidth=0.9)
+    angle = (np.degrees(np.arctan2(y[8] - y[0], x[8] - x[0])) + 90) % 180 - 90
+    ax.text(
+        x[0],
+        y[0],
+        line.name,
+        color=style.BLUE,
+        size="small",
+        ha="left" if (x[8], -y[8]) > (x[0], -y[0]) else "right",
+        va="bottom",
+        rotation=angle,
+        rotation_mode="anchor",
+        transform_rotates_text=True,
+    )
+
+
+def _place(grid: Grid, row: Array, column: Array) -> tuple[Array, Array]:
+    """Return where fractional bins are drawn; those beside a 2D line keep their distance."""
+    if grid.x is None:
+        return grid.lines_of_index(row, column)[::-1]
+    x, y = grid.map_position(row, column)
+    if min(grid.shape) > 1:
+        return x, y
+    step = np.array([grid.spacing_m[0] / grid.metres_per_unit, 0])
+    if max(grid.shape) > 1:
+        ahead, behind = (grid.map_position(row + k, column + k) for k in (0.5, -0.5))
+        step = np.subtract(ahead, behind)
+        step *= grid.spacing_m[0] / grid.metres_per_unit / np.maximum(np.hypot(*step), 1e-9)
+    along, across = (column, row) if grid.shape[0] == 1 else (row, column)
+    beyond = along - np.clip(along, 0, max(grid.shape) - 1)
+    return x + beyond * step[0] - across * step[1], y + beyond * step[1] + across * step[0]

@@ -1,0 +1,100 @@
+"""The template under the cubes, and the classes at the wells."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from avokit.core.arrays import Array
+from avokit.interpretation.template import Template
+from avokit.plot.template import plot_crossplot, plot_template
+from avokit.workflow.report.blocks import Block, Table, Text, listed, number
+from avokit.workflow.report.pictures import picture, row_of_axes
+from avokit.workflow.report.run import Run
+from avokit.workflow.scores import WellResult
+
+_REACH_M = 150.0  # compaction moves the template, so only rock near its depth is drawn over it
+_MOST_POINTS = 3000
+
+
+def template(run: Run) -> Iterator[Block]:
+    """Show the template with the cubes over it, or the logs until there are cubes."""
+    if (model := run.record.template) is None:
+        return
+    (ax,) = row_of_axes(1, (9, 6))
+    if run.classes:
+        depth, ai, vpvs, index = _cube_points(run)
+        source = (
+            f"{len(run.sampled_bins)} traces of the cubes, coloured by their most probable class"
+        )
+    else:
+        depth, ai, vpvs, index = _log_points(run, model)
+        source = "the logs that are not blind, coloured by their own class"
+    kept = slice(None, None, len(ai) // _MOST_POINTS + 1)
+    plot_crossplot(ai[kept], vpvs[kept], index[kept], classes=model.class_names, ax=ax)
+    plot_template(model, depth, ax)
+    yield picture(
+        ax,
+        f"Dots are from {source}, within {_REACH_M:g} m of the template's depth. "
+        "An inversion is smoother than the rock, so thin beds fall between the lines.",
+    )
+
+
+def confusion(run: Run) -> Iterator[Block]:
+    """Show the classified samples against the logs' classes, with blind wells apart."""
+    for blind, kind in ((True, "Blind"), (False, "In-sample")):
+        wells = [result for result in run.record.wells if result.well.blind == blind]
+        counts = confusion_matrix(wells, len(run.classes))
+        if not counts.any():
+            continue
+        names = [name.replace("_", " ") for name in run.classes]
+        with np.errstate(invalid="ignore"):
+            hits = 100 * np.diag(counts, 1)
+            found, right = hits / counts.sum(1), hits / counts.sum(0)[1:]
+        rows = [
+            [name, *map(str, np.roll(row, -1)), number(share, ".0f")]
+            for name, row, share in zip(names, counts, found, strict=True)
+        ]
+        rows.append(["Right (%)", *(number(share, ".0f") for share in right), "", ""])
+        caption = f"{kind}: {listed([result.well.name for result in wells])}"
+        yield Table(caption, ["In the logs", *names, "unclassified", "Found (%)"], rows)
+    if run.classes:
+        yield Text(
+            "Samples by their class in the logs (rows) and in the cube (columns). Found is the "
+            "share of a logged class that the cube gets; right is the share of the cube's class "
+            "that the logs confirm. Samples that the logs cannot label are left out."
+        )
+
+
+def confusion_matrix(wells: Sequence[WellResult], classes: int) -> Array:
+    """Return counts (logged class, facies code); the codes start at 0 for unclassified."""
+    counts = np.zeros((classes, classes + 1), int)
+    for result in wells:
+        if result.codes is not None and result.log_codes is not None:
+            known = (result.log_codes > 0) & np.isfinite(result.inverted[0])
+            np.add.at(counts, (result.log_codes[known] - 1, result.codes[known]), 1)
+    return counts
+
+
+def _cube_points(run: Run) -> tuple[float, Array, Array, Array]:
+    """Return the median depth of the rarest class, which is usually the pay, and points near it."""
+    inverter = run.record.inverter
+    assert inverter
+    depth = inverter.depth_m[inverter.model_time.samples_of(run.window)]
+    ai, vpvs, codes = (run.sample(run.record.cubes[name]) for name in ("ai", "vpvs", "facies"))
+    index = codes.astype(int) - 1
+    present, counts = np.unique(index[index >= 0], return_counts=True)
+    rarest = index == (present[counts.argmin()] if len(present) else -1)
+    middle = float(np.quantile(depth[np.nonzero(rarest)[1]], 0.5, method="lower"))
+    near = np.abs(depth - middle) <= _REACH_M
+    return middle, ai[:, near].ravel(), vpvs[:, near].ravel(), index[:, near].ravel()
+
+
+def _log_points(run: Run, model: Template) -> tuple[float, Array, Array, Array]:
+    depth, points = model.reference_depth_m, []
+    for well in (well for well in run.wells if not well.blind):
+        vp, vs, density = (well.curves[role] for role in ("vp", "vs", "density"))
+        near = np.abs(well.tvdss_m - depth) <= _REACH_M
+        near &= np.all([*well.measured.values()], 0)
+        points.append(np.array([vp * density, vp / vs, model.label(well)])[:, near])
+    ai, vpvs, index = np.concatenate(points, 1)
+    return depth, ai, vpvs, index

@@ -1,0 +1,67 @@
+"""Matplotlib figures for the page. Fixed layouts and SVG text keep them quick."""
+
+import base64
+import io
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from avokit.workflow.report.blocks import Picture
+
+_PIXELS_PER_INCH = 100
+_STYLE: dict[Any, Any] = {
+    "svg.fonttype": "none",
+    "svg.hashsalt": "avokit",
+    "font.size": 9,
+    "axes.linewidth": 0.6,
+    "axes.titlesize": "medium",
+    "axes.titley": 1.0,  # a free title is placed by measuring every tick
+}
+
+
+@contextmanager
+def report_style() -> Iterator[None]:
+    """Draw in the report's own style, whatever the user's Matplotlib settings are."""
+    defaults = {key: value for key, value in mpl.rcParamsDefault.items() if key != "backend"}
+    with mpl.rc_context(defaults | _STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # the browser draws the text
+        yield
+
+
+def row_of_axes(
+    count: int, size: tuple[float, float], gap: float = 0.8, left: float = 0.7, bottom: float = 0.5
+) -> list[Axes]:
+    """Return axes side by side in a new figure; all lengths are in inches."""
+    figure, (width, height) = Figure(figsize=size), size
+    each = (width - left - 0.15 - gap * (count - 1)) / count
+    base, tall = bottom / height, (height - bottom - 0.3) / height
+    axes = []
+    for k in range(count):
+        ax = figure.add_axes(((left + k * (each + gap)) / width, base, each / width, tall))
+        ax.xaxis.set_label_coords(0.5, (0.2 - bottom) / (tall * height))
+        ax.yaxis.set_label_coords((0.18 - left) / each, 0.5)
+        ax.locator_params(nbins=6)
+        axes.append(ax)
+    return axes
+
+
+def picture(ax: Axes, caption: str) -> Picture:
+    """Return the whole figure that `ax` is part of."""
+    figure, buffer = ax.get_figure(), io.BytesIO()
+    assert isinstance(figure, Figure)
+    figure.set_layout_engine(None)
+    figure.savefig(
+        buffer, format="svg", dpi=130, metadata=dict.fromkeys(("Date", "Creator", "Format", "Type"))
+    )
+    width = round(figure.get_figwidth() * _PIXELS_PER_INCH)
+    return Picture(data_uri("image/svg+xml", buffer), width, caption)
+
+
+def data_uri(media_type: str, content: io.BytesIO) -> str:
+    """Return a file as an address that holds it."""
+    return f"data:{media_type};base64,{base64.b64encode(content.getvalue()).decode()}"

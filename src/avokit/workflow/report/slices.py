@@ -1,0 +1,104 @@
+"""Maps of the cubes along each horizon, or at fixed times where there is none."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from avokit.core.arrays import Array
+from avokit.core.elastic import PROPERTIES
+from avokit.core.grid import Region
+from avokit.core.time import TimeAxis
+from avokit.plot import style
+from avokit.plot.line import well_label
+from avokit.workflow.report.blocks import Axis, Block, Mark, Panel, Panels, Stepper, Text
+from avokit.workflow.report.raster import Scale, cell_axis, percent
+from avokit.workflow.report.run import Layer, Run
+from avokit.workflow.report.sampling import lattice, read_stepped
+
+_MOST_BINS = 120  # along each side
+_MOST_SLICES = 8
+_THICKNESS_MS = 20.0  # a horizon is an interface: the rock that it names lies below it
+
+
+def slices(run: Run) -> Iterator[Block]:
+    """Show the inverted properties and the facies in map view."""
+    if run.record.inverter is None or min(run.grid.shape) == 1:
+        return
+    region = lattice(run.grid, _MOST_BINS)
+    grid, tops = run.grid[region], _surfaces(run, region)
+    # Inlines increase upwards, so the rows of every image are reversed.
+    x, y = cell_axis("Crossline", grid.crosslines), cell_axis("Inline", grid.inlines[::-1])
+    height, width = np.multiply(run.grid.shape, run.grid.spacing_m)
+    aspect = float(np.clip(width / height, 0.6, 3))
+    layers = [run.property_layer(name) for name in PROPERTIES]
+    layers += [run.facies_layer()] if run.classes else []
+    maps = {layer: _extract(run, layer, region, np.array([*tops.values()])) for layer in layers}
+    frames = []
+    for index, (name, top) in enumerate(tops.items()):
+        images = [_own_scale(layer, values[index]) for layer, values in maps.items()]
+        if np.ptp(top) > 0:
+            scale = Scale.continuous("viridis_r", style.colour_limits(top[grid.live]))
+            images.append((style.TIME_LABEL, scale, np.where(grid.live, top, np.nan)))
+        marks = list(_spots(run, region, top, x, y))
+        panels = [
+            Panel(title, scale.image(values[::-1]), scale.key, x, y, marks, aspect=aspect)
+            for title, scale, values in images
+        ]
+        frames.append((name, [Panels(panels)]))
+    yield Text(
+        f"The mean, or the commonest class, over the {_THICKNESS_MS:g} ms below each level. "
+        "Every map has its own colour scale, and is blank where the level leaves the window."
+    )
+    yield Stepper("slices", frames)
+
+
+def _surfaces(run: Run, region: Region) -> dict[str, Array]:
+    framework, window = run.record.inputs.framework, run.window
+    surfaces = {
+        name: top
+        for name, top in zip(
+            framework.names, np.moveaxis(framework.surfaces[region], -1, 0), strict=True
+        )
+        if np.any((top >= window.start_ms) & (top <= window.end_ms - _THICKNESS_MS))
+    }
+    if surfaces:
+        return dict(list(surfaces.items())[:: -(-len(surfaces) // _MOST_SLICES)])
+    times = window.times_ms[np.arange(1, 4) * window.count // 4]
+    return {f"{time:g} ms": np.full(run.grid[region].shape, time) for time in times}
+
+
+def _extract(run: Run, layer: Layer, region: Region, tops: Array) -> Array:
+    """Return maps (level, inline, crossline) of the rock below `tops` of the same shape."""
+    values = below(read_stepped(layer.file, region, run.window), tops, run.window)
+    if not layer.scale.names:
+        return values.mean(-1)
+    votes = np.array([np.sum(values == code, -1) for code in range(len(layer.scale.names))])
+    return np.where(np.isnan(values).any(-1), np.nan, votes.argmax(0))
+
+
+def below(cube: Array, tops: Array, time: TimeAxis) -> Array:
+    """Return the samples (level, inline, crossline, sample) under `tops`; NaN outside `time`."""
+    first = np.ceil((tops - time.start_ms) / time.dt_ms - 1e-6).astype(int)
+    index = first[..., None] + np.arange(max(round(_THICKNESS_MS / time.dt_ms), 1))
+    values = np.take_along_axis(cube[None], index.clip(0, time.count - 1), -1)
+    return np.where((index >= 0) & (index < time.count), values, np.nan)
+
+
+def _own_scale(layer: Layer, values: Array) -> tuple[str, Scale, Array]:
+    if layer.scale.names:
+        return "Commonest class", layer.scale, values
+    return layer.title, Scale(layer.scale.colours, style.colour_limits(values)), values
+
+
+def _spots(run: Run, region: Region, top: Array, x: Axis, y: Axis) -> Iterator[Mark]:
+    """Mark each well where it crosses the level."""
+    grid = run.grid[region]
+    for well in run.wells:
+        time = top.mean()
+        for _ in range(3):
+            index = np.clip(np.rint(well.position(grid, time)), 0, np.subtract(grid.shape, 1))
+            time = top[tuple(index.astype(int))]
+        inline, crossline = grid.lines_of_index(*well.position(grid, time))
+        across, down = float(percent(x.ends, crossline)), float(percent(y.ends, inline))
+        if 0 <= across <= 100 and 0 <= down <= 100:
+            yield Mark("spot", well_label(well), f"M{across:g},{down:g}h0.01", across, down)

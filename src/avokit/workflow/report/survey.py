@@ -1,0 +1,125 @@
+"""The survey and its conditioning: base map, trim statics, fold and angle."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from avokit.conditioning.trim import semblance
+from avokit.core.grid import Region
+from avokit.core.seismic import Gathers
+from avokit.io.segy import GatherReader
+from avokit.plot import style
+from avokit.plot.line import edges
+from avokit.plot.logs import plot_stack_curves
+from avokit.plot.maps import plot_base_map
+from avokit.plot.sections import OFFSET_LABELS, offset_ticks
+from avokit.workflow.report.blocks import Axis, Block, Panel, Panels, Stepper, Text
+from avokit.workflow.report.pictures import picture, row_of_axes
+from avokit.workflow.report.raster import Scale, cell_axis, percent
+from avokit.workflow.report.run import Run
+
+_GATHERS = 4
+_COVERAGE_BINS = 16
+
+
+def base_map(run: Run) -> Iterator[Block]:
+    """Show where the survey, the wells and the sections lie."""
+    grid = run.grid
+    if grid.shape == (1, 1):
+        return
+    (ax,) = row_of_axes(1, (7.5, 5.5), left=1.0)
+    inlines, crosslines = (
+        [numbers[line.index] for line in run.lines if line.axis == axis]
+        for axis, numbers in enumerate((grid.inlines, grid.crosslines))
+    )
+    plot_base_map(grid, run.wells, inlines=inlines, crosslines=crosslines, ax=ax)
+    yield picture(
+        ax,
+        "Live bins in grey, the lines of the sections below in blue, and each well from a dot at "
+        "the top of its logs to their base.",
+    )
+
+
+def trim(run: Run) -> Iterator[Block]:
+    """Show a few gathers before and after trim statics."""
+    source = run.record.conditioning
+    if not isinstance(source.seismic, GatherReader):
+        return
+    yield Text(
+        "Semblance is the share of a gather's energy that stacks, within the inversion window: "
+        "1 for identical traces. Noise and true AVO both keep it lower."
+        + ("" if source.trim else " Trim statics is switched off in this job.")
+    )
+    frames = []
+    for name, region in _gather_bins(run):
+        before, after = source.gathers(region)
+        shown = {"Before trim": before, "After trim": after} if source.trim else {"Input": before}
+        limits = style.colour_limits(before.amplitude, symmetric=True)
+        scale = Scale.continuous(style.SEISMIC_COLOURS, limits)
+        frames.append((name, [Panels([_gather(run, *item, scale) for item in shown.items()])]))
+    yield Stepper("gathers", frames)
+
+
+def coverage(run: Run) -> Iterator[Block]:
+    """Show how many traces each stack holds, and at what angle."""
+    stacks = run.record.stacks
+    if stacks is None:
+        return
+    parts = [stacks.read(region).crop(run.window) for region in run.grid.patches(_COVERAGE_BINS)]
+    fold = np.array([part.fold[0, 0] for part in parts])
+    if not isinstance(run.record.conditioning.seismic, GatherReader):
+        live = zip(stacks.names, 100 * np.mean(fold > 0, (0, 2)), strict=True)
+        yield Text(
+            "Ready stacks carry no fold or angle: each is taken at the middle of its range, and "
+            "muted samples get no weight. Live in the window: "
+            + ", ".join(f"{name} {share:.0f} %" for name, share in live)
+            + "."
+        )
+        return
+    total = np.sum(fold * [part.angle_deg[0, 0] for part in parts], 0)
+    angle = total / np.where(fold.any(0), fold.sum(0), np.nan)
+    left, right = row_of_axes(2, (9, 4), gap=0.3)
+    plot_stack_curves(fold.mean(0), run.window, "Live fold (traces)", left)
+    plot_stack_curves(angle, run.window, "Mean angle (degrees)", right)
+    left.set_ylabel(style.TIME_LABEL)
+    right.set(yticks=[], xlim=(0, 1.35 * np.max(stacks.ranges_deg)))
+    names = [style.literal(name) for name in stacks.names]
+    right.legend(right.lines, names, loc="upper right", fontsize="small", frameon=False)
+    yield picture(
+        left,
+        f"The mean over {len(parts)} of the survey's bins. The inversion uses each sample's own "
+        "fold and angle; where the fold is zero, a stack has no weight.",
+    )
+
+
+def _gather_bins(run: Run) -> list[tuple[str, Region]]:
+    """Return named live bins: at the wells, then elsewhere."""
+    grid = run.grid
+    names: dict[tuple[int, int], str] = {}
+    for well in run.wells[: _GATHERS - 1]:
+        names.setdefault(run.bin_of(well), f"At {well.name}")
+    for rows, columns in grid.patches(_GATHERS):
+        lines = f"Inline {grid.inlines[rows.start]}, crossline {grid.crosslines[columns.start]}"
+        names.setdefault((rows.start, columns.start), lines)
+    return [
+        (name, (slice(row, row + 1), slice(column, column + 1)))
+        for (row, column), name in names.items()
+        if grid.live[row, column]
+    ][:_GATHERS]
+
+
+def _gather(run: Run, title: str, gather: Gathers, scale: Scale) -> Panel:
+    window, present = run.window, np.isfinite(gather.offsets[0, 0])
+    traces = gather.amplitude[0, 0, present][:, gather.time.samples_of(window)]
+    ends = edges(np.arange(len(traces)))
+    places, labels = offset_ticks(gather.offsets[0, 0, present])
+    ticks = list(zip(percent(ends, places).tolist(), labels, strict=True))
+    flatness = semblance(gather, (window.start_ms, window.end_ms))
+    return Panel(
+        f"{title}, amplitude: semblance {flatness:.3f}",
+        scale.image(traces.T),
+        scale.key,
+        Axis(OFFSET_LABELS[gather.domain], ends, ticks),
+        cell_axis(style.TIME_LABEL, window.times_ms),
+        aspect=1.0,
+    )

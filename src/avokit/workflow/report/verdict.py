@@ -1,0 +1,172 @@
+"""The opening of the report, in plain words: what was done, and how far to trust it."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from avokit.core.elastic import LABELS, PROPERTIES
+from avokit.io.segy import GatherReader
+from avokit.workflow.report.blocks import Block, Table, Text, Tone, counted, listed, number
+from avokit.workflow.report.facies import confusion_matrix
+from avokit.workflow.report.run import Run
+from avokit.workflow.report.wells import SCORE_HEADER, percent_in_band, scaled_errors, score_cells
+from avokit.workflow.scores import WellResult
+
+Scores = dict[str, float | None]
+
+_WORDS = {"ai": "acoustic impedance (AI)", "vpvs": "Vp/Vs", "density": "density"}
+_CLEAR_GAIN = 0.9  # an error above this share of the background's is no clear gain
+_WEAK_CORRELATION = 0.5
+_RESOLVED = 0.3  # of the prior variance removed
+_NARROW_BAND = 85.0  # percent of the logs inside a 95 % band
+
+
+def verdict(run: Run) -> Iterator[Block]:
+    """Say what was inverted, how it matches the wells, what is resolved, and every warning."""
+    yield Text(_scope(run))
+    if run.record.inverter:
+        blind = [result for result in run.record.wells if result.well.blind]
+        used = [result for result in run.record.wells if not result.well.blind]
+        yield from _blind_test(run, blind)
+        yield from _density(run)
+    yield from (Text(message, "caution", "Warning.") for message in run.summary["warnings"])
+    if not run.summary["warnings"]:
+        yield Text("The run raised no warnings.")
+    if run.record.inverter:
+        yield _score_table(run, {"Blind": blind, "In-sample": used})
+        yield Text(
+            "The background is the smooth model that the inversion starts from. In-sample wells "
+            "helped to build the result, so their scores flatter it. Correlation measures the "
+            "layering (1 is perfect); error measures the values themselves."
+        )
+
+
+def _scope(run: Run) -> str:
+    record, grid, window = run.record, run.grid, run.window
+    inputs, bins = record.inputs, int(grid.live.sum())
+    gathers = isinstance(inputs.seismic, GatherReader)
+    if grid.shape == (1, 1):
+        where = "a single gather" if gathers else "a single location"
+    else:
+        kind = "2D line" if min(grid.shape) == 1 else "3D survey"
+        where = f"a {kind} of {counted(bins, 'bin')} ({grid})"
+    data = (
+        f"{counted(len(inputs.stack_names), 'angle stack')}"
+        f"{', made from gathers,' if gathers else ''} covering {np.min(inputs.ranges_deg):.0f}° to "
+        f"{np.max(inputs.ranges_deg):.0f}°"
+    )
+    used = sum(not well.blind for well in run.wells)
+    guides = f"{counted(used, 'well')} and {counted(len(inputs.framework.names), 'horizon')}"
+    span = f"from {window.start_ms:g} to {window.end_ms:g} ms"
+    if record.inverter is None:
+        done = (
+            "the background" if record.background else "the well tie" if record.tie else "stacking"
+        )
+        return (
+            f"Nothing has been inverted: the run stopped after {done}. The job is {where}, "
+            f"{span}, with {data}, {guides}."
+        )
+    classes = listed([name.replace("_", " ") for name in run.classes])
+    return (
+        f"Acoustic impedance (AI), Vp/Vs and density were inverted for {where}, {span}. "
+        f"The data are {data}, guided by {guides}."
+        + (f" The result was classified as {classes}." if classes else "")
+    )
+
+
+def _blind_test(run: Run, blind: Sequence[WellResult]) -> Iterator[Text]:
+    scores = {name: _pooled(run, blind, name) for name in PROPERTIES}
+    if not blind:
+        yield Text(
+            "Every well helped to build the result, so the scores below are in-sample, and nothing "
+            "here shows how good the cubes are away from the wells. "
+            + (
+                "Set blind = true on a well to find out."
+                if len(run.wells) > 1
+                else "That takes a second well, with blind = true."
+            ),
+            "caution",
+            "There is no blind well.",
+        )
+        return
+    at = listed([result.well.name for result in blind])
+    for name in PROPERTIES:
+        tone, finding, figures = judge(scores[name])
+        yield Text(figures, tone, f"{LABELS[name]} {finding} at blind {at}.")
+    errors = np.concatenate([scaled_errors(result) for result in blind], 1)
+    narrow = [
+        f"{share:.0f} % of {_WORDS[name]}"
+        for name, share in zip(PROPERTIES, map(percent_in_band, errors), strict=True)
+        if share is not None and share < _NARROW_BAND
+    ]
+    if narrow:
+        text = f"The 95 % band holds only {listed(narrow)} in the blind logs."
+        yield Text(text, "caution", "The stated uncertainty is too small.")
+    if (counts := confusion_matrix(blind, len(run.classes))).any():
+        right, commonest = np.trace(counts, 1) / counts.sum(), counts.sum(1).max() / counts.sum()
+        yield Text(
+            f"Guessing the commonest class throughout would get {100 * commonest:.0f} %.",
+            "good" if 1 - right < _CLEAR_GAIN * (1 - commonest) else "poor",
+            f"The facies are right in {100 * right:.0f} % of the blind samples.",
+        )
+
+
+def judge(scores: Scores) -> tuple[Tone, str, str]:
+    """Return the tone, the finding and the figures behind it for one property at blind wells."""
+    error, alone, r = (
+        scores[k] for k in ("error_percent", "background_error_percent", "in_band_r")
+    )
+    if error is None or alone is None:
+        return "caution", "is untested", "Too little of it was logged there."
+    figures = (
+        f"Its error is {error:.1f} %, against {alone:.1f} % for the background alone, and its "
+        f"layering correlates with the logs at {number(r)}."
+    )
+    if error >= alone:
+        return "poor", "is no better than the background", figures
+    if error > _CLEAR_GAIN * alone or r is None or r < _WEAK_CORRELATION:
+        return "caution", "gains little on the background", figures
+    return "good", "beats the background", figures
+
+
+def _density(run: Run) -> Iterator[Text]:
+    if not (shares := run.summary.get("resolution")) or None in shares.values():
+        return
+    ai, vpvs, density, alone = (100 * shares[key] for key in (*PROPERTIES, "density_alone"))
+    figures = (
+        f"The seismic removes {alone:.0f} % of the uncertainty (variance) in the part of density "
+        f"that AI and Vp/Vs do not predict. Within its band it removes {ai:.0f} % for AI, "
+        f"{vpvs:.0f} % for Vp/Vs and {density:.0f} % for density as a whole."
+    )
+    if shares["density_alone"] < _RESOLVED:
+        yield Text(
+            "It is mostly inferred from AI and Vp/Vs, through their correlation in the wells, so "
+            f"it is no independent evidence, however well it scores. {figures}",
+            "caution",
+            "Density is not resolved at these angles.",
+        )
+    else:
+        degree = "partly " if shares["density_alone"] < 2 * _RESOLVED else ""
+        yield Text(figures, "good", f"Density is {degree}resolved at these angles.")
+
+
+def _pooled(run: Run, wells: Sequence[WellResult], name: str) -> Scores:
+    """Return the mean correlations and the RMS errors of the wells that have them."""
+    scores = [run.summary["wells"][result.well.name]["scores"][name] for result in wells]
+    pooled: Scores = {}
+    for key, power in (("in_band_r", 1), ("error_percent", 2)):
+        for full in (key, f"background_{key}"):
+            values = np.array([one[full] for one in scores if one[full] is not None])
+            pooled[full] = float(np.mean(values**power) ** (1 / power)) if values.size else None
+    return pooled
+
+
+def _score_table(run: Run, groups: dict[str, list[WellResult]]) -> Table:
+    rows = []
+    for kind, wells in groups.items():
+        if wells:
+            errors = np.concatenate([scaled_errors(result) for result in wells], 1)
+            for name, row in zip(PROPERTIES, errors, strict=True):
+                cells = *score_cells(_pooled(run, wells, name)), number(percent_in_band(row), ".0f")
+                rows.append([f"{kind} ({counted(len(wells), 'well')}), {LABELS[name]}", *cells])
+    return Table("The result against the logs", ["Wells", *SCORE_HEADER], rows)
