@@ -4,6 +4,8 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+import avokit
+
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
 
@@ -15,3 +17,50 @@ def field_data():
     if not folder:
         pytest.skip("AVOKIT_FIELD_DATA is not set")
     return Path(folder).resolve()
+
+
+@pytest.fixture(scope="session")
+def survey():
+    """The demo's geology on few, wide bins."""
+    from avokit.modelling.survey import SurveyDefinition, make_survey
+
+    return make_survey(SurveyDefinition(inline_count=6, crossline_count=12, bin_m=200))
+
+
+@pytest.fixture(scope="session")
+def stacks(survey):
+    trimmed = avokit.trim_gathers(survey.gathers)
+    return avokit.stack_angles(trimmed, survey.velocity, avokit.split_angles((4, 40), 4))
+
+
+@pytest.fixture(scope="session")
+def tie(survey, stacks):
+    return avokit.tie_wells(survey.wells, stacks)
+
+
+@pytest.fixture(scope="session")
+def background(survey, stacks, tie):
+    return avokit.build_background(tie, stacks.grid, survey.horizons)
+
+
+@pytest.fixture(scope="session")
+def small_job(tmp_path_factory):
+    """The job file of `survey`. Tests must leave its folder as it is."""
+    from avokit.modelling.survey import SurveyDefinition
+    from avokit.workflow.demo import write_demo
+
+    definition = SurveyDefinition(inline_count=6, crossline_count=12, bin_m=200)
+    return write_demo(tmp_path_factory.mktemp("small"), definition)
+
+
+@pytest.fixture
+def command(capsys):
+    """Runs the command line, and returns its status, output and errors."""
+    from avokit.cli.main import main
+
+    def run(*arguments):
+        with pytest.raises(SystemExit) as stop:
+            main([str(argument) for argument in arguments])
+        return stop.value.code, *capsys.readouterr()
+
+    return run

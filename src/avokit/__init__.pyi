@@ -45,3 +45,5 @@ from .io.wells import read_well as read_well
 from .tie.result import Tie as Tie
 from .tie.tying import tie_wells as tie_wells
 from .workflow.run import run_job as run_job
+from .workflow.wedge import invert_wedge as invert_wedge
+from .tie.timed import time_wells as time_wells

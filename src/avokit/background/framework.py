@@ -53,8 +53,12 @@ class Framework:
         crossing = np.mean((surfaces - picked)[grid.live] > 4, axis=0)
         for name, share in zip(names, crossing, strict=True):
             if share > 0.02:
-                message = "Horizon %s crosses a shallower one over %.0f %% of the survey, and is held at it there."
-                logger.warning(message, name, 100 * share)
+                logger.warning(
+                    "Horizon %s crosses a shallower one over %.0f %% of the survey, "
+                    "and is held at it there.",
+                    name,
+                    100 * share,
+                )
         styles = [(layering or {}).get(name, "proportional") for name in names[:-1]]
         codes = [BASE, *(get_args(Layering).index(style) for style in styles), TOP]
         return cls(names, surfaces, np.array(codes[: len(names) + 1]), grid)

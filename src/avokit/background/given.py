@@ -69,7 +69,8 @@ def _matched(source: CubeSource, name: str, grid: Grid, time: TimeAxis) -> Array
     if not covered[grid.live].all():
         row, column, sample = np.argwhere(~covered & grid.live[..., None])[0]
         raise InputError(
-            f"The background's {LABELS[name]} cube has no positive value at inline {grid.inlines[row]}, "
+            f"The background's {LABELS[name]} cube has no positive value at inline "
+            f"{grid.inlines[row]}, "
             f"crossline {grid.crosslines[column]}, {time.times_ms[sample]:g} ms. "
             "It must cover the survey and the window: fill it, or narrow the window."
         )

@@ -175,8 +175,10 @@ def _error_covariance(
     total, count = _ASSUMED_SAMPLES * 0.5 * own @ own.T / own.shape[1], _ASSUMED_SAMPLES
     for well in range(len(logs) if len(logs) > 1 else 0):
         share, variance = weights.without(well).at(weights.positions_m[[well]])
-        others = (np.delete(x, well, 0) for x in (logs, cover, tops))
-        carried, covered = carry_logs(*others, share, tops[[well]], layering, time)
+        rest = np.arange(len(logs)) != well
+        carried, covered = carry_logs(
+            logs[rest], cover[rest], tops[rest], share, tops[[well]], layering, time
+        )
         error = low_pass(carried[0] - logs[well], time.dt_ms, *high_cut_hz)
         error = error[:, logged[well] & (covered[0] > 0.5)]
         independent = 0.5 * sum(high_cut_hz) * time.dt_ms / 1000  # each pair is met twice

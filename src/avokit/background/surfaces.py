@@ -28,7 +28,8 @@ def grid_horizon(horizon: Horizon, grid: Grid) -> Array:
     if not near.any():
         inline, crossline = grid.lines_of_index(*np.median(position, axis=0))
         raise InputError(
-            f"{horizon.source}: no pick of horizon {horizon.name} is near the survey. They lie around "
+            f"{horizon.source}: no pick of horizon {horizon.name} is near the survey. They lie "
+            "around "
             f"inline {inline:.0f}, crossline {crossline:.0f}, and the survey covers {grid}. "
             "Check the order of the file's columns, and its coordinates."
         )

@@ -28,7 +28,8 @@ def usable_angles(
     if not sum(map(len, folds)):
         raise InputError(
             f"The gathers have no live sample below {_LINEAR_UP_TO_DEG:g} degrees in the window. "
-            "Check the window, the velocities' unit, and the offsets (offset_byte, length_unit, domain)."
+            "Check the window, the velocities' unit, and the offsets (offset_byte, length_unit, "
+            "domain)."
         )
     low = np.floor(np.percentile(np.concatenate(nearest), 25))
     high = np.ceil(np.median(np.concatenate(farthest)))
@@ -36,6 +37,6 @@ def usable_angles(
 
 
 def stack_count(range_deg: tuple[float, float], fold: float) -> int:
-    """Return how many stacks keep about two traces and five degrees each; three if there are traces."""
+    """Return how many stacks keep two traces and five degrees each; three if the fold allows."""
     wanted = min(fold / 2, (range_deg[1] - range_deg[0]) / _NARROWEST_DEG, _MOST_STACKS)
     return int(max(wanted, min(fold, 3), 1))

@@ -13,19 +13,15 @@ def mark_live(trace: Array, live: Array) -> tuple[int, int]:
         first += 1
     while stop > first and trace[stop - 1] == 0:
         stop -= 1
-    live[:] = 0
-    inside, marks = trace[first:stop], live[first:stop]
     zeros = 0
-    for sample in range(len(inside)):
-        marks[sample] = 1
-        zeros += inside[sample] == 0
-    if zeros > SHORTEST_MUTE:
+    for t in range(len(trace)):
+        live[t] = (t >= first) & (t < stop)
+        zeros += trace[t] == 0
+    if zeros - (len(trace) - stop + first) > SHORTEST_MUTE:
         run = 0
-        for sample in range(len(inside)):
-            if inside[sample] == 0:
-                run += 1
-            else:
-                if run > SHORTEST_MUTE:
-                    marks[sample - run : sample] = 0
-                run = 0
+        for t in range(first, stop):
+            if trace[t] != 0 and run > SHORTEST_MUTE:
+                for muted in range(t - run, t):
+                    live[muted] = 0
+            run = run + 1 if trace[t] == 0 else 0
     return first, stop

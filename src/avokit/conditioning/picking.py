@@ -1,208 +1,211 @@
 """Delays of a gather's traces against its pilot, window by window.
 
-Traces are cut into blocks of one step and held as (sample in block, block), so that every loop
-runs along the blocks and vectorises.
+Traces are cut into blocks of one step, and a few gathers at a time are laid out as
+(sample in block, trace and block). Every hot loop then runs along one long row and vectorises.
 """
 
 import numpy as np
+from scipy import ndimage
 
-from avokit.conditioning.mutes import mark_live
 from avokit.core.arrays import Array
 from avokit.core.kernels import kernel
 
 _BEST_COHERENCE = 0.995  # caps the weight of a noise-free pick
-# Share of the picked energy that one parabola explains: a half is what cycle skips leave.
+# Share of the picks' strength that one parabola explains: a half is what cycle skips leave.
 _CHANCE, _TRUSTED = 0.58, 0.72
+_CHUNK_SAMPLES = 200_000  # keeps the work within the processor's cache
 
 
-@kernel
 def pick_delays(
-    traces: Array,
-    offsets: Array,
-    reference: Array,
-    step: int,
-    window: Array,
-    largest: float,
-    delay: Array,
-    weight: Array,
-) -> None:
-    """Fill `delay` (samples) and `weight` (1 / samples^2), both (gather, trace, block).
+    traces: Array, offsets: Array, reference: Array | None, step: int, window: Array, largest: float
+) -> tuple[Array, Array]:
+    """Return delays in samples and their weights, 1 / variance, both (gather, trace, block).
 
     `traces` is (gather, trace, time). `reference` (gather, time) is the pilot where it is live;
     elsewhere the nearest third of the gather is, less the trace being measured.
     """
-    reach, blocks = int(np.ceil(largest)) + 1, delay.shape[2]
-    coherence = np.empty((traces.shape[1], 2 * reach + 1, blocks), np.float32)
-    for g in range(len(traces)):
-        fold = np.count_nonzero(~np.isnan(offsets[g]))
-        given = np.any(reference[g] != 0)
-        if fold < (1 if given else 2):
-            continue
-        near = 0 if given else max(fold // 3, 2)
-        pilot = reference[g] if given else traces[g, :near].sum(axis=0)
-        cover = _correlate(traces[g, :fold], pilot, near, step, window, coherence)
-        expected = _best_parabola(coherence[:fold], offsets[g, :fold], cover, largest)
-        turn = _radians_per_sample(pilot)
-        _pick(coherence[:fold], expected, cover * window.sum() * step, turn, delay[g], weight[g])
+    gathers, fold, count = traces.shape
+    blocks, reach = -(-count // step), int(np.ceil(largest)) + 1
+    gap = max(len(window) // 2, reach // step + 1)  # empty blocks keep the traces apart
+    near = np.arange(fold) < np.maximum(np.isfinite(offsets).sum(1, keepdims=True) // 3, 2)
+    if reference is not None:
+        near &= ~np.any(reference, axis=1, keepdims=True)
+    own_share, squared = near.astype(np.float32), np.nan_to_num(offsets) ** 2
+    pilots = (own_share[:, None] @ traces)[:, 0] + (0 if reference is None else reference)
+    lagged = np.einsum("gt,gt->g", pilots[:, 1:], pilots[:, :-1])
+    turn = np.arccos(np.clip(lagged / (np.einsum("gt,gt->g", pilots, pilots) + 1e-30), 0, 0.9999))
+    ends = np.minimum(step * np.arange(1, blocks + 1), count) - 1
+    live = np.zeros((gathers, fold, blocks + gap), np.float32)
+    live[..., :blocks] = (traces[..., ::step] != 0) & (traces[..., ends] != 0)
+    # Energies are summed in single precision, so amplitudes are brought near one.
+    gain = (1 / (np.abs(pilots).max(1) + 1e-30) * pilots.any(1)).astype(np.float32)
+
+    delay, weight = np.zeros((2, gathers, fold, blocks), np.float32)
+    tally = np.zeros((gathers, 2, blocks))
+    chunk = max(_CHUNK_SAMPLES // (fold * count), 1)
+    own, other = np.zeros((2, step, fold * (blocks + gap) + 2 * gap), np.float32)
+    scratch = np.zeros((4, own.shape[1]), np.float32)
+    for part in (slice(first, first + chunk) for first in range(0, gathers, chunk)):
+        cover = np.zeros_like(live[part])
+        coherence = np.zeros((len(cover), 2 * reach + 1, *cover.shape[1:]), np.float32)
+        sources = traces[part], pilots[part], own_share[part], gain[part], live[part]
+        _correlate(*sources, window, own, other, scratch, coherence, cover)
+        expected = np.zeros_like(cover)
+        _best_parabola(coherence, squared[part], cover, blocks, largest, expected)
+        cover *= window.sum() * step
+        _pick(coherence, expected, cover, turn[part], delay[part], weight[part], tally[part])
+    explained, picked = ndimage.correlate1d(tally, window, mode="constant").swapaxes(0, 1)
+    weight *= np.interp(explained / (picked + 1e-30), (_CHANCE, _TRUSTED), (0, 1))[:, None]
+    return delay, weight
 
 
 @kernel
-def _radians_per_sample(trace: Array) -> float:
-    lagged = np.sum(trace[1:] * trace[:-1]) / max(np.sum(trace * trace), 1e-30)
-    return np.arccos(min(max(lagged, 0.0), 0.9999))
-
-
-@kernel
-def _to_blocks(trace: Array, step: int, lead: int, blocked: Array) -> None:
-    """Set blocked[p, b] to trace[b * step + p - lead], and to zero beyond the trace."""
-    blocks = blocked.shape[1]
-    for p in range(len(blocked)):
-        first = min(max((lead - p + step - 1) // step, 0), blocks)
-        stop = max(min((len(trace) + lead - p + step - 1) // step, blocks), first)
-        row, source = blocked[p, first:stop], trace[first * step + p - lead :]
-        blocked[p, :first] = 0
-        blocked[p, stop:] = 0
-        for b in range(len(row)):
-            row[b] = source[np.uint64(b * step)]
-
-
-@kernel
-def _lagged_products(first: Array, second: Array, same: bool, out: Array) -> None:
-    """Sum first[p] * second[p + lag] over a block; with `same`, first is lagged too."""
-    step, blocks = len(second) - len(out) + 1, second.shape[1]
-    out[:] = 0
-    for lag in range(len(out)):
-        for p in range(step):
-            q = p + lag if same else p
-            for b in range(blocks):
-                out[lag, b] += first[q, b] * second[p + lag, b]
-
-
-@kernel
-def _windowed(values: Array, mask: Array, window: Array, padded: Array, out: Array) -> None:
-    half, blocks = len(window) // 2, len(mask)
-    inner = padded[half:]
-    for b in range(blocks):
-        inner[b] = values[b] * mask[b]
-        out[b] = 0
+def _windowed(values: Array, window: Array, gap: int, out: Array) -> None:
+    for n in range(len(out)):
+        out[n] = 0
     for k in range(len(window)):
-        shifted, tap = padded[k:], window[k]
-        for b in range(blocks):
-            out[b] += tap * shifted[b]
+        shifted, tap = values[gap + k - len(window) // 2 :], window[k]
+        for n in range(len(out)):
+            out[n] += tap * shifted[n]
 
 
 @kernel
 def _correlate(
-    traces: Array, pilot: Array, near: int, step: int, window: Array, coherence: Array
-) -> Array:
-    """Fill the normalised correlations (trace, delay, block); return each window's live share."""
-    lags, blocks = coherence.shape[1:]
-    reach, single = lags // 2, np.float32
-    own, other = np.empty((step, blocks), single), np.empty((step + lags - 1, blocks), single)
-    products, power = np.empty((lags, blocks), single), np.empty((lags, blocks), single)
-    energy, cover = np.empty((1, blocks), single), np.empty((len(traces), blocks), single)
-    padded, live = np.zeros(blocks + len(window), single), np.empty(traces.shape[1], single)
-    mask, own_sum, other_sum = np.empty((3, blocks), single)
-    share = window / window.sum()
-    for k in range(len(traces)):
-        if k <= near:
-            _to_blocks(pilot - traces[k] if k < near else pilot, step, reach, other)
-            _lagged_products(other, other, True, power)
-        mark_live(traces[k], live)
-        for b in range(blocks):
-            mask[b] = live[b * step] * live[min(b * step + step, len(live)) - 1]
-        _to_blocks(traces[k], step, 0, own)
-        _lagged_products(own, other, False, products)
-        _lagged_products(own, own, False, energy)
-        _windowed(mask, mask, share, padded, cover[k])
-        _windowed(energy[0], mask, window, padded, own_sum)
-        quiet = single(1e-6) * own_sum.max() + single(1e-30)
+    traces: Array,
+    pilots: Array,
+    own_share: Array,
+    gain: Array,
+    live: Array,
+    window: Array,
+    own: Array,
+    other: Array,
+    scratch: Array,
+    coherence: Array,
+    cover: Array,
+) -> None:
+    """Fill the correlations (gather, delay, trace, block), and each window's live share."""
+    step, (fold, width), lags = len(own), live.shape[1:], coherence.shape[1]
+    size, count, unsigned = fold * width, traces.shape[2], np.uint64
+    gap = (own.shape[1] - size) // 2
+    products, power = scratch[0, gap : gap + size], scratch[1, gap : gap + size]
+    own_energy, other_energy = scratch[2, :size], scratch[3, :size]
+    for g in range(len(traces)):
+        mask, pilot, scale = live[g].reshape(size), pilots[g], gain[g]
+        for k in range(fold):
+            trace, share = traces[g, k], own_share[g, k]
+            for p in range(step):
+                x, y = own[p, gap + k * width :], other[p, gap + k * width :]
+                for b in range((count - p + step - 1) // step):
+                    t = unsigned(b * step + p)
+                    x[b], y[b] = scale * trace[t], scale * (pilot[t] - share * trace[t])
+        total = window.sum()
+        for n in range(size):
+            products[n], power[n] = mask[n] / total, 0
+        _windowed(scratch[0], window, gap, cover[g].reshape(size))
+        for p in range(step):
+            x = own[p, gap:]
+            for n in range(size):
+                power[n] += mask[n] * x[n] * x[n]
+        _windowed(scratch[1], window, gap, own_energy)
         for lag in range(lags):
-            out = coherence[k, lags - 1 - lag]
-            _windowed(products[lag], mask, window, padded, out)
-            _windowed(power[lag], mask, window, padded, other_sum)
-            for b in range(blocks):
-                out[b] /= np.sqrt(own_sum[b] + quiet) * np.sqrt(other_sum[b] + quiet)
-    return cover
+            for n in range(size):
+                products[n], power[n] = 0, 0
+            for p in range(step):
+                later = p + lags // 2 - lag
+                x, y = own[p, gap:], other[later % step, gap + later // step :]
+                for n in range(size):
+                    products[n] += x[n] * y[n]
+                    power[n] += y[n] * y[n]
+            for n in range(size):
+                products[n] *= mask[n]
+                power[n] *= mask[n]
+            out, quiet = coherence[g, lag].reshape(size), np.float32(1e-9)
+            _windowed(scratch[0], window, gap, out)
+            _windowed(scratch[1], window, gap, other_energy)
+            for n in range(size):
+                out[n] /= np.sqrt((own_energy[n] + quiet) * (other_energy[n] + quiet))
 
 
 @kernel
-def _best_parabola(coherence: Array, offsets: Array, cover: Array, largest: float) -> Array:
-    """Return the delays (trace, block) of the parabola that gathers the most squared coherence.
+def _best_parabola(
+    coherence: Array, squared: Array, cover: Array, blocks: int, largest: float, expected: Array
+) -> None:
+    """Fill in the delays of the parabola that gathers the most squared coherence.
 
     Squaring lets an event change polarity with offset, and the parabola ties the far traces to
     the near ones, so that they cannot slip by half a cycle.
     """
-    fold, lags, blocks = coherence.shape
-    half = int(np.ceil(largest))
-    trials = np.linspace(-largest, largest, 2 * half + 1).astype(np.float32)
-    share, expected = np.empty(fold, np.float32), np.zeros((fold, blocks), np.float32)
-    reach = np.float32(lags // 2)
-    for b in range(blocks):
-        last = fold - 1
-        while last > 0 and cover[last, b] < 0.5:
-            last -= 1
-        span = max(offsets[last] ** 2 - offsets[0] ** 2, 1e-9)
-        for k in range(fold):
-            share[k] = min((offsets[k] ** 2 - offsets[0] ** 2) / span, 1)
-        best, chosen = 0.0, np.float32(0)
-        for trial in trials:
-            total = np.float32(0)
-            for k in range(last + 1):
-                position = reach + trial * share[k]
-                lag = np.uint64(position)
-                below = coherence[k, lag, b]
-                above = coherence[k, lag + np.uint64(1), b]
-                total += (below + (position - np.float32(lag)) * (above - below)) ** 2
-            score = total * (1 - 0.1 * (trial / largest) ** 2)  # a tie goes to the flatter one
-            if score > best:
-                best, chosen = score, trial
-        for k in range(fold):
-            expected[k, b] = chosen * share[k]
-    return expected
+    reach, single = coherence.shape[1] // 2, np.float32
+    for g in range(len(coherence)):
+        for b in range(blocks):
+            last = squared.shape[1] - 1
+            while last > 0 and cover[g, last, b] < 0.5:
+                last -= 1
+            span = max(squared[g, last] - squared[g, 0], 1e-9)
+            share = expected[g, :, b]
+            for k in range(len(share)):
+                share[k] = min(max(squared[g, k] - squared[g, 0], 0.0) / span, 1.0)
+            best, chosen = 0.0, single(0)
+            for number in range(1 - reach, reach):
+                trial, total = single(number * largest / (reach - 1)), single(0)
+                for k in range(last + 1):
+                    position = single(reach) + trial * share[k]
+                    lag = np.uint32(position)
+                    below, above = coherence[g, lag, k, b], coherence[g, lag + np.uint32(1), k, b]
+                    value = below + (position - single(lag)) * (above - below)
+                    total += value * value
+                score = total * (1 - 0.1 * (number / reach) ** 2)  # a tie goes to the flatter one
+                if score > best:
+                    best, chosen = score, trial
+            for k in range(len(share)):
+                share[k] *= chosen
 
 
 @kernel
 def _pick(
-    coherence: Array, expected: Array, samples: Array, turn: float, delay: Array, weight: Array
+    coherence: Array,
+    expected: Array,
+    samples: Array,
+    turns: Array,
+    delay: Array,
+    weight: Array,
+    tally: Array,
 ) -> None:
-    """Take the strongest lobe near the expected delay, of either sign, and weigh it."""
-    fold, lags, blocks = coherence.shape
-    reach, single = lags // 2, np.float32
-    pull = single((turn / 2.5) ** 2)
-    best, where = np.empty(blocks, single), np.empty(blocks, np.int32)
-    explained, picked = np.zeros(blocks), np.full(blocks, 1e-30)
-    for k in range(fold):
-        best[:], where[:] = 0, reach
+    """Take the strongest lobe near the expected delay, of either sign, and weigh it.
+
+    `tally` gets the strength of the picks near the parabola, and of all; far traces count most.
+    """
+    lags, fold, width = coherence.shape[1:]
+    reach, size, single = lags // 2, fold * width, np.float32
+    best, where = np.empty(size, single), np.empty(size, single)
+    for g in range(len(coherence)):
+        turn, flat, wanted = turns[g], coherence[g].reshape(lags, size), expected[g].reshape(size)
+        pull = single((turn / 2.5) ** 2)
+        for n in range(size):
+            best[n] = 0
         for lag in range(1, lags - 1):
-            for b in range(blocks):
-                top = abs(coherence[k, lag, b])
-                crest = (top >= abs(coherence[k, lag - 1, b])) & (
-                    top >= abs(coherence[k, lag + 1, b])
-                )
-                away = single(lag - reach) - expected[k, b]
+            for n in range(size):
+                top, away = abs(flat[lag, n]), single(lag - reach) - wanted[n]
+                crest = (top >= abs(flat[lag - 1, n])) & (top >= abs(flat[lag + 1, n]))
                 score = single(crest) * top / (single(1) + pull * away * away)
-                where[b] = lag if score > best[b] else where[b]
-                best[b] = max(score, best[b])
-        for b in range(blocks):
-            if best[b] == 0:
-                continue
-            top = coherence[k, where[b], b]
-            before = coherence[k, where[b] - 1, b] / top
-            after = coherence[k, where[b] + 1, b] / top
-            bend = min(max(2 - before - after, 1e-6), 3.0)
-            vertex = 0.5 * (after - before) / bend
-            # A parabola misplaces the crest of a coarsely sampled cosine; this corrects it.
-            coarse = bend / (4 - bend)
-            vertex *= (1 + coarse / 3) / (1 + 4 / 3 * vertex**2 * coarse)
-            delay[k, b] = where[b] - reach + vertex
-            squared = min((top * (1 + 0.5 * bend * vertex**2)) ** 2, _BEST_COHERENCE)
-            independent = samples[k, b] * turn / np.pi
-            weight[k, b] = squared / (1 - squared) * independent * turn**2
-            slip = min((turn * (delay[k, b] - expected[k, b]) / (0.5 * np.pi)) ** 2, 1.0)
-            explained[b] += squared * samples[k, b] * (1 - slip) ** 2
-            picked[b] += squared * samples[k, b]
-    for b in range(blocks):
-        trust = min(max((explained[b] / picked[b] - _CHANCE) / (_TRUSTED - _CHANCE), 0.0), 1.0)
-        for k in range(fold):
-            weight[k, b] *= trust
+                where[n] = single(lag) if score > best[n] else where[n]
+                best[n] = max(score, best[n])
+        for b in range(delay.shape[2]):
+            for k in range(fold):
+                n = k * width + b
+                if best[n] < 1e-3:
+                    continue
+                lag = int(where[n])
+                before, after = flat[lag - 1, n] / flat[lag, n], flat[lag + 1, n] / flat[lag, n]
+                bend = min(max(2.0 - before - after, 1e-6), 3.0)
+                vertex = 0.5 * (after - before) / bend
+                # A parabola misplaces the crest of a coarsely sampled cosine; this corrects it.
+                coarse = bend / (4 - bend) / 3
+                vertex *= (1 + coarse) / (1 + 4 * vertex * vertex * coarse)
+                delay[g, k, b] = lag - reach + vertex
+                top = flat[lag, n] * (1 + 0.5 * bend * vertex * vertex)
+                power, used = min(top * top, _BEST_COHERENCE), samples[g, k, b]
+                weight[g, k, b] = power / (1 - power) * used * turn * turn * turn / np.pi
+                slip = turn * (delay[g, k, b] - wanted[n]) / (0.5 * np.pi)
+                tally[g, 0, b] += k * power * used * max(1 - slip * slip, 0.0) ** 2
+                tally[g, 1, b] += k * power * used

@@ -10,6 +10,7 @@ from avokit.core.kernels import kernel
 from avokit.core.signal import sinc_weights
 
 _TAPS, _PHASES = 8, 128
+_CHUNK = 128  # traces
 
 
 @cache
@@ -27,36 +28,42 @@ def remove_delays(traces: Array, delay: Array, step: int) -> Array:
     """
     flat = np.ascontiguousarray(traces, np.float32).reshape(-1, traces.shape[-1])
     delays = np.ascontiguousarray(delay, np.float32).reshape(len(flat), -1)
-    shifted = np.zeros_like(flat)
-    _shift(flat, delays, step, int(np.abs(delays).max()) + _TAPS, _sinc_table(), shifted)
+    knots = np.clip((np.arange(flat.shape[1]) - 0.5 * (step - 1)) / step, 0, delays.shape[1] - 1)
+    ramps = np.maximum(1 - np.abs(knots - np.arange(delays.shape[1])[:, None]), 0).astype(
+        np.float32
+    )
+    pad = int(np.abs(delays).max()) + _TAPS
+    ticks = (delays + np.float32(pad + 0.5 / _PHASES)) * np.float32(_PHASES)
+    shifted, scratch = np.zeros_like(flat), np.zeros((2, flat.shape[1] + 2 * pad), np.float32)
+    for part in (slice(first, first + _CHUNK) for first in range(0, len(flat), _CHUNK)):
+        _shift(
+            flat[part], ticks[part] @ ramps, _sinc_table(), scratch[0], scratch[1], shifted[part]
+        )
     return shifted.reshape(traces.shape)
 
 
 @kernel
-def _shift(traces: Array, delay: Array, step: int, pad: int, table: Array, shifted: Array) -> None:
-    count, blocks = traces.shape[1], delay.shape[1]
-    padded, live = np.zeros((2, count + 2 * pad), np.float32)
-    knots = np.clip((np.arange(count) - 0.5 * (step - 1)) / step, 0, blocks - 1)
-    left = knots.astype(np.uint32)
-    right = np.minimum(left + 1, blocks - 1).astype(np.uint32)
-    share, ticks = (knots - left).astype(np.float32), np.empty(count, np.int32)
+def _shift(
+    traces: Array, ticks: Array, table: Array, padded: Array, live: Array, shifted: Array
+) -> None:
+    """`ticks` is where to read, in fractions of a sample, from the start of `padded`."""
+    count, unsigned = traces.shape[1], np.uint64
+    pad, flat = (len(padded) - count) // 2, table.reshape(table.size)
     for n in range(len(traces)):
-        first, stop = mark_live(traces[n], live[pad : pad + count])
+        trace, inner, out = traces[n], padded[pad:], shifted[n]
+        first, stop = mark_live(trace, live[pad : pad + count])
         if first == stop:
             continue
-        # Holding the edge values keeps the mute's step from ringing into the trace.
-        padded[: pad + first], padded[pad + stop :] = traces[n, first], traces[n, stop - 1]
-        inner, trace, delays, out = padded[pad:], traces[n], delay[n], shifted[n]
         for t in range(count):
-            late = delays[left[t]] + share[t] * (delays[right[t]] - delays[left[t]])
-            ticks[t] = np.int32((late + np.float32(pad)) * np.float32(_PHASES) + np.float32(0.5))
-        for t in range(np.uint64(first), np.uint64(stop)):
             inner[t] = trace[t]
-        for t in range(np.uint64(first), np.uint64(stop)):
-            tick = np.uint64(ticks[t])
-            start = t + tick // np.uint64(_PHASES) - np.uint64(_TAPS // 2 - 1)
-            phase, value = tick % np.uint64(_PHASES), np.float32(0)
-            for tap in range(np.uint64(_TAPS)):
-                value += table[phase, tap] * padded[start + tap]
-            nearest = t + (tick + np.uint64(_PHASES // 2)) // np.uint64(_PHASES)
-            out[t] = value * live[t + np.uint64(pad)] * live[nearest]
+        # Holding the edge values keeps the mute's step from ringing into the trace.
+        for t in range(pad):
+            padded[first + t], padded[pad + stop + t] = trace[first], trace[stop - 1]
+        for t in range(unsigned(first), unsigned(stop)):
+            tick = unsigned(np.int32(ticks[n, t]))
+            start = t + tick // unsigned(_PHASES) - unsigned(_TAPS // 2 - 1)
+            row, value = tick % unsigned(_PHASES) * unsigned(_TAPS), np.float32(0)
+            for tap in range(unsigned(_TAPS)):
+                value += flat[row + tap] * padded[start + tap]
+            nearest = t + (tick + unsigned(_PHASES // 2)) // unsigned(_PHASES)
+            out[t] = value * live[t + unsigned(pad)] * live[nearest]

@@ -40,7 +40,8 @@ class VelocityField:
             if cube.time.start_ms > step:
                 logger.warning(
                     "The interval velocities begin at %g ms. Their first value is used above that, "
-                    "which makes the angles too small; give them from 0 ms, or give RMS velocities.",
+                    "which makes the angles too small; give them from 0 ms, or give RMS "
+                    "velocities.",
                     cube.time.start_ms,
                 )
             thinning = step / cube.time.dt_ms

@@ -148,7 +148,7 @@ class AngleStacks:
             ranges_deg = {stack_name(*pair): pair for pair in ranges_deg}
         ranges = tuple((float(low), float(high)) for low, high in ranges_deg.values())
         _check_shape("The list of ranges", np.array(ranges), (values.shape[2], 2), "stack, 2")
-        angle = np.broadcast_to(np.mean(ranges, axis=1, dtype=np.float32)[:, None], values.shape)
+        angle = np.broadcast_to(np.array(ranges, np.float32).mean(1, keepdims=True), values.shape)
         fold = live_samples(values).astype(np.float32)
         grid = grid or Grid.regular(*values.shape[:2])
         return cls(values, fold, angle, tuple(ranges_deg), ranges, grid, time)

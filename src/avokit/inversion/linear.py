@@ -37,7 +37,7 @@ class Typical:
 def cosine_basis(time: TimeAxis, highest_hz: float) -> tuple[Array, Array]:
     """Return the frequencies up to `highest_hz`, and their orthonormal cosines (term, time)."""
     frequency = cosine_frequencies(time.count, time.dt_ms)
-    terms = np.count_nonzero(frequency <= highest_hz)
+    terms = int(np.count_nonzero(frequency <= highest_hz))
     return frequency[:terms], fft.idct(np.eye(terms, time.count), norm="ortho")
 
 

@@ -29,7 +29,7 @@ class Noise:
     whitening: Array
 
     def weights(self, fold: Array) -> Array:
-        """Return one over the standard deviation for folds (..., stack, time); zero at fold zero."""
+        """Return 1 / standard deviation for folds (..., stack, time); zero at fold zero."""
         lasting, random = (x.astype(np.float32)[:, None] for x in (self.lasting, self.random))
         return np.sqrt(fold / (lasting * fold + random))
 

@@ -47,7 +47,7 @@ class VarianceTable:
         ).clip(0)
 
     def posterior(self, batch: Batch) -> Array:
-        """Return the variance (trace, 3, time) given each trace's fold and the background's doubt."""
+        """Return the variance (trace, 3, time) for each trace's fold and background."""
         ratio = np.sqrt(self._precision(batch.weights) / self._typical)
         level = np.minimum(_LEVELS * ratio / (1 + ratio), _LEVELS - 1.001).astype(np.float32)
         variance = np.empty(batch.background.shape, np.float32)

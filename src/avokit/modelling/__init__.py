@@ -1,1 +1,19 @@
-"""Reflectivity, forward operators and synthetic data."""
+"""Reflectivity, the forward operator, wavelets and synthetic data."""
+
+from avokit.modelling.avo import zoeppritz
+from avokit.modelling.operator import avo_operator
+from avokit.modelling.survey import SurveyDefinition, make_survey
+from avokit.modelling.wavelets import ormsby, ricker, rotate
+from avokit.modelling.wedge import WedgeDefinition, make_wedge
+
+__all__ = [
+    "SurveyDefinition",
+    "WedgeDefinition",
+    "avo_operator",
+    "make_survey",
+    "make_wedge",
+    "ormsby",
+    "ricker",
+    "rotate",
+    "zoeppritz",
+]

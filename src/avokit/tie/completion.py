@@ -13,19 +13,22 @@ Curves = Mapping[str, Array]
 _FEWEST_SAMPLES = 50
 _DERIVED_SCATTER = 0.002  # no shear log follows the other curves this closely
 _CHUNK = 100
+_WET = 0.8  # the laws are for brine, so pay must not correct them
+_REACH = np.array([0.3, 0.3])  # of a correction beyond the ln Vp and clay that it was fitted to
 
 
 def predict(role: str, curves: Curves, donors: Sequence[Curves]) -> Array:
     """Return "vs" by Greenberg-Castagna or "density" by Gardner, corrected to the donors' logs.
 
-    The correction is a damped regression on Vp and clay, held at the ends of the donors' range.
+    The correction is a damped regression on Vp and clay, which fades beyond the donors' range.
     """
     law, features = _empirical(role, curves)
     rows, misfits = [np.empty((0, 2))], [np.empty(0)]
     for donor in donors:
         if role in donor:
             expected, known = _empirical(role, donor)
-            misfit = np.log(donor[role] / expected)
+            wet = ~(donor.get("water_saturation", expected * 0 + 1) < _WET)
+            misfit = np.where(wet, np.log(donor[role] / expected), np.nan)
             rows.append(known[np.isfinite(misfit)])
             misfits.append(misfit[np.isfinite(misfit)])
     known, misfit = np.concatenate(rows), np.concatenate(misfits)
@@ -35,7 +38,8 @@ def predict(role: str, curves: Curves, donors: Sequence[Curves]) -> Array:
     spread = (known - centre).T @ (known - centre) / count + np.diag([0.05, 0.1]) ** 2
     slopes = np.linalg.solve(spread, (known - centre).T @ misfit / count)
     inside = np.clip(features, known.min(0), known.max(0))
-    corrected = law * np.exp(misfit.mean() + (inside - centre) @ slopes)
+    trust = np.exp(-0.5 * np.sum(((features - inside) / _REACH) ** 2, 1))
+    corrected = law * np.exp(trust * (misfit.mean() + (inside - centre) @ slopes))
     return np.minimum(corrected, curves["vp"] / 1.42) if role == "vs" else corrected
 
 

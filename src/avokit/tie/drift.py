@@ -57,7 +57,8 @@ def _shots_along_log(
     gap = ends[end] - shot_depth[shot]
     if abs(gap) > 200:
         raise InputError(
-            f"{label}: the checkshots cover {shot_depth[0]:.0f}-{shot_depth[-1]:.0f} m and the sonic "
+            f"{label}: the checkshots cover {shot_depth[0]:.0f}-{shot_depth[-1]:.0f} m and the "
+            "sonic "
             f"{ends[0]:.0f}-{ends[1]:.0f} m. Check their depth units, or extend the checkshots."
         )
     logger.warning("%s: no checkshot lies within %.0f m of the sonic log.", label, abs(gap))
@@ -100,6 +101,8 @@ def _smooth_drift(at_shots: Array, drift: Array, sonic_ms: Array) -> tuple[Array
     coefficients = min(fits, key=lambda fit: fit[0])[1]
     inside = np.clip(sonic_ms, first, first + span)
     slope = (basis(inside + 1e-3) - basis(inside - 1e-3)) @ coefficients / 2e-3
-    fading = np.exp(-np.abs(sonic_ms - inside) / (3 * _SHORTEST_BEND_MS))
-    beyond = np.sign(sonic_ms - inside) * 3 * _SHORTEST_BEND_MS * (1 - fading)
+    reach = max(span / (len(drift) - 1), _SHORTEST_BEND_MS)
+    distance = np.abs(sonic_ms - inside)
+    fading = np.exp(-np.maximum(distance / reach - 1, 0))
+    beyond = np.sign(sonic_ms - inside) * (np.minimum(distance, reach) + reach * (1 - fading))
     return basis(inside) @ coefficients + slope * beyond, slope * fading

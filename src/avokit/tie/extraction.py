@@ -52,7 +52,7 @@ class WellPath:
     @property
     def inside(self) -> Array:
         """True at the samples where the well has seismic."""
-        return self.weights.any(0)
+        return self.weights.sum(0) > 0
 
     def nearest(self) -> "WellPath":
         """Return the path that takes the nearest trace alone."""

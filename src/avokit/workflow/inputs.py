@@ -4,6 +4,9 @@ import difflib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
 
 from avokit.background.framework import Framework
 from avokit.conditioning.coverage import stack_count, usable_angles
@@ -120,15 +123,11 @@ def _read_well(table: schema.Well) -> Well:
     well = read_well(
         table.logs, name=table.label, **given(table, "name", "logs", "checkshots", "deviation")
     )
+    named: dict[str, Any] = {"well": well.name}
     if shots := table.checkshots:
-        well = replace(
-            well,
-            checkshots=read_checkshots(shots.file, **{"well": well.name} | given(shots, "file")),
-        )
+        well = replace(well, checkshots=read_checkshots(shots.file, **named | given(shots, "file")))
     if path := table.deviation:
-        well = replace(
-            well, deviation=read_deviation(path.file, **{"well": well.name} | given(path, "file"))
-        )
+        well = replace(well, deviation=read_deviation(path.file, **named | given(path, "file")))
     return well
 
 
@@ -218,8 +217,8 @@ def _open_reference(
     patches = (seismic.grid[region] for region in seismic.grid.patches(12))
     if not any(reader.read_on(patch, seismic.time).values.any() for patch in patches):
         raise InputError(
-            f"{reader.path}: the reference stack ({reader.grid}, {reader.time}) does not overlap the "
-            f"seismic ({seismic.grid}, {seismic.time}). Check its inline and crossline bytes."
+            f"{reader.path}: the reference stack ({reader.grid}, {reader.time}) does not overlap "
+            f"the seismic ({seismic.grid}, {seismic.time}). Check its inline and crossline bytes."
         )
     return reader
 
@@ -236,7 +235,8 @@ def _window(table: str, window_ms: tuple[float, float], time: TimeAxis) -> TimeA
     opening = f"{table}.window_ms = [{first:g}, {last:g}]"
     if first < time.start_ms - time.dt_ms or last > time.end_ms + time.dt_ms:
         raise InputError(
-            f"{opening} reaches outside the seismic, which covers {time}. Give a window within that, in ms."
+            f"{opening} reaches outside the seismic, which covers {time}. Give a window within "
+            "that, in ms."
         )
     if last - first < max(_SHORTEST_WINDOW_MS, 8 * time.dt_ms):
         raise InputError(f"{opening} is shorter than a wavelet. Widen it; the times are in ms.")
@@ -251,12 +251,15 @@ def _angle_ranges(
     held, fold = usable_angles(samples, velocity)
     span = table.range or held
     ranges = tuple(split_angles(span, table.count or stack_count(span, fold)))
-    filled = sum(stack_angles(gathers, velocity, ranges).fold.sum((0, 1, 3)) for gathers in samples)
+    filled = np.sum(
+        [stack_angles(part, velocity, ranges).fold.sum((0, 1, 3)) for part in samples], 0
+    )
     empty = [stack_name(*pair) for pair, total in zip(ranges, filled, strict=True) if total == 0]
     if empty and (table.range or table.count):
         raise InputError(
-            f"{reader.path}: no trace falls in the stack at {', '.join(empty)} degrees; the window holds "
-            f"about {fold:.0f} traces from {held[0]:g} to {held[1]:g} degrees. Narrow angles.range, or "
-            "lower angles.count."
+            f"{reader.path}: no trace falls in the stack at {', '.join(empty)} degrees; the window "
+            "holds "
+            f"about {fold:.0f} traces from {held[0]:g} to {held[1]:g} degrees. Narrow "
+            "angles.range, or lower angles.count."
         )
     return tuple(pair for pair, total in zip(ranges, filled, strict=True) if total > 0)

@@ -49,7 +49,8 @@ def run_job(
     changes = dict(settings or {}) | (
         {"output.directory": Path(output).absolute()} if output else {}
     )
-    job, seconds = read_job(job_file, changes), {}
+    job = read_job(job_file, changes)
+    seconds: dict[str, float] = {}
     # Tiles keep every core busy, so the libraries' own threads would only compete with them.
     with WarningLog() as warnings, threadpool_limits(1):
         with _timed(seconds, "inputs"):

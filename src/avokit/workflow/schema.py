@@ -90,7 +90,8 @@ class Seismic(Headers):
             raise ValueError("give either gathers or [[seismic.stacks]]")
         if self.gathers and self.domain == "offset" and self.velocity is None:
             raise ValueError(
-                'offset gathers need a velocity; set domain = "angle" if the offset field holds degrees'
+                'offset gathers need a velocity; set domain = "angle" if the offset field holds '
+                "degrees"
             )
         return self
 
@@ -222,7 +223,7 @@ class Job(Schema):
     """A whole job file."""
 
     version: Literal[1] = 1
-    output: Output = Field({}, validate_default=True)  # type: ignore[assignment]
+    output: Output = Field({}, validate_default=True)
     seismic: Seismic
     trim: Trim = Trim()
     angles: Angles = Angles()

@@ -31,7 +31,7 @@ class WellResult:
 
     def scores(self, band_hz: tuple[float, float]) -> dict[str, dict[str, float | None]]:
         """Return the scores of the inversion, and of the background alone, for each property."""
-        scores = {}
+        scores: dict[str, dict[str, float | None]] = {}
         for index, name in enumerate(PROPERTIES):
             scores[name] = {}
             for prefix, estimate in (("", self.inverted), ("background_", self.background)):
@@ -60,7 +60,8 @@ def compare(
     both = np.array(
         [fill_gaps(np.where(used, x, np.nan)) for x in (logs.log_elastic[index], estimate)]
     )
-    in_band = float(correlation(*band_pass(both, dt_ms, *band_hz), used))
+    log, found = band_pass(both, dt_ms, *band_hz)
+    in_band = float(correlation(log, found, used))
     error = low_pass(both[1] - both[0], dt_ms, band_hz[1], 1.4 * band_hz[1])[used]
     return {
         "in_band_r": round(in_band, 3) if np.isfinite(in_band) else None,

@@ -15,7 +15,7 @@ _SMALLEST_SIDE = 4
 def tile_regions(
     grid: Grid, resources: Resources, lanes: int, bytes_per_bin: int, halo: int
 ) -> list[Region]:
-    """Return equal tiles with live bins, such that `lanes` of them and their halos fit the budget."""
+    """Return equal tiles with live bins; `lanes` of them, with halos, fit the budget."""
     budget = max(resources.memory_gb * 1e9 - _PROGRAM_BYTES, 0.3 * resources.memory_gb * 1e9)
     bins = budget / lanes / bytes_per_bin
     rows = min(grid.shape[0], max(int(math.sqrt(bins)) - 2 * halo, _SMALLEST_SIDE))

@@ -108,7 +108,7 @@ class Conditioning:
         around, inner = self.seismic.read(wider, self.time), within(region, wider)
         if self.trim is None:
             return around, around
-        pilot = self.reference and self.reference.read_on(around.grid, self.time)
+        pilot = self.reference.read_on(around.grid, self.time) if self.reference else None
         delay = measure_trim(around, self.trim, pilot)[inner]
         return around.read(inner), apply_trim(around.read(inner), delay, self.trim)
 
