@@ -51,7 +51,7 @@ def plot_base_map(
         axis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1))
     ax.ticklabel_format(style="plain", useOffset=False)
     ax.use_sticky_edges = False
-    ax.margins(0.1)
+    ax.margins(0.2)
     return ax
 
 
@@ -74,11 +74,11 @@ def _line(ax: Axes, line: Line) -> None:
     ax.text(
         x[0],
         y[0],
-        line.name,
+        f" {line.name} ",
         color=style.BLUE,
         size="small",
-        ha="left" if (x[8], -y[8]) > (x[0], -y[0]) else "right",
-        va="bottom",
+        ha="right" if (x[8], -y[8]) > (x[0], -y[0]) else "left",  # beyond the line's start
+        va="center",
         rotation=angle,
         rotation_mode="anchor",
         transform_rotates_text=True,

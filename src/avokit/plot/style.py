@@ -3,6 +3,7 @@
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 
 from avokit.core.arrays import Array
@@ -11,7 +12,7 @@ from avokit.core.elastic import LABELS, UNITS
 TIME_LABEL = "Two-way time (ms)"
 SEISMIC_COLOURS = "RdBu"  # a positive amplitude is blue
 PROPERTY_COLOURS = {"ai": "viridis", "vpvs": "magma", "density": "cividis"}
-BLUE, VERMILION, GREEN = "#0072b2", "#d55e00", "#009e73"  # Okabe and Ito (2008)
+BLUE, VERMILION = "#0072b2", "#d55e00"  # Okabe and Ito (2008)
 
 
 def axes_or_new(ax: Axes | None, size: tuple[float, float] = (8, 6)) -> Axes:
@@ -29,9 +30,9 @@ def property_label(name: str) -> str:
     return f"{LABELS[name]}, {UNITS[name]}"
 
 
-def stack_colours(count: int) -> Array:
+def stack_colours(count: int) -> list[str]:
     """Return a colour per stack, from dark for the nearest to light for the farthest."""
-    return colormaps["viridis"](np.linspace(0, 0.85, count))
+    return [to_hex(colour) for colour in colormaps["viridis"](np.linspace(0, 0.85, count))]
 
 
 def colour_limits(values: Array, *, symmetric: bool = False) -> tuple[float, float]:

@@ -1,6 +1,6 @@
 """Modelled traces beside the seismic at a well."""
 
-from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -16,71 +16,74 @@ _MARGIN_MS = 40.0
 _MOST_LABELS = 8  # of stacks under each panel
 
 
+@dataclass(frozen=True, eq=False)
+class Wiggles:
+    """Traces (stack, time), scaled to stand one unit apart. Those not `used` are drawn pale."""
+
+    title: str
+    colour: str
+    swing: Array
+    used: Array
+    times_ms: Array
+
+    def lines(self, *, pale: bool) -> tuple[Array, Array]:
+        """Return x and time of all the traces as one line, broken by NaN."""
+        inner = self.used & np.roll(self.used, 1, 1) & np.roll(self.used, -1, 1)
+        x = np.where(~inner if pale else self.used, self.swing, np.nan)
+        x = np.c_[x + np.arange(len(x))[:, None], np.full(len(x), np.nan)]
+        return x.ravel(), np.tile(np.r_[self.times_ms, np.nan], len(x))
+
+    def peaks(self) -> list[Array]:
+        """Return the outline (point, 2) of each trace's positive lobes."""
+        outlines, times = [], self.times_ms
+        for place, trace in enumerate(self.swing * self.used):
+            before = np.flatnonzero((trace[:-1] > 0) != (trace[1:] > 0))
+            share = trace[before] / (trace[before] - trace[before + 1])
+            crossings = times[before] + share * (times[before + 1] - times[before])
+            y = np.r_[times[0], times[trace > 0], crossings, times[-1]]
+            x = place + np.r_[0, trace[trace > 0], np.zeros(len(before) + 1)]
+            outlines.append(np.c_[x, y][np.argsort(y, kind="stable")])
+        return outlines
+
+
+def match_wiggles(synthetic: Array, seismic: Array, used: Array, time: TimeAxis) -> list[Wiggles]:
+    """Return traces (stack, time) and their difference at one gain, around the samples `used`."""
+    span = time.times_ms[used.any(0)] if used.any() else time.times_ms
+    samples = time.samples_within(span[0] - _MARGIN_MS, span[-1] + _MARGIN_MS)
+    gain = 0.7 / style.colour_limits(seismic[used], symmetric=True)[1]
+    shared = used[:, samples], time.times_ms[samples]
+    return [
+        Wiggles(title, colour, gain * np.nan_to_num(traces[:, samples]), *shared)
+        for title, colour, traces in (
+            ("Synthetic", style.BLUE, synthetic),
+            ("Seismic", "#000000", seismic),
+            ("Residual", style.VERMILION, seismic - synthetic),
+        )
+    ]
+
+
 def plot_tie(tie: Tie, well: str, ax: Axes | None = None) -> Axes:
     """Draw the synthetic, seismic and residual of every stack at the well named `well`.
 
     All share one gain. They are pale where they take no part in the tie.
     """
-    found = [one for one in tie.ties if one.well.name == well]
-    if not found:
-        names = ", ".join(one.name for one in tie.wells)
+    one = next((one for one in tie.ties if one.well.name == well), None)
+    if one is None:
+        names = ", ".join(other.name for other in tie.wells)
         raise InputError(f"The tie has no well {well!r}; its wells are {names}.")
-    one = found[0]
-    return plot_match(one.synthetic, one.seismic, one.weight > 0, tie.time, tie.stack_names, ax)
-
-
-def plot_match(
-    synthetic: Array,
-    seismic: Array,
-    used: Array,
-    time: TimeAxis,
-    names: Sequence[str],
-    ax: Axes | None = None,
-) -> Axes:
-    """Draw traces (stack, time) and their difference as wiggles, in full colour where `used`."""
-    ax, count = style.axes_or_new(ax, (10, 6)), len(names)
-    span = time.times_ms[used.any(0)] if used.any() else time.times_ms
-    samples = time.samples_within(span[0] - _MARGIN_MS, span[-1] + _MARGIN_MS)
-    gain = 0.75 / style.colour_limits(seismic[used], symmetric=True)[1]
-    panels = {
-        "Synthetic": (synthetic, style.BLUE),
-        "Seismic": (seismic, "k"),
-        "Residual": (seismic - synthetic, style.VERMILION),
-    }
+    ax, count = style.axes_or_new(ax, (10, 6)), len(tie.stack_names)
     places = np.arange(count) + (count + 1) * np.arange(3)[:, None]
-    times, used = time.times_ms[samples], used[:, samples]
-    for place, (title, (traces, colour)) in zip(places, panels.items(), strict=True):
-        _wiggles(ax, place, gain * np.nan_to_num(traces[:, samples]), times, used, colour)
-        ax.text(place.mean(), 1.015, title, ha="center", transform=ax.get_xaxis_transform())
+    panels = match_wiggles(one.synthetic, one.seismic, one.weight > 0, tie.time)
+    for place, panel in zip(places, panels, strict=True):
+        for pale in (False, True):
+            x, y = panel.lines(pale=pale)
+            ax.plot(x + place[0], y, color=panel.colour, alpha=0.3 if pale else 1, linewidth=0.6)
+        peaks = [outline + np.array([place[0], 0]) for outline in panel.peaks()]
+        ax.add_collection(PolyCollection(peaks, facecolors=panel.colour, linewidths=0, alpha=0.75))
+        ax.text(place.mean(), 1.015, panel.title, ha="center", transform=ax.get_xaxis_transform())
     step = -(-count // _MOST_LABELS)
-    labels = [style.literal(name) for name in names[::step]]
+    labels = [style.literal(name) for name in tie.stack_names[::step]]
     ax.set_xticks(places[:, ::step].ravel(), labels * 3, rotation=45 if count > 3 else 0)
-    ax.set(xlim=(-1.2, places.max() + 1.2), ylim=(times[-1], times[0]))
+    ax.set(xlim=(-1.2, places.max() + 1.2), ylim=panels[0].times_ms[[-1, 0]])
     ax.set(xlabel="Angle stack", ylabel=style.TIME_LABEL)
-    ax.grid(axis="y", color="0.88")
-    ax.set_axisbelow(True)
     return ax
-
-
-def _wiggles(ax: Axes, place: Array, swing: Array, times: Array, used: Array, colour: str) -> None:
-    x = place[:, None] + swing
-    pale = ~(used & np.roll(used, 1, 1) & np.roll(used, -1, 1))
-    for shown, alpha in ((used, 1.0), (pale, 0.3)):
-        broken = np.pad(np.where(shown, x, np.nan), ((0, 0), (0, 1)), constant_values=np.nan)
-        y = np.tile(np.r_[times, np.nan], len(x))
-        ax.plot(broken.ravel(), y, color=colour, alpha=alpha, linewidth=0.6)
-    peaks = [
-        _peaks(trace, times) + np.array([at, 0])
-        for at, trace in zip(place, swing * used, strict=True)
-    ]
-    ax.add_collection(PolyCollection(peaks, facecolors=colour, linewidths=0, alpha=0.75), False)
-
-
-def _peaks(trace: Array, times: Array) -> Array:
-    """Return the outline (point, 2) of a trace's positive lobes."""
-    before = np.flatnonzero((trace[:-1] > 0) != (trace[1:] > 0))
-    share = trace[before] / (trace[before] - trace[before + 1])
-    crossings = times[before] + share * (times[before + 1] - times[before])
-    y = np.r_[times[0], times[trace > 0], crossings, times[-1]]
-    x = np.r_[0, trace[trace > 0], np.zeros(len(before) + 1)]
-    return np.c_[x, y][np.argsort(y, kind="stable")]

@@ -11,16 +11,16 @@ from avokit.core.wavelet import Wavelet
 from avokit.plot import style
 
 _PHASE_LEVEL = 0.2  # of the peak amplitude; below it the phase is mostly noise
+AMPLITUDE_LABEL, SPECTRUM_LABEL = "Amplitude per unit reflectivity", "Amplitude (share of the peak)"
 
 
 def plot_wavelets(
     wavelets: Sequence[Wavelet], names: Sequence[str] = (), ax: Axes | None = None
 ) -> Axes:
     """Draw wavelets against time, with a legend if they have `names`."""
-    smooth = [wavelet.resample(wavelet.dt_ms / 4) for wavelet in wavelets]
-    ax = _curves(ax, [(wavelet.times_ms, wavelet.amplitude) for wavelet in smooth], names)
+    ax = _curves(ax, [waveform(wavelet) for wavelet in wavelets], names)
     ax.axvline(0, color="0.7", linewidth=0.6, zorder=0)
-    ax.set(xlabel="Time (ms)", ylabel="Amplitude per unit reflectivity")
+    ax.set(xlabel="Time (ms)", ylabel=AMPLITUDE_LABEL)
     return ax
 
 
@@ -28,11 +28,9 @@ def plot_amplitude_spectra(
     wavelets: Sequence[Wavelet], names: Sequence[str] = (), ax: Axes | None = None
 ) -> Axes:
     """Draw the wavelets' amplitude spectra, as shares of the highest peak among them."""
-    frequency, spectra = _spectra(wavelets)
-    amplitude = np.abs(spectra) / (np.abs(spectra).max() or 1)
+    frequency, amplitude, _, _ = spectra(wavelets)
     ax = _curves(ax, [(frequency, row) for row in amplitude], names)
-    ax.set(xlabel="Frequency (Hz)", ylabel="Amplitude (share of the peak)")
-    ax.set(xlim=(0, frequency[-1]), ylim=(0, 1.05))
+    ax.set(xlabel="Frequency (Hz)", ylabel=SPECTRUM_LABEL, xlim=(0, frequency[-1]), ylim=(0, 1.05))
     return ax
 
 
@@ -40,22 +38,30 @@ def plot_phase_spectra(
     wavelets: Sequence[Wavelet], names: Sequence[str] = (), ax: Axes | None = None
 ) -> Axes:
     """Draw the wavelets' phase wherever they keep a fifth of their peak amplitude."""
-    frequency, spectra = _spectra(wavelets)
-    # With the axis centred on the mean phase, reversed polarity does not jump across it.
-    middle = 90 * np.round(np.angle(np.sum(spectra * np.abs(spectra)), deg=True) / 90)
-    phase = (np.angle(spectra, deg=True) - middle + 180) % 360 - 180 + middle
-    weak = np.abs(spectra) < _PHASE_LEVEL * np.abs(spectra).max(1, keepdims=True)
-    phase[weak | (np.abs(np.diff(phase, prepend=phase[:, :1])) > 180)] = np.nan
+    frequency, _, phase, ticks = spectra(wavelets)
     ax = _curves(ax, [(frequency, row) for row in phase], names)
-    ax.set(xlabel="Frequency (Hz)", ylabel="Phase (degrees)", xlim=(0, frequency[-1]))
-    ax.set_yticks(middle + np.arange(-180, 181, 90))
+    ax.set(xlabel="Frequency (Hz)", ylabel="Phase (degrees)", xlim=(0, frequency[-1]), yticks=ticks)
     return ax
 
 
-def _spectra(wavelets: Sequence[Wavelet]) -> tuple[Array, Array]:
+def waveform(wavelet: Wavelet) -> tuple[Array, Array]:
+    """Return times and amplitudes, finely enough to be drawn smooth."""
+    fine = wavelet.resample(wavelet.dt_ms / 4)
+    return fine.times_ms, fine.amplitude
+
+
+def spectra(wavelets: Sequence[Wavelet]) -> tuple[Array, Array, Array, Array]:
+    """Return frequencies, amplitudes and phases (wavelet, frequency), and the phase's ticks."""
     highest = max(min(1.2 * w.band_hz(0.1)[1], 500 / w.dt_ms) for w in wavelets)
     frequency = np.linspace(0, highest, 160)
-    return frequency, np.array([wavelet.spectrum(frequency) for wavelet in wavelets])
+    values = np.array([wavelet.spectrum(frequency) for wavelet in wavelets])
+    amplitude = np.abs(values) / (np.abs(values).max() or 1)
+    # With the axis centred on the mean phase, reversed polarity does not jump across it.
+    middle = 90 * np.round(np.angle(np.sum(values * amplitude), deg=True) / 90)
+    phase = (np.angle(values, deg=True) - middle + 180) % 360 - 180 + middle
+    weak = amplitude < _PHASE_LEVEL * amplitude.max(1, keepdims=True)
+    phase[weak | (np.abs(np.diff(phase, prepend=phase[:, :1])) > 180)] = np.nan
+    return frequency, amplitude, phase, middle + np.arange(-180, 181, 90)
 
 
 def _curves(ax: Axes | None, curves: Sequence[tuple[Array, Array]], names: Sequence[str]) -> Axes:

@@ -4,6 +4,7 @@ A chapter is a function of a `Run` that yields the blocks of `blocks.py`, or not
 has not run. `page.CHAPTERS` lists them in order.
 """
 
+import gc
 from typing import Any
 
 from avokit.workflow.record import Record
@@ -11,6 +12,12 @@ from avokit.workflow.record import Record
 
 def render_report(record: Record, summary: dict[str, Any]) -> str:
     """Return the page."""
-    from avokit.workflow.report.page import render_page  # Matplotlib is slow to import
+    collecting = gc.isenabled()
+    gc.disable()  # sweeping all that a run has loaded would add a fifth to the time
+    try:
+        from avokit.workflow.report.page import render_page  # Matplotlib is slow to import
 
-    return render_page(record, summary)
+        return render_page(record, summary)
+    finally:
+        if collecting:
+            gc.enable()

@@ -60,7 +60,7 @@ class Key:
 
 @dataclass(frozen=True)
 class Mark:
-    """A horizon or well on a panel: an SVG path, and a name at (`x`, `y`), all in percent."""
+    """A horizon or well on a panel: an SVG path, and a name at (`x`, `y`) in percent."""
 
     style: Literal["horizon", "well", "spot"]
     name: str
@@ -70,14 +70,25 @@ class Mark:
 
 
 @dataclass(frozen=True)
+class Curve:
+    """An SVG path: a line `width` pixels wide, or a filled shape if that is zero."""
+
+    path: str
+    colour: str
+    width: float = 1.3
+    opacity: float = 1.0
+
+
+@dataclass(frozen=True)
 class Panel:
-    """An image with axes. `logs` is a second image, which is laid over the marks."""
+    """Axes that hold, from the back: an `image`, `curves`, `marks`, and an image of `logs`."""
 
     title: str
-    image: str
-    key: Key
     x: Axis
     y: Axis
+    key: Key | None = None
+    image: str = ""
+    curves: Sequence[Curve] = ()
     marks: Sequence[Mark] = ()
     logs: str = ""
     aspect: float = 0.9
@@ -85,10 +96,12 @@ class Panel:
 
 @dataclass(frozen=True)
 class Panels:
-    """Panels side by side; a click enlarges one."""
+    """Panels side by side, with a key and a caption for all; a click enlarges one."""
 
     kind: ClassVar = "panels"
     panels: Sequence[Panel]
+    caption: str = ""
+    key: Key | None = None
 
 
 @dataclass(frozen=True)

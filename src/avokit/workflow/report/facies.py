@@ -8,24 +8,22 @@ from avokit.core.arrays import Array
 from avokit.interpretation.template import Template
 from avokit.plot.template import plot_crossplot, plot_template
 from avokit.workflow.report.blocks import Block, Table, Text, listed, number
-from avokit.workflow.report.pictures import picture, row_of_axes
+from avokit.workflow.report.pictures import new_axes, picture
 from avokit.workflow.report.run import Run
 from avokit.workflow.scores import WellResult
 
 _REACH_M = 150.0  # compaction moves the template, so only rock near its depth is drawn over it
-_MOST_POINTS = 3000
+_MOST_POINTS = 2500
 
 
 def template(run: Run) -> Iterator[Block]:
     """Show the template with the cubes over it, or the logs until there are cubes."""
     if (model := run.record.template) is None:
         return
-    (ax,) = row_of_axes(1, (9, 6))
+    ax = new_axes(9, 6)
     if run.classes:
         depth, ai, vpvs, index = _cube_points(run)
-        source = (
-            f"{len(run.sampled_bins)} traces of the cubes, coloured by their most probable class"
-        )
+        source = "the cubes along the lines shown, coloured by their most probable class"
     else:
         depth, ai, vpvs, index = _log_points(run, model)
         source = "the logs that are not blind, coloured by their own class"
@@ -80,13 +78,14 @@ def _cube_points(run: Run) -> tuple[float, Array, Array, Array]:
     inverter = run.record.inverter
     assert inverter
     depth = inverter.depth_m[inverter.model_time.samples_of(run.window)]
+    depth = np.interp(run.shown_time.times_ms, run.window.times_ms, depth)
     ai, vpvs, codes = (run.sample(run.record.cubes[name]) for name in ("ai", "vpvs", "facies"))
     index = codes.astype(int) - 1
     present, counts = np.unique(index[index >= 0], return_counts=True)
     rarest = index == (present[counts.argmin()] if len(present) else -1)
-    middle = float(np.quantile(depth[np.nonzero(rarest)[1]], 0.5, method="lower"))
+    middle = float(np.quantile(depth[np.nonzero(rarest)[0]], 0.5, method="lower"))
     near = np.abs(depth - middle) <= _REACH_M
-    return middle, ai[:, near].ravel(), vpvs[:, near].ravel(), index[:, near].ravel()
+    return middle, ai[near].ravel(), vpvs[near].ravel(), index[near].ravel()
 
 
 def _log_points(run: Run, model: Template) -> tuple[float, Array, Array, Array]:

@@ -8,6 +8,7 @@ import jinja2
 
 from avokit.workflow.record import Record
 from avokit.workflow.report import facies, sections, settings, slices, survey, ties, verdict, wells
+from avokit.workflow.report.axes import VIEW
 from avokit.workflow.report.blocks import Block, Text
 from avokit.workflow.report.pictures import report_style
 from avokit.workflow.report.run import Run
@@ -48,6 +49,7 @@ def render_page(record: Record, summary: dict[str, Any]) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    environment.globals["view"] = VIEW
     return environment.get_template("page.html").render(
         chapters={title: blocks for title, blocks in chapters.items() if blocks},
         version=summary["versions"]["avokit"],

@@ -33,28 +33,21 @@ def report_style() -> Iterator[None]:
         yield
 
 
-def row_of_axes(
-    count: int, size: tuple[float, float], gap: float = 0.8, left: float = 0.7, bottom: float = 0.5
-) -> list[Axes]:
-    """Return axes side by side in a new figure; all lengths are in inches."""
-    figure, (width, height) = Figure(figsize=size), size
-    each = (width - left - 0.15 - gap * (count - 1)) / count
-    base, tall = bottom / height, (height - bottom - 0.3) / height
-    axes = []
-    for k in range(count):
-        ax = figure.add_axes(((left + k * (each + gap)) / width, base, each / width, tall))
-        ax.xaxis.set_label_coords(0.5, (0.2 - bottom) / (tall * height))
-        ax.yaxis.set_label_coords((0.18 - left) / each, 0.5)
-        ax.locator_params(nbins=6)
-        axes.append(ax)
-    return axes
+def new_axes(width: float, height: float) -> Axes:
+    """Return the axes of a new figure, whose size is in inches."""
+    left, right, bottom, top = 1.0, 0.15, 0.5, 0.3
+    inner = width - left - right, height - bottom - top
+    box = left / width, bottom / height, inner[0] / width, inner[1] / height
+    ax = Figure(figsize=(width, height)).add_axes(box)
+    ax.xaxis.set_label_coords(0.5, -0.3 / inner[1])
+    ax.yaxis.set_label_coords(-0.75 / inner[0], 0.5)
+    return ax
 
 
 def picture(ax: Axes, caption: str) -> Picture:
     """Return the whole figure that `ax` is part of."""
     figure, buffer = ax.get_figure(), io.BytesIO()
     assert isinstance(figure, Figure)
-    figure.set_layout_engine(None)
     figure.savefig(
         buffer, format="svg", dpi=130, metadata=dict.fromkeys(("Date", "Creator", "Format", "Type"))
     )

@@ -9,7 +9,7 @@ import numpy as np
 
 from avokit.core.arrays import Array
 from avokit.core.elastic import LABELS, UNITS
-from avokit.core.grid import Grid, Region
+from avokit.core.grid import Grid
 from avokit.core.time import TimeAxis
 from avokit.io.segy import CubeFile
 from avokit.plot import style
@@ -17,15 +17,15 @@ from avokit.plot.line import Line
 from avokit.tie.timed import TimedWell, WellSamples
 from avokit.workflow.record import Record
 from avokit.workflow.report.raster import Scale
-from avokit.workflow.report.sampling import read_bins, read_stepped
+from avokit.workflow.report.sampling import read_stepped
 
-MOST_WELLS = 8  # that get figures of their own; tables hold them all
+MOST_WELLS = 12  # that get figures of their own; tables hold them all
 
 _MOST_LINES = 6
 _MOST_TRACES, _MOST_TRACES_2D, _MOST_SAMPLES = 240, 720, 480
 _PIXELS = 450_000  # in one cube's sections together: about 3 MB for all the cubes
 _COARSEST_MS = 4.0  # sparser samples would alias
-_SAMPLED_TRACES = 120
+_SAMPLED_VALUES = 20_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +43,7 @@ class Run:
 
     record: Record
     summary: dict[str, Any]
-    _samples: dict[CubeFile, Array] = field(default_factory=dict)
+    _sections: dict[CubeFile, list[Array]] = field(default_factory=dict)
     _logs: dict[TimedWell, WellSamples] = field(default_factory=dict)
 
     @property
@@ -68,9 +68,9 @@ class Run:
         return sorted(self.summary["classes"], key=self.summary["classes"].get)
 
     def logs(self, well: TimedWell) -> WellSamples:
-        """Return a well's logs on the window's samples."""
+        """Return a well's logs on the stacks' samples, which reach beyond the window."""
         if well not in self._logs:
-            self._logs[well] = well.sample(self.window)
+            self._logs[well] = well.sample(self.record.inputs.time)
         return self._logs[well]
 
     def bin_of(self, well: TimedWell) -> tuple[int, int]:
@@ -108,22 +108,20 @@ class Run:
         most = _MOST_TRACES if len(self.lines) > 1 else _MOST_TRACES_2D
         return -(-len(line.numbers) // most)
 
-    def section(self, file: CubeFile, line: Line) -> Array:
-        """Return (time, trace) along a line."""
-        values = read_stepped(file, line.region(self.trace_step(line)), self.window)
-        step = round(self.shown_time.dt_ms / self.window.dt_ms)
-        return values.reshape(-1, self.window.count)[:, ::step].T
-
-    @cached_property
-    def sampled_bins(self) -> list[Region]:
-        """Live bins spread over the survey."""
-        return self.grid.patches(_SAMPLED_TRACES)
+    def sections(self, file: CubeFile) -> list[Array]:
+        """Return a cube along each of `lines`, as (time, trace)."""
+        if file not in self._sections:
+            step = round(self.shown_time.dt_ms / self.window.dt_ms)
+            regions = (line.region(self.trace_step(line)) for line in self.lines)
+            parts = (read_stepped(file, region, self.window)[..., ::step] for region in regions)
+            self._sections[file] = [part.reshape(-1, part.shape[-1]).T for part in parts]
+        return self._sections[file]
 
     def sample(self, file: CubeFile) -> Array:
-        """Return a cube's traces (trace, time) at `sampled_bins`."""
-        if file not in self._samples:
-            self._samples[file] = read_bins(file, self.sampled_bins, self.window)
-        return self._samples[file]
+        """Return a few of the live traces (time, trace) of `sections`, the same for every cube."""
+        traces = np.concatenate(self.sections(file), 1)
+        traces = traces[:, np.isfinite(traces[0])]
+        return traces[:, :: traces.size // _SAMPLED_VALUES + 1]
 
     def stack_layers(self) -> list[Layer]:
         """Return the nearest, a middle and the farthest stack, on one scale."""

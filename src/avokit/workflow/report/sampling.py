@@ -38,8 +38,3 @@ def _reads(wanted: range, together: bool) -> list[tuple[slice, int, slice]]:
     if together:
         return [(slice(wanted[0], wanted[-1] + 1), wanted.step, slice(None))]
     return [(slice(index, index + 1), 1, slice(k, k + 1)) for k, index in enumerate(wanted)]
-
-
-def read_bins(file: CubeFile, bins: list[Region], time: TimeAxis) -> Array:
-    """Return the traces (trace, time) of single bins, as `Grid.patches` gives them."""
-    return np.array([file.read(one, time)[0, 0] for one in bins])

@@ -12,13 +12,14 @@ from avokit.plot import style
 from avokit.plot.line import Line, well_label
 from avokit.tie.timed import TimedWell
 from avokit.workflow.names import file_names
+from avokit.workflow.report.axes import cell_axis, percent, svg_path
 from avokit.workflow.report.blocks import Axis, Block, Mark, Panel, Panels, Stepper, Text
-from avokit.workflow.report.raster import Scale, cell_axis, percent, svg_path
+from avokit.workflow.report.raster import Scale
 from avokit.workflow.report.run import Layer, Run
 
 Log = Callable[[TimedWell], Array]  # a well's curve on the window's samples, NaN where unknown
 
-_LOG_COLUMNS, _LOG_HALF_WIDTH = 200, 1.5  # of the image of the logs; percent of a section
+_LOG_COLUMNS, _LOG_HALF_WIDTH = 133, 1.5  # of the image of the logs; percent of a section
 
 
 def stacks(run: Run) -> Iterator[Block]:
@@ -81,20 +82,20 @@ def facies(run: Run) -> Iterator[Block]:
 def line_stepper(run: Run, layers: Sequence[tuple[Layer, Log | None]]) -> Stepper:
     """Return a frame for each of the run's lines, with a panel for each layer and its log."""
     frames = []
-    for line in run.lines:
-        x = cell_axis(line.along, line.numbers[:: run.trace_step(line)])
-        y = cell_axis(style.TIME_LABEL, run.shown_time.times_ms)
+    y = cell_axis(style.TIME_LABEL, run.shown_time.times_ms)
+    for index, line in enumerate(run.lines):
+        x = cell_axis(line.along, line.numbers[:: run.trace_step(line)], 6)
         tracks = _tracks(run, line, x)
-        marks = [*_horizon_marks(run, line, x, y), *_well_marks(run, tracks, y)]
+        marks = [*_horizon_marks(run, line, x, y), *_well_marks(run, tracks, x, y)]
         panels = [
             Panel(
                 layer.title,
-                layer.scale.image(run.section(layer.file, line)),
-                layer.scale.key,
                 x,
                 y,
-                marks,
-                _log_image(tracks, log, layer.scale) if log else "",
+                layer.scale.key,
+                layer.scale.image(run.sections(layer.file)[index]),
+                marks=marks,
+                logs=_log_image(tracks, x, log, layer.scale) if log and tracks else "",
             )
             for layer, log in layers
         ]
@@ -103,42 +104,41 @@ def line_stepper(run: Run, layers: Sequence[tuple[Layer, Log | None]]) -> Steppe
 
 
 def _tracks(run: Run, line: Line, x: Axis) -> dict[TimedWell, Array]:
-    """Return each well's place across the section at the window's samples; NaN off the line."""
+    """Return each well's number along the line at the window's samples; NaN off the line."""
     tracks = {}
     for well in run.wells:
         along, near = line.track(well, run.window)
         if (near := near & well.spans(run.window)).any():
-            tracks[well] = np.where(near, percent(x.ends, along).clip(0, 100), np.nan)
+            tracks[well] = np.where(near, along.clip(*x.ends), np.nan)
     return tracks
 
 
-def _well_marks(run: Run, tracks: dict[TimedWell, Array], y: Axis) -> Iterator[Mark]:
-    down = percent(y.ends, run.window.times_ms)
-    for well, across in tracks.items():
-        top = np.flatnonzero(np.isfinite(across))[0]
-        yield Mark("well", well_label(well), svg_path(across, down, 40), across[top], down[top])
+def _well_marks(run: Run, tracks: dict[TimedWell, Array], x: Axis, y: Axis) -> Iterator[Mark]:
+    for well, along in tracks.items():
+        seen = np.flatnonzero(np.isfinite(along))
+        along, times = (values[seen[0] : seen[-1] + 1] for values in (along, run.window.times_ms))
+        top = float(percent(x.ends, along[0])), float(percent(y.ends, times[0]))
+        yield Mark("well", well_label(well), svg_path(x, y, along, times, 40), *top)
 
 
 def _horizon_marks(run: Run, line: Line, x: Axis, y: Axis) -> Iterator[Mark]:
     framework, region = run.record.inputs.framework, line.region()
-    across, live = percent(x.ends, line.numbers), run.grid.live[region].ravel()
+    along = line.numbers if len(line.numbers) > 1 else np.array(x.ends)
     for index, name in enumerate(framework.names):
-        down = percent(y.ends, framework.surfaces[(*region, index)].ravel())
-        seen = np.flatnonzero(live & (down >= 0) & (down <= 100))
+        times = np.where(run.grid.live[region], framework.surfaces[(*region, index)], np.nan)
+        times = np.broadcast_to(times.ravel(), along.shape)
+        seen = np.flatnonzero((times >= y.ends[0]) & (times <= y.ends[1]))
         if len(seen):
-            path = svg_path(across, np.where(live, down, np.nan))
-            path = path if len(across) > 1 else f"M0,{down[0]:g}H100"
-            yield Mark("horizon", name, path, across[seen[0]], down[seen[0]])
+            start = float(percent(x.ends, along[seen[0]])), float(percent(y.ends, times[seen[0]]))
+            yield Mark("horizon", name, svg_path(x, y, along, times, 120), *start)
 
 
-def _log_image(tracks: dict[TimedWell, Array], log: Log, scale: Scale) -> str:
-    if not tracks:
-        return ""
+def _log_image(tracks: dict[TimedWell, Array], x: Axis, log: Log, scale: Scale) -> str:
     columns = (np.arange(_LOG_COLUMNS) + 0.5) * 100 / _LOG_COLUMNS
-    painted = np.array(np.nan)
-    for well, across in tracks.items():
-        inside = np.abs(columns - across[:, None]) < _LOG_HALF_WIDTH
-        painted = np.where(inside, log(well)[:, None], painted)
+    painted = np.array(np.nan, np.float32)
+    for well, along in tracks.items():
+        inside = np.abs(columns - percent(x.ends, along)[:, None]) < _LOG_HALF_WIDTH
+        painted = np.where(inside, log(well)[:, None].astype(np.float32), painted)
     return scale.image(painted)
 
 
@@ -147,7 +147,8 @@ def _log(run: Run, name: str, high_cut_hz: tuple[float, float] | None, well: Tim
     values = samples.log_elastic[index]
     if high_cut_hz:
         values = low_pass(values, run.window.dt_ms, *high_cut_hz)
-    return np.where(samples.measured[index], np.exp(values), np.nan)
+    measured = np.where(samples.measured[index], np.exp(values), np.nan)
+    return measured[samples.time.samples_of(run.window)]
 
 
 def _log_codes(run: Run, well: TimedWell) -> Array:

@@ -10,12 +10,13 @@ from avokit.core.grid import Region
 from avokit.core.time import TimeAxis
 from avokit.plot import style
 from avokit.plot.line import well_label
+from avokit.workflow.report.axes import cell_axis, percent, svg_path
 from avokit.workflow.report.blocks import Axis, Block, Mark, Panel, Panels, Stepper, Text
-from avokit.workflow.report.raster import Scale, cell_axis, percent
+from avokit.workflow.report.raster import Scale
 from avokit.workflow.report.run import Layer, Run
 from avokit.workflow.report.sampling import lattice, read_stepped
 
-_MOST_BINS = 120  # along each side
+_MOST_BINS = 100  # along each side
 _MOST_SLICES = 8
 _THICKNESS_MS = 20.0  # a horizon is an interface: the rock that it names lies below it
 
@@ -27,7 +28,7 @@ def slices(run: Run) -> Iterator[Block]:
     region = lattice(run.grid, _MOST_BINS)
     grid, tops = run.grid[region], _surfaces(run, region)
     # Inlines increase upwards, so the rows of every image are reversed.
-    x, y = cell_axis("Crossline", grid.crosslines), cell_axis("Inline", grid.inlines[::-1])
+    x, y = cell_axis("Crossline", grid.crosslines, 6), cell_axis("Inline", grid.inlines[::-1])
     height, width = np.multiply(run.grid.shape, run.grid.spacing_m)
     aspect = float(np.clip(width / height, 0.6, 3))
     layers = [run.property_layer(name) for name in PROPERTIES]
@@ -41,7 +42,7 @@ def slices(run: Run) -> Iterator[Block]:
             images.append((style.TIME_LABEL, scale, np.where(grid.live, top, np.nan)))
         marks = list(_spots(run, region, top, x, y))
         panels = [
-            Panel(title, scale.image(values[::-1]), scale.key, x, y, marks, aspect=aspect)
+            Panel(title, x, y, scale.key, scale.image(values[::-1]), marks=marks, aspect=aspect)
             for title, scale, values in images
         ]
         frames.append((name, [Panels(panels)]))
@@ -101,4 +102,5 @@ def _spots(run: Run, region: Region, top: Array, x: Axis, y: Axis) -> Iterator[M
         inline, crossline = grid.lines_of_index(*well.position(grid, time))
         across, down = float(percent(x.ends, crossline)), float(percent(y.ends, inline))
         if 0 <= across <= 100 and 0 <= down <= 100:
-            yield Mark("spot", well_label(well), f"M{across:g},{down:g}h0.01", across, down)
+            dot = svg_path(x, y, np.full(2, crossline), np.full(2, inline))
+            yield Mark("spot", well_label(well), dot, across, down)

@@ -10,16 +10,16 @@ from avokit.core.seismic import Gathers
 from avokit.io.segy import GatherReader
 from avokit.plot import style
 from avokit.plot.line import edges
-from avokit.plot.logs import plot_stack_curves
 from avokit.plot.maps import plot_base_map
 from avokit.plot.sections import OFFSET_LABELS, offset_ticks
-from avokit.workflow.report.blocks import Axis, Block, Panel, Panels, Stepper, Text
-from avokit.workflow.report.pictures import picture, row_of_axes
-from avokit.workflow.report.raster import Scale, cell_axis, percent
+from avokit.workflow.report.axes import cell_axis, named_axis, span, svg_path, value_axis
+from avokit.workflow.report.blocks import Block, Curve, Key, Panel, Panels, Stepper, Text
+from avokit.workflow.report.pictures import new_axes, picture
+from avokit.workflow.report.raster import Scale
 from avokit.workflow.report.run import Run
 
 _GATHERS = 4
-_COVERAGE_BINS = 16
+_COVERAGE_PATCHES = 4
 
 
 def base_map(run: Run) -> Iterator[Block]:
@@ -27,7 +27,7 @@ def base_map(run: Run) -> Iterator[Block]:
     grid = run.grid
     if grid.shape == (1, 1):
         return
-    (ax,) = row_of_axes(1, (7.5, 5.5), left=1.0)
+    ax = new_axes(8, 6)
     inlines, crosslines = (
         [numbers[line.index] for line in run.lines if line.axis == axis]
         for axis, numbers in enumerate((grid.inlines, grid.crosslines))
@@ -65,8 +65,8 @@ def coverage(run: Run) -> Iterator[Block]:
     stacks = run.record.stacks
     if stacks is None:
         return
-    parts = [stacks.read(region).crop(run.window) for region in run.grid.patches(_COVERAGE_BINS)]
-    fold = np.array([part.fold[0, 0] for part in parts])
+    parts = [stacks.read(part).crop(run.window) for part in run.grid.patches(_COVERAGE_PATCHES, 2)]
+    fold = np.concatenate([part.fold[part.grid.live] for part in parts])
     if not isinstance(run.record.conditioning.seismic, GatherReader):
         live = zip(stacks.names, 100 * np.mean(fold > 0, (0, 2)), strict=True)
         yield Text(
@@ -76,20 +76,25 @@ def coverage(run: Run) -> Iterator[Block]:
             + "."
         )
         return
-    total = np.sum(fold * [part.angle_deg[0, 0] for part in parts], 0)
+    total = np.sum(fold * np.concatenate([part.angle_deg[part.grid.live] for part in parts]), 0)
     angle = total / np.where(fold.any(0), fold.sum(0), np.nan)
-    left, right = row_of_axes(2, (9, 4), gap=0.3)
-    plot_stack_curves(fold.mean(0), run.window, "Live fold (traces)", left)
-    plot_stack_curves(angle, run.window, "Mean angle (degrees)", right)
-    left.set_ylabel(style.TIME_LABEL)
-    right.set(yticks=[], xlim=(0, 1.35 * np.max(stacks.ranges_deg)))
-    names = [style.literal(name) for name in stacks.names]
-    right.legend(right.lines, names, loc="upper right", fontsize="small", frameon=False)
-    yield picture(
-        left,
-        f"The mean over {len(parts)} of the survey's bins. The inversion uses each sample's own "
-        "fold and angle; where the fold is zero, a stack has no weight.",
+    times, colours = run.window.times_ms, style.stack_colours(len(stacks.names))
+    y, panels = cell_axis(style.TIME_LABEL, times), []
+    for title, unit, values in (
+        ("Live fold", "traces", fold.mean(0)),
+        ("Mean angle", "degrees", angle),
+    ):
+        x = value_axis(f"{title} ({unit})", (0, span(values)[1]))
+        curves = [
+            Curve(svg_path(x, y, curve, times, 300), colour)
+            for curve, colour in zip(values, colours, strict=True)
+        ]
+        panels.append(Panel(title, x, y, curves=curves, aspect=1.3))
+    caption = (
+        f"The mean over {len(fold)} of the survey's bins. The inversion uses each sample's own "
+        "fold and angle; where the fold is zero, a stack has no weight."
     )
+    yield Panels(panels, caption, Key(colours, names=stacks.names))
 
 
 def _gather_bins(run: Run) -> list[tuple[str, Region]]:
@@ -111,15 +116,12 @@ def _gather_bins(run: Run) -> list[tuple[str, Region]]:
 def _gather(run: Run, title: str, gather: Gathers, scale: Scale) -> Panel:
     window, present = run.window, np.isfinite(gather.offsets[0, 0])
     traces = gather.amplitude[0, 0, present][:, gather.time.samples_of(window)]
-    ends = edges(np.arange(len(traces)))
-    places, labels = offset_ticks(gather.offsets[0, 0, present])
-    ticks = list(zip(percent(ends, places).tolist(), labels, strict=True))
+    ticks = offset_ticks(gather.offsets[0, 0, present])
     flatness = semblance(gather, (window.start_ms, window.end_ms))
     return Panel(
         f"{title}, amplitude: semblance {flatness:.3f}",
-        scale.image(traces.T),
-        scale.key,
-        Axis(OFFSET_LABELS[gather.domain], ends, ticks),
+        named_axis(OFFSET_LABELS[gather.domain], edges(np.arange(len(traces))), *ticks),
         cell_axis(style.TIME_LABEL, window.times_ms),
-        aspect=1.0,
+        scale.key,
+        scale.image(traces.T),
     )

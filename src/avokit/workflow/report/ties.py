@@ -1,12 +1,28 @@
 """The well ties and the wavelets."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
+import numpy as np
+
+from avokit.core.arrays import Array
+from avokit.core.wavelet import Wavelet
+from avokit.plot import style
 from avokit.plot.line import well_label
-from avokit.plot.ties import plot_tie
-from avokit.plot.wavelets import plot_amplitude_spectra, plot_phase_spectra, plot_wavelets
-from avokit.workflow.report.blocks import Block, Stepper, Table, Text, number
-from avokit.workflow.report.pictures import picture, row_of_axes
+from avokit.plot.ties import Wiggles, match_wiggles
+from avokit.plot.wavelets import AMPLITUDE_LABEL, SPECTRUM_LABEL, spectra, waveform
+from avokit.workflow.report.axes import named_axis, span, svg_path, value_axis
+from avokit.workflow.report.blocks import (
+    Axis,
+    Block,
+    Curve,
+    Key,
+    Panel,
+    Panels,
+    Stepper,
+    Table,
+    Text,
+    number,
+)
 from avokit.workflow.report.run import MOST_WELLS, Run
 
 
@@ -19,8 +35,8 @@ def well_ties(run: Run) -> Iterator[Block]:
         "predicts each part of the logs with wavelets fitted to the rest. A blind well informs no "
         "wavelet, but is given its own shift. A positive shift moves the logs later."
     )
-    rows = []
-    for one in sorted(tie.ties, key=lambda one: not one.well.blind):
+    ties, rows = sorted(tie.ties, key=lambda one: not one.well.blind), []
+    for one in ties:
         cells = [
             number(fitted) + ("" if one.well.blind else f" ({number(held_out)})")
             for fitted, held_out in zip(one.correlation, one.held_out_correlation, strict=True)
@@ -29,10 +45,10 @@ def well_ties(run: Run) -> Iterator[Block]:
     header = ["Well", "Shift (ms)", *tie.stack_names]
     yield Table("Correlation of synthetic and seismic, by stack", header, rows)
     frames = []
-    for well in run.wells[:MOST_WELLS]:
-        ax = plot_tie(tie, well.name, *row_of_axes(1, (11, 6), bottom=0.9))
-        caption = "One gain throughout; peaks are filled. Pale parts take no part in the tie."
-        frames.append((well_label(well), [picture(ax, caption)]))
+    caption = "One gain throughout; peaks are filled. Pale parts take no part in the tie."
+    for one in ties[:MOST_WELLS]:
+        traces = match_wiggles(one.synthetic, one.seismic, one.weight > 0, tie.time)
+        frames.append((well_label(one.well), [wiggle_panels(run, traces, caption)]))
     yield Stepper("wells", frames)
     if len(run.wells) > MOST_WELLS:
         yield Text(f"Figures are drawn for {MOST_WELLS} wells; the tables hold them all.")
@@ -42,15 +58,7 @@ def wavelets(run: Run) -> Iterator[Block]:
     """Show the wavelets with their amplitude and phase spectra."""
     if (tie := run.record.tie) is None:
         return
-    shape, amplitude, phase = row_of_axes(3, (11, 3.2))
-    plot_wavelets(tie.wavelets, ax=shape)
-    plot_amplitude_spectra(tie.wavelets, tie.stack_names, amplitude)
-    plot_phase_spectra(tie.wavelets, ax=phase)
-    yield picture(
-        shape,
-        "A wavelet is the trace of an increase in impedance: at 0° a peak, at 180° a trough. "
-        "Phase is drawn where the amplitude is above a fifth of its peak.",
-    )
+    yield _wavelet_panels(tie.wavelets, tie.stack_names)
     rows = []
     for name, stack in run.summary["stacks"].items():
         wavelet, error = stack["wavelet"], stack["wavelet"]["relative_error"]
@@ -65,3 +73,46 @@ def wavelets(run: Run) -> Iterator[Block]:
         )
     header = ["Stack", "Angles (°)", "Phase (°)", "Band at half amplitude (Hz)", "Error (%)"]
     yield Table("The wavelet of each stack", header, rows)
+
+
+def wiggle_panels(run: Run, traces: Sequence[Wiggles], caption: str) -> Panels:
+    """Return a panel for each set of the stacks' traces."""
+    angles = np.mean(run.record.inputs.ranges_deg, axis=1)
+    places = np.arange(0, len(angles), -(-len(angles) // 8))
+    labels = [f"{angle:.0f}" for angle in angles[places]]
+    x = named_axis("Stack's middle angle (degrees)", (-1.1, len(angles) + 0.1), places, labels)
+    y, panels = value_axis(style.TIME_LABEL, traces[0].times_ms[[0, -1]], 8), []
+    for one in traces:
+        curves = [Curve(svg_path(x, y, *peaks.T), one.colour, 0, 0.75) for peaks in one.peaks()]
+        curves.append(Curve(svg_path(x, y, *one.lines(pale=False)), one.colour, 0.8))
+        curves.append(Curve(svg_path(x, y, *one.lines(pale=True)), one.colour, 0.8, 0.3))
+        panels.append(Panel(one.title, x, y, curves=curves, aspect=0.6))
+    return Panels(panels, caption)
+
+
+def _wavelet_panels(wavelets: Sequence[Wavelet], names: Sequence[str]) -> Panels:
+    colours = style.stack_colours(len(wavelets))
+
+    def panel(title: str, x: Axis, y: Axis, points: Sequence[tuple[Array, Array]]) -> Panel:
+        curves = [Curve(svg_path(x, y, *xy), c) for xy, c in zip(points, colours, strict=True)]
+        return Panel(title, x, y, curves=curves, aspect=1.3)
+
+    shapes = [waveform(wavelet) for wavelet in wavelets]
+    times, amplitudes = zip(*shapes, strict=True)
+    frequency, amplitude, phase, ticks = spectra(wavelets)
+    hertz = value_axis("Frequency (Hz)", frequency[[0, -1]])
+    axes = (
+        value_axis(AMPLITUDE_LABEL, span(*amplitudes)[::-1]),
+        value_axis(SPECTRUM_LABEL, (1.05, 0)),
+        named_axis("Phase (degrees)", ticks[[-1, 0]], ticks, [f"{t + 0:.0f}" for t in ticks]),
+    )
+    return Panels(
+        [
+            panel("Wavelets", value_axis("Time (ms)", span(*times)), axes[0], shapes),
+            panel("Amplitude spectra", hertz, axes[1], [(frequency, row) for row in amplitude]),
+            panel("Phase spectra", hertz, axes[2], [(frequency, row) for row in phase]),
+        ],
+        "A wavelet is the trace of an increase in impedance: at 0° a peak, at 180° a trough. "
+        "Phase is drawn where the amplitude is above a fifth of its peak.",
+        Key(colours, names=names),
+    )

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from avokit.core.arrays import Array
 from avokit.core.elastic import LABELS, PROPERTIES
 from avokit.io.segy import GatherReader
 from avokit.workflow.report.blocks import Block, Table, Text, Tone, counted, listed, number
@@ -18,6 +19,7 @@ _WORDS = {"ai": "acoustic impedance (AI)", "vpvs": "Vp/Vs", "density": "density"
 _CLEAR_GAIN = 0.9  # an error above this share of the background's is no clear gain
 _WEAK_CORRELATION = 0.5
 _RESOLVED = 0.3  # of the prior variance removed
+_FEWEST_SAMPLES = 10  # of a class, to judge it by
 _NARROW_BAND = 85.0  # percent of the logs inside a 95 % band
 
 
@@ -92,7 +94,9 @@ def _blind_test(run: Run, blind: Sequence[WellResult]) -> Iterator[Text]:
     at = listed([result.well.name for result in blind])
     for name in PROPERTIES:
         tone, finding, figures = judge(scores[name])
-        yield Text(figures, tone, f"{LABELS[name]} {finding} at blind {at}.")
+        yield Text(
+            figures, tone, f"{LABELS[name]} {finding} at blind well{'s' * (len(blind) > 1)} {at}."
+        )
     errors = np.concatenate([scaled_errors(result) for result in blind], 1)
     narrow = [
         f"{share:.0f} % of {_WORDS[name]}"
@@ -102,13 +106,30 @@ def _blind_test(run: Run, blind: Sequence[WellResult]) -> Iterator[Text]:
     if narrow:
         text = f"The 95 % band holds only {listed(narrow)} in the blind logs."
         yield Text(text, "caution", "The stated uncertainty is too small.")
-    if (counts := confusion_matrix(blind, len(run.classes))).any():
-        right, commonest = np.trace(counts, 1) / counts.sum(), counts.sum(1).max() / counts.sum()
-        yield Text(
-            f"Guessing the commonest class throughout would get {100 * commonest:.0f} %.",
-            "good" if 1 - right < _CLEAR_GAIN * (1 - commonest) else "poor",
-            f"The facies are right in {100 * right:.0f} % of the blind samples.",
-        )
+    yield from judge_facies(confusion_matrix(blind, len(run.classes)), run.classes)
+
+
+def judge_facies(counts: Array, classes: Sequence[str]) -> Iterator[Text]:
+    """Judge the `confusion_matrix` of blind wells: as a whole, and any class that misleads."""
+    if not counts.any():
+        return
+    right, commonest = np.trace(counts, 1) / counts.sum(), counts.sum(1).max() / counts.sum()
+    yield Text(
+        f"Guessing the commonest class throughout would get {100 * commonest:.0f} %.",
+        "good" if 1 - right < _CLEAR_GAIN * (1 - commonest) else "caution",
+        f"The facies are right in {100 * right:.0f} % of the blind samples.",
+    )
+    for name, hits, logged, called in zip(
+        classes, np.diag(counts, 1), counts.sum(1), counts.sum(0)[1:], strict=True
+    ):
+        most, fault = (called, "a false alarm") if called > logged else (logged, "missed")
+        if most >= _FEWEST_SAMPLES and hits < most / 2:
+            yield Text(
+                f"The cube shows it in {counted(called, 'blind sample')} and the logs in {logged}; "
+                f"they agree on {hits}.",
+                "poor",
+                f"The class {name.replace('_', ' ')} is often {fault}.",
+            )
 
 
 def judge(scores: Scores) -> tuple[Tone, str, str]:

@@ -10,14 +10,38 @@ from avokit.core.signal import fade_in, fill_gaps
 from avokit.modelling.convolution import convolve, linear_reflectivity
 from avokit.plot import style
 from avokit.plot.line import well_label
-from avokit.plot.logs import BAND_95, plot_result_errors, plot_result_log
-from avokit.plot.ties import plot_match
+from avokit.plot.ties import match_wiggles
 from avokit.tie.extraction import WellPath, extract_stacks
-from avokit.workflow.report.blocks import Block, Picture, Stepper, Table, Text, number
-from avokit.workflow.report.pictures import picture, row_of_axes
+from avokit.workflow.report.axes import cell_axis, named_axis, span, svg_path, value_axis
+from avokit.workflow.report.blocks import (
+    Axis,
+    Block,
+    Curve,
+    Key,
+    Panel,
+    Panels,
+    Stepper,
+    Table,
+    Text,
+    number,
+)
 from avokit.workflow.report.run import MOST_WELLS, Run
+from avokit.workflow.report.ties import wiggle_panels
 from avokit.workflow.scores import WellResult
 
+SCORE_HEADER = (
+    "Correlation",
+    "Background alone",
+    "Error (%)",
+    "Background alone (%)",
+    "Log inside the 95 % band (%)",
+)
+
+_BAND_95 = 1.96  # standard deviations
+_KEY = Key(
+    ["#000000", style.BLUE, style.VERMILION, f"{style.VERMILION}33"],
+    names=["Log", "Background", "Inverted", "Its 95 % band"],
+)
 _EDGE_MS = 40.0  # nearer the window's ends, the seismic holds reflections from outside it
 
 
@@ -32,7 +56,7 @@ def results(run: Run) -> Iterator[Block]:
         f"seismic band; the error is the RMS error of the property itself below {high:g} Hz. "
         "If the standard deviations are right, 95 % of a blind log lies inside the band."
     )
-    yield score_table(run, wells)
+    yield _score_table(run, wells)
     frames = [
         (well_label(result.well), [_logs(result), _seismic(run, result)])
         for result in wells[:MOST_WELLS]
@@ -40,7 +64,7 @@ def results(run: Run) -> Iterator[Block]:
     yield Stepper("wells", frames)
 
 
-def score_table(run: Run, wells: list[WellResult]) -> Table:
+def _score_table(run: Run, wells: list[WellResult]) -> Table:
     """Return the scores of each well and property."""
     rows = []
     for result in wells:
@@ -55,15 +79,6 @@ def score_table(run: Run, wells: list[WellResult]) -> Table:
                 ]
             )
     return Table("The result against the logs", ["Well", *SCORE_HEADER], rows)
-
-
-SCORE_HEADER = (
-    "Correlation",
-    "Background alone",
-    "Error (%)",
-    "Background alone (%)",
-    "Log inside the 95 % band (%)",
-)
 
 
 def score_cells(scores: dict[str, float | None]) -> list[str]:
@@ -84,25 +99,45 @@ def scaled_errors(result: WellResult) -> Array:
 def percent_in_band(errors: Array) -> float | None:
     """Return how many of the finite `scaled_errors` lie within the 95 % band."""
     errors = errors[np.isfinite(errors)]
-    return 100 * float(np.mean(np.abs(errors) <= BAND_95)) if errors.size else None
+    return 100 * float(np.mean(np.abs(errors) <= _BAND_95)) if errors.size else None
 
 
-def _logs(result: WellResult) -> Picture:
-    axes, time = row_of_axes(4, (11, 6.5), gap=0.2), result.logs.time
-    curves = result.logs.measurements, result.background, result.inverted, result.log_std
+def _logs(result: WellResult) -> Panels:
+    times = result.logs.time.times_ms
+    y, panels = cell_axis(style.TIME_LABEL, times, 8), []
     for index, name in enumerate(PROPERTIES):
-        log, background, inverted, spread = (values[index] for values in curves)
-        plot_result_log(name, log, background, inverted, spread, time, axes[index])
-        axes[index].locator_params("x", nbins=4)
-    plot_result_errors(scaled_errors(result), time, axes[3])
-    axes[0].set_ylabel(style.TIME_LABEL)
-    axes[0].legend(loc=(0, 1.005), ncols=4, frameon=False)
-    for ax in axes[1:]:
-        ax.set_yticks([])
-    return picture(axes[0], "The logs are on the seismic's samples, and absent where not measured.")
+        three = (result.logs.measurements, result.background, result.inverted)
+        lines = [np.exp(values[index]) for values in three]
+        low, high = (lines[2] * np.exp(k * result.log_std[index]) for k in (-_BAND_95, _BAND_95))
+        x = value_axis(style.property_label(name), span(low, high, *lines), 5)
+        curves = [_band(x, y, low, high, times)]
+        for values, colour, width in zip(lines, _KEY.colours, (0.9, 1.5, 1.4), strict=False):
+            curves.append(Curve(svg_path(x, y, values, times), colour, width))
+        panels.append(Panel(LABELS[name], x, y, curves=curves, aspect=0.38))
+    caption = "The logs are on the seismic's samples, and absent where not measured."
+    return Panels([*panels, _errors(result, y)], caption, _KEY)
 
 
-def _seismic(run: Run, result: WellResult) -> Picture:
+def _errors(result: WellResult, y: Axis) -> Panel:
+    middles, times, curves = np.arange(3) * 8.0, result.logs.time.times_ms, []
+    names = [LABELS[name] for name in PROPERTIES]
+    x = named_axis("Standard deviations (band: ±1.96)", (-5, 21), middles, names)
+    for middle, errors in zip(middles, scaled_errors(result), strict=True):
+        low, high = (np.full(2, middle + k) for k in (-_BAND_95, _BAND_95))
+        curves.append(_band(x, y, low, high, np.array(y.ends)))
+        curves.append(Curve(svg_path(x, y, middle + errors, times), "#000000", 0.8))
+    return Panel("Inverted minus log", x, y, curves=curves, aspect=0.38)
+
+
+def _band(x: Axis, y: Axis, low: Array, high: Array, times: Array) -> Curve:
+    # The band narrows to nothing where it is unknown, so that it stays one shape.
+    known = np.isfinite(low + high)
+    low, high = fill_gaps(low), np.where(known, high, fill_gaps(low))
+    outline = svg_path(x, y, np.r_[low, high[::-1]], np.r_[times, times[::-1]])
+    return Curve(outline, _KEY.colours[3], 0)
+
+
+def _seismic(run: Run, result: WellResult) -> Panels:
     stacks, tie, window = run.record.stacks, run.record.tie, run.window
     assert stacks and tie
     along = extract_stacks(stacks, WellPath.through(result.well, run.grid, stacks.time))
@@ -111,11 +146,10 @@ def _seismic(run: Run, result: WellResult) -> Picture:
     synthetic = convolve(linear_reflectivity(model, along.angle_deg[:, samples]), tie.wavelets)
     inner = fade_in(np.isfinite(result.inverted[0]), round(_EDGE_MS / window.dt_ms)) > 0.99
     seismic, used = along.amplitude[:, samples], (along.fold[:, samples] > 0) & inner
-    (ax,) = row_of_axes(1, (11, 5), bottom=0.9)
-    plot_match(synthetic, seismic, used, window, stacks.names, ax)
     left = np.sum((seismic - synthetic)[used] ** 2) / (np.sum(seismic[used] ** 2) or np.nan)
-    return picture(
-        ax,
+    return wiggle_panels(
+        run,
+        match_wiggles(synthetic, seismic, used, window),
         f"Here the synthetic is modelled from the result, not from the logs. The residual holds "
         f"{number(100 * left, '.0f')} % of the seismic's energy, and should look like noise.",
     )

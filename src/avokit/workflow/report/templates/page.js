@@ -17,11 +17,11 @@ document.addEventListener("click", ({ target }) => {
     scrollBy(0, target.getBoundingClientRect().top - top);
   } else if (panel) {
     // The same panel grows in every frame, so that it can be stepped through at full size.
-    const index = [...panel.parentNode.children].indexOf(panel);
+    const frames = stepper ? [...stepper.querySelectorAll(".frame")] : [panel.parentNode];
+    const panelsOf = (frame) => [...frame.querySelectorAll(".panel")];
+    const index = panelsOf(frames.find((frame) => !frame.hidden)).indexOf(panel);
     const large = !panel.classList.contains("large");
-    for (const row of stepper ? stepper.querySelectorAll(".panels") : [panel.parentNode]) {
-      row.children[index]?.classList.toggle("large", large);
-    }
+    for (const frame of frames) panelsOf(frame)[index]?.classList.toggle("large", large);
     panel.scrollIntoView({ block: "nearest" });
   }
 });
