@@ -1,40 +1,107 @@
 """Rock physics as array functions that broadcast.
 
 Moduli are in GPa, velocities in m/s, density in g/cm3, pressure in MPa and fractions from 0 to 1.
-A sample that is missing, or outside a model's range, comes back as NaN.
+A sample that is missing or unphysical comes back as NaN. The function that you call logs one
+warning that counts those it masked and those it extrapolated. Run optimisers and grid searches
+inside `with quiet():`, or they will warn at every step.
 """
 
-from avokit.rockphysics.bounds import hill, modified_hashin_shtrikman, reuss, voigt, wood
+from avokit.rockphysics.bounds import (
+    brie,
+    hashin_shtrikman,
+    hill,
+    modified_hashin_shtrikman,
+    reuss,
+    voigt,
+    wood,
+)
+from avokit.rockphysics.cement import ConstantCement, ContactCement, FilledCement
+from avokit.rockphysics.effective import differential_medium, kuster_toksoz, self_consistent
 from avokit.rockphysics.elastic import Elastic, moduli, poisson_ratio, velocities
-from avokit.rockphysics.empirical import gardner, greenberg_castagna, mudrock
-from avokit.rockphysics.fluids import BRINE, GAS, OIL, Fluid, mix_fluids
-from avokit.rockphysics.granular import Friable, hertz_mindlin
+from avokit.rockphysics.empirical import faust, gardner, greenberg_castagna, mudrock
+from avokit.rockphysics.fluids import (
+    BRINE,
+    GAS,
+    OIL,
+    Fluid,
+    brine,
+    brine_viscosity_cp,
+    gas,
+    maximum_gas_oil_ratio,
+    mix_fluids,
+    oil,
+    sea_water_velocity,
+)
+from avokit.rockphysics.frames import FRAMES
+from avokit.rockphysics.granular import (
+    CarbonateLine,
+    Friable,
+    Murphy,
+    Stiff,
+    hertz_mindlin,
+    silty_shale,
+)
+from avokit.rockphysics.inclusions import DifferentialMedium, KusterToksoz, SelfConsistent, XuWhite
 from avokit.rockphysics.minerals import MINERALS, Mineral, mix_minerals
-from avokit.rockphysics.saturation import Frame, gassmann, saturate
+from avokit.rockphysics.saturation import (
+    Frame,
+    dry_bulk_modulus,
+    gassmann,
+    saturate,
+    substitute_fluid,
+)
+from avokit.rockphysics.validity import quiet
 
 __all__ = [
     "BRINE",
+    "FRAMES",
     "GAS",
     "MINERALS",
     "OIL",
+    "CarbonateLine",
+    "ConstantCement",
+    "ContactCement",
+    "DifferentialMedium",
     "Elastic",
+    "FilledCement",
     "Fluid",
     "Frame",
     "Friable",
+    "KusterToksoz",
     "Mineral",
+    "Murphy",
+    "SelfConsistent",
+    "Stiff",
+    "XuWhite",
+    "brie",
+    "brine",
+    "brine_viscosity_cp",
+    "differential_medium",
+    "dry_bulk_modulus",
+    "faust",
     "gardner",
+    "gas",
     "gassmann",
     "greenberg_castagna",
+    "hashin_shtrikman",
     "hertz_mindlin",
     "hill",
+    "kuster_toksoz",
+    "maximum_gas_oil_ratio",
     "mix_fluids",
     "mix_minerals",
     "modified_hashin_shtrikman",
     "moduli",
     "mudrock",
+    "oil",
     "poisson_ratio",
+    "quiet",
     "reuss",
     "saturate",
+    "sea_water_velocity",
+    "self_consistent",
+    "silty_shale",
+    "substitute_fluid",
     "velocities",
     "voigt",
     "wood",

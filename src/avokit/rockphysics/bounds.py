@@ -5,6 +5,7 @@ all of them broadcast together. The fractions are of volume and must add up to o
 """
 
 from collections.abc import Iterable
+from functools import reduce
 from typing import Literal
 
 import numpy as np
@@ -42,6 +43,44 @@ def wood(bulk_gpa: Iterable[ArrayLike], fractions: Iterable[ArrayLike]) -> Array
     return reuss(bulk_gpa, fractions)
 
 
+def brie(
+    liquid_gpa: ArrayLike, gas_gpa: ArrayLike, liquid_saturation: ArrayLike, exponent: ArrayLike = 3
+) -> Array:
+    """Return the bulk modulus of a patchy mix, (K_l - K_g) S^e + K_g (Brie and others, 1995).
+
+    An exponent of 1 is Voigt's bound. A large one would fall below Wood's, and is held there.
+    """
+    liquid, gas, power = floats(liquid_gpa, gas_gpa, exponent)
+    if (power < 1).any():
+        raise InputError(f"Brie's exponent is {power.min():g}; it must be 1 or more, usually 3.")
+    share = as_fraction(liquid_saturation)
+    return np.maximum((liquid - gas) * share**power + gas, wood([liquid, gas], [share, 1 - share]))
+
+
+def hashin_shtrikman(
+    bulk_gpa: Iterable[ArrayLike],
+    shear_gpa: Iterable[ArrayLike],
+    fractions: Iterable[ArrayLike],
+    bound: Literal["lower", "upper"],
+) -> tuple[Array, Array]:
+    """Return a bound on the bulk and shear moduli of any number of phases (Berryman, 1995).
+
+    M = 1/sum(f/(M_i + z)) - z, with z as in `modified_hashin_shtrikman`, made of the least or the
+    greatest K and G among the phases that are present. They need not belong to one phase.
+    """
+    _check_bound(bound)
+    bulks, shears, shares = floats(*bulk_gpa), floats(*shear_gpa), floats(*fractions)
+    extreme = np.fmin if bound == "lower" else np.fmax
+    bulk, shear = (
+        reduce(extreme, [np.where(f > 0, m, np.nan) for m, f in _constituents(values, shares)])
+        for values in (bulks, shears)
+    )
+    return (
+        _shifted_reuss(bulks, shares, 4 / 3 * shear),
+        _shifted_reuss(shears, shares, zeta(bulk, shear)),
+    )
+
+
 def modified_hashin_shtrikman(
     fraction: ArrayLike,
     end_member: tuple[ArrayLike, ArrayLike],
@@ -62,24 +101,36 @@ def modified_hashin_shtrikman(
     bound
         Whose moduli make z: the end member's ("lower") or the mineral's ("upper").
     """
-    if bound not in ("lower", "upper"):
-        raise InputError(f'The Hashin-Shtrikman bound is "lower" or "upper", not {bound!r}.')
+    _check_bound(bound)
     share = as_fraction(fraction)
     soft, stiff = floats(*end_member), floats(*mineral)
     bulk, shear = soft if bound == "lower" else stiff
-    with np.errstate(invalid="ignore"):
-        zeta = np.where(shear == 0, 0, shear * (9 * bulk + 8 * shear) / (6 * bulk + 12 * shear))
-    mixed_bulk, mixed_shear = (
-        np.maximum(reuss([first + z, second + z], [share, 1 - share]) - z, 0)
-        for first, second, z in zip(soft, stiff, (4 / 3 * shear, zeta), strict=True)
+    shares = [share, 1 - share]
+    return (
+        _shifted_reuss([soft[0], stiff[0]], shares, 4 / 3 * shear),
+        _shifted_reuss([soft[1], stiff[1]], shares, zeta(bulk, shear)),
     )
-    return mixed_bulk, mixed_shear
+
+
+def zeta(bulk: Array, shear: Array) -> Array:
+    """Return G (9K + 8G)/(6K + 12G), which is to shear what 4G/3 is to compression."""
+    with np.errstate(invalid="ignore"):
+        return np.where(shear == 0, 0, shear * (9 * bulk + 8 * shear) / (6 * bulk + 12 * shear))
 
 
 def as_fraction(values: ArrayLike) -> Array:
     """Return `values` with NaN where they lie outside 0 to 1 by more than a float's rounding."""
     values = np.asarray(values, float)
     return np.where(np.abs(values - 0.5) <= 0.5 + 1e-6, np.clip(values, 0, 1), np.nan)
+
+
+def _check_bound(bound: str) -> None:
+    if bound not in ("lower", "upper"):
+        raise InputError(f'The Hashin-Shtrikman bound is "lower" or "upper", not {bound!r}.')
+
+
+def _shifted_reuss(values: Iterable[Array], fractions: Iterable[Array], shift: Array) -> Array:
+    return np.maximum(reuss([value + shift for value in values], fractions) - shift, 0)
 
 
 def _constituents(

@@ -28,6 +28,26 @@ class Elastic(NamedTuple):
         with np.errstate(divide="ignore"):
             return np.divide(self.vp, self.vs)
 
+    @property
+    def si(self) -> Array:
+        """Shear impedance in (m/s)(g/cm3)."""
+        return self.vs * self.density
+
+    @property
+    def poisson_ratio(self) -> Array:
+        """Poisson's ratio; 0.5 in a fluid."""
+        return poisson_ratio(*moduli(*self))
+
+    @property
+    def lambda_rho(self) -> Array:
+        """AI^2 - 2 SI^2 in GPa g/cm3 (Goodway, Chen and Downton, 1997)."""
+        return (self.ai**2 - 2 * self.si**2) / _GPA
+
+    @property
+    def mu_rho(self) -> Array:
+        """SI^2 in GPa g/cm3."""
+        return self.si**2 / _GPA
+
 
 def moduli(vp: ArrayLike, vs: ArrayLike, density: ArrayLike) -> tuple[Array, Array]:
     """Return K = rho (Vp^2 - 4/3 Vs^2) and G = rho Vs^2 in GPa, from m/s and g/cm3."""

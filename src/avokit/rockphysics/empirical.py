@@ -7,7 +7,8 @@ from numpy.typing import ArrayLike
 
 from avokit.core.arrays import Array
 from avokit.core.errors import InputError
-from avokit.rockphysics.bounds import hill
+from avokit.rockphysics.bounds import as_fraction, hill
+from avokit.rockphysics.validity import doubt, positive, reports_range
 
 # Vs as a polynomial in Vp, both in km/s, highest power first.
 _SHEAR_LINES = {
@@ -42,6 +43,18 @@ def gardner(vp: ArrayLike, factor: float = 0.31, exponent: float = 0.25) -> Arra
     """Return density = factor Vp^exponent in g/cm3 from Vp in m/s (Gardner and others, 1974)."""
     vp = np.asarray(vp, float)
     return factor * np.where(vp > 0, vp, np.nan) ** exponent
+
+
+@reports_range("resistivity or depth not above zero, or clay outside 0 to 1")
+def faust(resistivity: ArrayLike, depth_m: ArrayLike, clay: ArrayLike = 0.0) -> Array:
+    """Return Vp in m/s of water-filled rock from deep resistivity in ohm m (Faust, 1953).
+
+    The slowness in us/ft is (422 + 33.2 clay) (R z)^(-1/6), as fitted by Bilalova (2017), with z
+    the depth below the seabed. Above 100 m use `shallow_faust`. Hydrocarbons make it too fast.
+    """
+    depth = positive(depth_m)
+    doubt(depth < 100, "Faust's law fails in the top 100 m")
+    return 304800 * (positive(resistivity) * depth) ** (1 / 6) / (422 + 33.2 * as_fraction(clay))
 
 
 def _shear_line(vp: ArrayLike, coefficients: tuple[float, ...]) -> Array:

@@ -1,12 +1,30 @@
-"""What fills the pores."""
+"""What fills the pores: brine, gas and oil after Batzle and Wang (1992), and their mixtures.
+
+The pressure here is the pore pressure, not the effective pressure that frames take.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from avokit.core.arrays import Array
+from avokit.core.errors import InputError
 from avokit.rockphysics.bounds import voigt, wood
+from avokit.rockphysics.elastic import floats, moduli
+from avokit.rockphysics.validity import doubt, non_negative, positive, reports_range
+
+_GAS_CONSTANT = 8.31441  # J/(mol K)
+
+# The velocity of pure water in m/s is the sum of w[i][j] T^i P^j.
+_WATER_VELOCITY = (
+    (1402.85, 1.524, 3.437e-3, -1.197e-5),
+    (4.871, -0.0111, 1.739e-4, -1.628e-6),
+    (-0.04783, 2.747e-4, -2.135e-6, 1.237e-8),
+    (1.487e-4, -6.503e-7, -1.455e-8, 1.327e-10),
+    (-2.197e-7, 7.987e-10, 5.23e-11, -4.614e-13),
+)
 
 
 @dataclass(frozen=True)
@@ -15,6 +33,11 @@ class Fluid:
 
     bulk_gpa: float | Array
     density: float | Array
+
+    @property
+    def velocity(self) -> Array:
+        """The speed of sound in m/s."""
+        return 1000 * np.sqrt(np.divide(self.bulk_gpa, self.density))
 
 
 # Typical of a reservoir near 2 km, at 20 MPa and 70 C. Gas changes most with depth.
@@ -29,3 +52,135 @@ def mix_fluids(fluids: Sequence[Fluid], saturations: Sequence[ArrayLike]) -> Flu
         wood([fluid.bulk_gpa for fluid in fluids], saturations),
         voigt([fluid.density for fluid in fluids], saturations),
     )
+
+
+@reports_range("negative pressure or salinity, or far too hot")
+def brine(temperature_c: ArrayLike, pressure_mpa: ArrayLike, salinity: ArrayLike) -> Fluid:
+    """Return gas-free brine. `salinity` is the weight fraction of NaCl: 0.035 is 35,000 ppm."""
+    t, p = _conditions(temperature_c, pressure_mpa)
+    s = _salinity(salinity)
+    doubt(s > 0.32, "more salt than water dissolves")
+    density = 1 + 1e-6 * (
+        t * (-80 - 3.3 * t + 0.00175 * t**2)
+        + p * (489 - 2 * t + 0.016 * t**2 - 1.3e-5 * t**3 - 0.333 * p - 0.002 * t * p)
+    )
+    warming = t * (80 + 3 * t - 3300 * s - 13 * p + 47 * p * s)
+    density = density + s * (0.668 + 0.44 * s + 1e-6 * (300 * p - 2400 * p * s + warming))
+    velocity = (
+        np.polynomial.polynomial.polyval2d(t, p, _WATER_VELOCITY)
+        + s * (1170 - 9.6 * t + 0.055 * t**2 - 8.5e-5 * t**3)
+        + s * p * (2.6 - 0.0029 * t - 0.0476 * p)
+        + s**1.5 * (780 - 10 * p + 0.16 * p**2)
+        - 1820 * s**2
+    )
+    return _liquid(velocity, density)
+
+
+@reports_range("a negative temperature or salinity")
+def brine_viscosity_cp(temperature_c: ArrayLike, salinity: ArrayLike) -> Array:
+    """Return the viscosity of `brine` in centipoise."""
+    t, s = non_negative(temperature_c), _salinity(salinity)
+    decay = 0.42 * (s**0.8 - 0.17) ** 2 + 0.045
+    return 0.1 + 0.333 * s + (1.65 + 91.9 * s**3) * np.exp(-decay * t**0.8)
+
+
+@reports_range("no pressure, or a gas so heavy and cold that it condenses")
+def gas(temperature_c: ArrayLike, pressure_mpa: ArrayLike, gravity: ArrayLike) -> Fluid:
+    """Return hydrocarbon gas. `gravity` is its density over air's: 0.56 for methane, up to 1.8."""
+    t, p = _conditions(temperature_c, pressure_mpa)
+    weight, kelvin, p = positive(gravity), t + 273.15, positive(p)
+    doubt((weight < 0.55) | (weight > 1.8), "gas gravity outside 0.55 to 1.8")
+    pr = p / positive(4.892 - 0.4048 * weight)  # pseudo-reduced pressure and temperature
+    tr = kelvin / (94.72 + 170.75 * weight)
+    tr = np.where(tr >= 1, tr, np.nan)
+    doubt((tr < 1.1) & (np.abs(pr - 1) < 0.1), "near the gas's critical point")
+
+    decay = (0.45 + 8 * (0.56 - 1 / tr) ** 2) / tr
+    bend = 0.109 * (3.85 - tr) ** 2 * np.exp(-decay * pr**1.2)
+    slope = 0.03 + 0.00527 * (3.5 - tr) ** 3
+    z = positive(slope * pr + 0.642 * tr - 0.007 * tr**4 - 0.52 + bend)
+    z_slope = slope - 1.2 * decay * pr**0.2 * bend
+    heat_ratio = 0.85 + 5.6 / (pr + 2) + 27.1 / (pr + 3.5) ** 2 - 8.7 * np.exp(-0.65 * (pr + 1))
+    bulk = p / 1000 * heat_ratio / positive(1 - pr / z * z_slope)
+    return Fluid(bulk, 28.8 * weight * p / (z * _GAS_CONSTANT * kelvin) + 0 * bulk)
+
+
+@reports_range("negative pressure, API gravity or gas-oil ratio")
+def oil(
+    temperature_c: ArrayLike,
+    pressure_mpa: ArrayLike,
+    api: ArrayLike,
+    gas_oil_ratio: ArrayLike = 0,
+    gas_gravity: ArrayLike = 0.6,
+) -> Fluid:
+    """Return oil of gravity `api`, with `gas_oil_ratio` litres of gas dissolved in each litre.
+
+    1 L/L is 5.615 scf/bbl. A ratio of zero takes the dead-oil equations and any other the live-oil
+    ones. The two fits do not meet: a trace of gas lowers the modulus by about a tenth.
+    """
+    t, p = _conditions(temperature_c, pressure_mpa)
+    ratio, gravity = non_negative(gas_oil_ratio), positive(gas_gravity)
+    most = maximum_gas_oil_ratio(t, p, api, gravity)
+    doubt(ratio > most, "more gas than the oil dissolves; the gas-oil ratio is in L/L")
+    surface = 141.5 / (non_negative(api) + 131.5)
+    warmth = non_negative(t + 17.78)
+
+    squeezed = surface + (0.00277 * p - 1.71e-7 * p**3) * (surface - 1.15) ** 2 + 3.49e-4 * p
+    dead_density = squeezed / (0.972 + 3.81e-4 * warmth**1.175)
+    swelling = 0.972 + 0.00038 * (2.4 * ratio * np.sqrt(gravity / surface) + t + 17.8) ** 1.175
+    density = np.where(ratio == 0, dead_density, (surface + 0.0012 * gravity * ratio) / swelling)
+
+    pseudo = np.where(ratio == 0, surface, surface / swelling / (1 + 0.001 * ratio))
+    cross = 0.0115 * (4.12 * np.sqrt(non_negative(1.08 / pseudo - 1)) - 1)
+    velocity = 2096 * np.sqrt(pseudo / (2.6 - pseudo)) - 3.7 * t + 4.64 * p + cross * t * p
+    return _liquid(velocity, density)
+
+
+def maximum_gas_oil_ratio(
+    temperature_c: ArrayLike, pressure_mpa: ArrayLike, api: ArrayLike, gas_gravity: ArrayLike = 0.6
+) -> Array:
+    """Return the most gas that `oil` dissolves, in litres per litre."""
+    t, api, gravity = floats(temperature_c, api, gas_gravity)
+    effort = non_negative(pressure_mpa) * np.exp(0.02878 * api - 0.00377 * t)
+    return 2.03 * gravity * effort**1.205
+
+
+@reports_range("negative depth or salinity")
+def sea_water_velocity(
+    temperature_c: ArrayLike, depth_m: ArrayLike, salinity: ArrayLike = 0.035
+) -> Array:
+    """Return the speed of sound in the sea in m/s (Coppens, 1981); `salinity` is a fraction."""
+    t, depth, s = np.asarray(temperature_c, float), non_negative(depth_m), _salinity(salinity)
+    doubt(
+        (t < -2) | (t > 35) | (depth > 4000) | (s > 0.045),
+        "Coppens's fit holds from -2 to 35 C, to 4000 m and to a salinity of 0.045",
+    )
+    excess = 1000 * s - 35
+    return (
+        np.polyval((0.00023, -0.0521, 4.57, 1449.05), t)
+        + (1.333 - 0.0126 * t + 0.00009 * t**2) * excess
+        + (1.6e-6 + 2e-8 * excess) * excess * t * depth
+        + (0.01623 + 2.53e-5 * t) * depth
+        + (2.13e-7 - 1e-8 * t) * depth**2
+    )
+
+
+def _conditions(temperature_c: ArrayLike, pressure_mpa: ArrayLike) -> tuple[Array, Array]:
+    t, p = np.broadcast_arrays(np.asarray(temperature_c, float), non_negative(pressure_mpa))
+    doubt((t < 0) | (t > 150) | (p > 100), "beyond 0 to 150 C or 100 MPa")
+    return np.where(t > -17.78, t, np.nan), p  # 0 F, where the oil equations end
+
+
+def _salinity(salinity: ArrayLike) -> Array:
+    fraction = non_negative(salinity)
+    if (fraction >= 1).any():
+        raise InputError(
+            f"A salinity of {np.nanmax(fraction):g} is not a weight fraction. "
+            "Give 0.035 for 35,000 ppm or 35 parts per thousand."
+        )
+    return fraction
+
+
+def _liquid(velocity: Array, density: Array) -> Fluid:
+    bulk, _ = moduli(positive(velocity), 0, positive(density))
+    return Fluid(bulk, density + 0 * bulk)  # NaN in both or in neither

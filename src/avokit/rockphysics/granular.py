@@ -1,17 +1,25 @@
-"""Dry frames made of grains in contact."""
+"""Frames of uncemented grains, and other lines drawn between a pack and its mineral."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from avokit.core.arrays import Array
-from avokit.core.errors import InputError
-from avokit.rockphysics.bounds import modified_hashin_shtrikman
-from avokit.rockphysics.elastic import floats, poisson_ratio
+from avokit.rockphysics.bounds import as_fraction, hashin_shtrikman, modified_hashin_shtrikman
+from avokit.rockphysics.elastic import Elastic, floats, moduli, poisson_ratio, velocities
 from avokit.rockphysics.minerals import Mineral
+from avokit.rockphysics.validity import check_between, doubt, reports_range
 
 
+def contacts_per_grain(porosity: ArrayLike, coordination: ArrayLike | None = None) -> Array:
+    """Return `coordination` if it is given, or else 20 - 34 phi + 14 phi^2 (after Murphy, 1982)."""
+    pores = np.asarray(porosity, float)
+    return np.asarray(20 - 34 * pores + 14 * pores**2 if coordination is None else coordination)
+
+
+@reports_range("negative pressure, or porosity outside 0 to 1")
 def hertz_mindlin(
     mineral: Mineral,
     porosity: ArrayLike,
@@ -36,32 +44,28 @@ def hertz_mindlin(
         pack has 0.41. It is not the fraction of contacts that stick.
     """
     pores, pressure, grain, factor = floats(porosity, pressure_mpa, mineral.shear_gpa, shear_factor)
-    if coordination is None:
-        coordination = 20 - 34 * pores + 14 * pores**2
+    contacts = contacts_per_grain(pores, coordination)
     poisson = poisson_ratio(mineral.bulk_gpa, grain)
-    stiffness = np.asarray(coordination, float) * (1 - pores) * grain / (np.pi * (1 - poisson))
+    stiffness = contacts * (1 - as_fraction(pores)) * grain / (np.pi * (1 - poisson))
     bulk = np.cbrt(stiffness**2 * np.where(pressure >= 0, pressure / 1000, np.nan) / 18)
     return bulk, factor * 3 * bulk * (5 - 4 * poisson) / (10 - 5 * poisson)
 
 
 @dataclass(frozen=True)
-class Friable:
-    """Uncemented sand or shale whose porosity falls by sorting (Dvorkin and Nur, 1996).
-
-    The lower Hashin-Shtrikman line from a `hertz_mindlin` pack, whose parameters these are, to the
-    mineral. Porosity above the critical one, about 0.4 in sand and 0.6 in shale, gives NaN.
-    """
+class _PackLine:
+    """A modified Hashin-Shtrikman line from a Hertz-Mindlin pack to the mineral."""
 
     critical_porosity: float | Array = 0.4
     coordination: float | Array | None = None
     shear_factor: float | Array = 1.0
 
     def __post_init__(self) -> None:
-        _check_between("critical_porosity", self.critical_porosity, 0, 1)
-        _check_between("shear_factor", self.shear_factor, 0, np.inf)
+        check_between("critical_porosity", self.critical_porosity, 0, 1)
+        check_between("shear_factor", self.shear_factor, 0)
         if self.coordination is not None:
-            _check_between("coordination", self.coordination, 0, np.inf)
+            check_between("coordination", self.coordination, 0)
 
+    @reports_range("porosity outside 0 to the critical one, or negative pressure")
     def __call__(
         self, mineral: Mineral, porosity: ArrayLike, pressure_mpa: ArrayLike
     ) -> tuple[Array, Array]:
@@ -70,12 +74,95 @@ class Friable:
             mineral, self.critical_porosity, pressure_mpa, self.coordination, self.shear_factor
         )
         share = np.asarray(porosity, float) / self.critical_porosity
-        return modified_hashin_shtrikman(share, pack, (mineral.bulk_gpa, mineral.shear_gpa))
+        solid = mineral.bulk_gpa, mineral.shear_gpa
+        return modified_hashin_shtrikman(share, pack, solid, self._bound())
+
+    def _bound(self) -> Literal["lower", "upper"]:
+        return "lower"
 
 
-def _check_between(name: str, value: ArrayLike, low: float, high: float) -> None:
-    values = np.asarray(value, float)
-    wrong = (values <= low) | (values >= high)
-    if wrong.any():
-        allowed = f"above {low:g}" + (f" and below {high:g}" if np.isfinite(high) else "")
-        raise InputError(f"The frame's {name} is {values[wrong][0]:g}; it must be {allowed}.")
+@dataclass(frozen=True)
+class Friable(_PackLine):
+    """Uncemented sand or shale whose porosity falls by sorting (Dvorkin and Nur, 1996).
+
+    The lower Hashin-Shtrikman line from a `hertz_mindlin` pack, whose parameters these are, to the
+    mineral. Porosity above the critical one, about 0.4 in sand and 0.6 in shale, gives NaN.
+    """
+
+
+@dataclass(frozen=True)
+class Stiff(_PackLine):
+    """Sand whose porosity falls by cementation (Mavko, Mukerji and Dvorkin, 2009).
+
+    As `Friable`, but along the upper Hashin-Shtrikman line.
+    """
+
+    def _bound(self) -> Literal["lower", "upper"]:
+        return "upper"
+
+
+@dataclass(frozen=True)
+class Murphy:
+    """Regressions for clean quartz sand (Murphy, Reischer and Hsu, 1993); no pressure term.
+
+    They are parabolas in porosity up to 0.35 and exponentials above, with a step of 2 to 3 %
+    between; NaN above 0.44. The mineral only caps them, at its upper Hashin-Shtrikman bound.
+    """
+
+    @reports_range("porosity outside 0 to 0.44")
+    def __call__(
+        self, mineral: Mineral, porosity: ArrayLike, pressure_mpa: ArrayLike
+    ) -> tuple[Array, Array]:
+        """Return the dry bulk and shear moduli in GPa."""
+        pores = 0.44 * as_fraction(np.asarray(porosity, float) / 0.44)
+        loose = pores > 0.35 + 1e-12
+        bulk = np.where(
+            loose, np.exp(22.58 - 62.6 * pores), 38.18 * (1 - 3.39 * pores + 1.95 * pores**2)
+        )
+        shear = np.where(
+            loose, np.exp(22.73 - 62.69 * pores), 42.65 * (1 - 3.48 * pores + 2.19 * pores**2)
+        )
+        likeness = np.stack(np.broadcast_arrays(mineral.bulk_gpa / 38, mineral.shear_gpa / 43))
+        doubt((np.abs(likeness - 1) > 0.15).any(0), "Murphy's frame is for clean quartz")
+        most_bulk, most_shear = _dry_upper_bound(mineral, pores)
+        return np.minimum(bulk, most_bulk), np.minimum(shear, most_shear)
+
+
+@dataclass(frozen=True)
+class CarbonateLine:
+    """A fixed share of the dry upper Hashin-Shtrikman bound (Pupos, 2014); no pressure term.
+
+    Pupos draws lines at a `stiffness_fraction` of 1, 0.75 and 0.5 without saying what it scales.
+    Here it scales both dry moduli, so a line below 1 does not end at the mineral.
+    """
+
+    stiffness_fraction: float | Array = 0.75
+
+    def __post_init__(self) -> None:
+        check_between("stiffness_fraction", self.stiffness_fraction, 0, 1 + 1e-9)
+
+    @reports_range("porosity outside 0 to 1")
+    def __call__(
+        self, mineral: Mineral, porosity: ArrayLike, pressure_mpa: ArrayLike
+    ) -> tuple[Array, Array]:
+        """Return the dry bulk and shear moduli in GPa."""
+        bulk, shear = _dry_upper_bound(mineral, as_fraction(porosity))
+        return self.stiffness_fraction * bulk, self.stiffness_fraction * shear
+
+
+@reports_range("a shale fraction outside 0 to 1")
+def silty_shale(shale: Elastic, silt: Mineral, shale_fraction: ArrayLike) -> Elastic:
+    """Return a saturated `shale` with grains of `silt` in it (Dvorkin and Gutierrez, 2002).
+
+    The lower Hashin-Shtrikman line. `shale_fraction` is of bulk volume: the rock's porosity over
+    the pure shale's. The result is saturated already, so Gassmann must not follow.
+    """
+    share = as_fraction(shale_fraction)
+    bulk, shear = modified_hashin_shtrikman(share, moduli(*shale), (silt.bulk_gpa, silt.shear_gpa))
+    return velocities(bulk, shear, share * shale.density + (1 - share) * silt.density)
+
+
+def _dry_upper_bound(mineral: Mineral, pores: Array) -> tuple[Array, Array]:
+    return hashin_shtrikman(
+        [mineral.bulk_gpa, 0], [mineral.shear_gpa, 0], [1 - pores, pores], "upper"
+    )

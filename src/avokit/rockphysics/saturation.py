@@ -7,13 +7,20 @@ from numpy.typing import ArrayLike
 
 from avokit.core.arrays import Array
 from avokit.rockphysics.bounds import as_fraction
-from avokit.rockphysics.elastic import Elastic, floats, velocities
+from avokit.rockphysics.elastic import Elastic, floats, moduli, velocities
 from avokit.rockphysics.fluids import Fluid
 from avokit.rockphysics.minerals import Mineral
+from avokit.rockphysics.validity import non_negative, positive, reports_range
+
+_NO_FRAME = "no dry frame explains them: check the porosity, the mineral and the fluid in place"
 
 
 class Frame(Protocol):
-    """A model of the dry rock. Any function with this signature is one."""
+    """A model of the dry rock. Any function with this signature is one.
+
+    A frame that adds a solid of its own to the grains also has a method
+    `solid(mineral, porosity) -> Mineral`, which `saturate` uses for Gassmann and for density.
+    """
 
     def __call__(
         self, mineral: Mineral, porosity: ArrayLike, pressure_mpa: ArrayLike, /
@@ -21,6 +28,7 @@ class Frame(Protocol):
         """Return dry bulk and shear moduli in GPa at an effective pressure; NaN out of range."""
 
 
+@reports_range("a frame that is negative or stiffer than its mineral, or porosity outside 0 to 1")
 def gassmann(
     dry_bulk_gpa: ArrayLike,
     mineral_bulk_gpa: ArrayLike,
@@ -40,6 +48,55 @@ def gassmann(
     return np.where((pores == 0) & ~np.isnan(biot), mineral, saturated)
 
 
+@reports_range(_NO_FRAME)
+def dry_bulk_modulus(
+    saturated_bulk_gpa: ArrayLike,
+    mineral_bulk_gpa: ArrayLike,
+    fluid_bulk_gpa: ArrayLike,
+    porosity: ArrayLike,
+) -> Array:
+    """Return the dry frame's bulk modulus in GPa: the inverse of `gassmann`.
+
+    NaN without porosity, and where the rock is stiffer than its mineral or softer than a
+    suspension of that mineral in the fluid.
+    """
+    rock, mineral, fluid = floats(saturated_bulk_gpa, mineral_bulk_gpa, fluid_bulk_gpa)
+    pores = positive(as_fraction(porosity))
+    coupling = pores * (mineral - fluid)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        softness = 1 - rock / mineral
+        biot = softness * coupling / (coupling - softness * fluid)
+    return mineral * (1 - as_fraction(biot))
+
+
+@reports_range(_NO_FRAME)
+def substitute_fluid(
+    elastic: Elastic,
+    porosity: ArrayLike,
+    mineral: Mineral,
+    initial_fluid: Fluid,
+    final_fluid: Fluid,
+) -> Elastic:
+    """Return the logs `elastic` as they would be with `final_fluid` in the pores (Gassmann, 1951).
+
+    Samples with no porosity, or whose fluid does not change, come back as they are. Those that no
+    dry frame can explain (see `dry_bulk_modulus`) are NaN in all three logs.
+    """
+    pores = as_fraction(porosity)
+    vp, vs, density = floats(*elastic)
+    bulk, shear = moduli(positive(vp), non_negative(vs), density)
+    dry = dry_bulk_modulus(bulk, mineral.bulk_gpa, initial_fluid.bulk_gpa, pores)
+    bulk = gassmann(dry, mineral.bulk_gpa, final_fluid.bulk_gpa, pores)
+    new_density = positive(density - pores * initial_fluid.density) + pores * final_fluid.density
+    new = velocities(bulk, shear, np.where(np.isnan(bulk), np.nan, new_density))
+    same = (pores == 0) | (
+        np.equal(initial_fluid.bulk_gpa, final_fluid.bulk_gpa)
+        & np.equal(initial_fluid.density, final_fluid.density)
+    )
+    return Elastic(*(np.where(same, *logs) for logs in zip((vp, vs, density), new, strict=True)))
+
+
+@reports_range("porosity or pressure outside the frame's range")
 def saturate(
     frame: Frame, mineral: Mineral, fluid: Fluid, porosity: ArrayLike, pressure_mpa: ArrayLike
 ) -> Elastic:
@@ -50,6 +107,8 @@ def saturate(
     """
     pores = np.asarray(porosity, float)
     dry_bulk, shear = frame(mineral, pores, pressure_mpa)
+    if hasattr(frame, "solid"):
+        mineral = frame.solid(mineral, pores)
     bulk = gassmann(dry_bulk, mineral.bulk_gpa, fluid.bulk_gpa, pores)
     density = (1 - pores) * mineral.density + pores * fluid.density
     return velocities(bulk, shear, np.where(np.isnan(bulk + shear), np.nan, density))
