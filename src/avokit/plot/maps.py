@@ -92,11 +92,12 @@ def _place(grid: Grid, row: Array, column: Array) -> tuple[Array, Array]:
     x, y = grid.map_position(row, column)
     if min(grid.shape) > 1:
         return x, y
-    step = np.array([grid.spacing_m[0] / grid.metres_per_unit, 0])
-    if max(grid.shape) > 1:
-        ahead, behind = (grid.map_position(row + k, column + k) for k in (0.5, -0.5))
-        step = np.subtract(ahead, behind)
-        step *= grid.spacing_m[0] / grid.metres_per_unit / np.maximum(np.hypot(*step), 1e-9)
     along, across = (column, row) if grid.shape[0] == 1 else (row, column)
-    beyond = along - np.clip(along, 0, max(grid.shape) - 1)
+    on_line = np.clip(along, 0, max(grid.shape) - 1)
+    bin_size, beyond = grid.spacing_m[0] / grid.metres_per_unit, along - on_line
+    step = np.array([bin_size, 0])
+    if max(grid.shape) > 1:
+        ahead, behind = (grid.map_position(on_line + k, on_line + k) for k in (0.5, -0.5))
+        step = np.subtract(ahead, behind)
+        step *= bin_size / np.maximum(np.hypot(*step), 1e-9)
     return x + beyond * step[0] - across * step[1], y + beyond * step[1] + across * step[0]

@@ -67,10 +67,13 @@ def plot_section(
     for horizon in horizons:
         surface = grid_horizon(horizon, cube.grid)[region].ravel()
         ax.plot(line.numbers, surface, "k", linewidth=0.8, path_effects=_HALO)
-        _label(ax, horizon.name, (line.numbers[0], surface[0]), (3, 3))
+        rising = surface[len(surface) // 5] < surface[0]
+        _label(ax, horizon.name, (line.numbers[0], surface[0]), (3, -11 if rising else 4))
     for well in wells:
         _well(ax, image, line, well, time, name)
-    ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1))
+    ax.xaxis.set_major_locator(
+        MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True, min_n_ticks=1)
+    )
     ax.set(xlabel=line.along, title=line.name)
     return ax
 

@@ -127,5 +127,5 @@ def listed(words: Sequence[str]) -> str:
 
 
 def counted(count: int, noun: str) -> str:
-    """Return "1 well" or "2 wells"."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+    """Return "no wells", "1 well" or "2 wells"."""
+    return f"{format(count, ',') if count else 'no'} {noun}{'' if count == 1 else 's'}"

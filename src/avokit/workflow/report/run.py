@@ -10,6 +10,7 @@ import numpy as np
 from avokit.core.arrays import Array
 from avokit.core.elastic import LABELS, UNITS
 from avokit.core.grid import Grid
+from avokit.core.seismic import stack_name
 from avokit.core.time import TimeAxis
 from avokit.io.segy import CubeFile
 from avokit.plot import style
@@ -63,6 +64,13 @@ class Run:
         return sorted(wells, key=lambda well: not well.blind)
 
     @cached_property
+    def stack_names(self) -> list[str]:
+        """The stacks' names, with the unit where a name is just its angles."""
+        inputs = self.record.inputs
+        pairs = zip(inputs.stack_names, inputs.ranges_deg, strict=True)
+        return [f"{name}°" if name == stack_name(*angles) else name for name, angles in pairs]
+
+    @cached_property
     def classes(self) -> list[str]:
         """The names of facies codes 1, 2 and so on; none before classification."""
         return sorted(self.summary["classes"], key=self.summary["classes"].get)
@@ -86,9 +94,14 @@ class Run:
         grid, first = self.grid, int(np.argmin(self.grid.shape))
         if min(grid.shape) == 1:
             return [Line(grid, first, 0)]
-        bins = [self.bin_of(well) for well in self.wells]
-        wanted = [(first, bins[0][first]), (1 - first, bins[0][1 - first])]
-        wanted += [(first, one[first]) for one in bins[1:]]
+        wanted = []
+        for well in self.wells:
+            # A deviated well is shown on the kind of line that it strays from least.
+            drift = np.rint(np.ptp(well.position(grid, self.window.times_ms), axis=1))
+            axis = first if drift[0] == drift[1] else int(drift.argmin())
+            wanted.append((axis, self.bin_of(well)[axis]))
+        crossing = 1 - wanted[0][0]
+        wanted.insert(1, (crossing, self.bin_of(self.wells[0])[crossing]))
         for share in (0.2, 0.8, 0.5):
             for axis in (first, 1 - first):
                 live = np.flatnonzero(grid.live.any(1 - axis))
@@ -128,7 +141,7 @@ class Run:
         stacks = self.record.stacks
         assert stacks
         chosen = sorted({0, len(stacks.names) // 2, len(stacks.names) - 1})
-        files = {stacks.names[k]: stacks.files[k][0] for k in chosen}
+        files = {self.stack_names[k]: stacks.files[k][0] for k in chosen}
         sample = np.array([self.sample(file) for file in files.values()])
         limits = style.colour_limits(sample, symmetric=True)
         scale = Scale.continuous(style.SEISMIC_COLOURS, limits)

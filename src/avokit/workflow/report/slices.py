@@ -18,6 +18,7 @@ from avokit.workflow.report.sampling import lattice, read_stepped
 
 _MOST_BINS = 100  # along each side
 _MOST_SLICES = 8
+_NARROWEST = 0.25  # of the sections' colour range; a narrower one makes noise look like geology
 _THICKNESS_MS = 20.0  # a horizon is an interface: the rock that it names lies below it
 
 
@@ -88,7 +89,9 @@ def below(cube: Array, tops: Array, time: TimeAxis) -> Array:
 def _own_scale(layer: Layer, values: Array) -> tuple[str, Scale, Array]:
     if layer.scale.names:
         return "Commonest class", layer.scale, values
-    return layer.title, Scale(layer.scale.colours, style.colour_limits(values)), values
+    low, high = style.colour_limits(values)
+    margin = max(_NARROWEST * np.ptp(layer.scale.limits) - (high - low), 0) / 2
+    return layer.title, Scale(layer.scale.colours, (low - margin, high + margin)), values
 
 
 def _spots(run: Run, region: Region, top: Array, x: Axis, y: Axis) -> Iterator[Mark]:

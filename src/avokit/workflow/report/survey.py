@@ -68,7 +68,7 @@ def coverage(run: Run) -> Iterator[Block]:
     parts = [stacks.read(part).crop(run.window) for part in run.grid.patches(_COVERAGE_PATCHES, 2)]
     fold = np.concatenate([part.fold[part.grid.live] for part in parts])
     if not isinstance(run.record.conditioning.seismic, GatherReader):
-        live = zip(stacks.names, 100 * np.mean(fold > 0, (0, 2)), strict=True)
+        live = zip(run.stack_names, 100 * np.mean(fold > 0, (0, 2)), strict=True)
         yield Text(
             "Ready stacks carry no fold or angle: each is taken at the middle of its range, and "
             "muted samples get no weight. Live in the window: "
@@ -94,7 +94,7 @@ def coverage(run: Run) -> Iterator[Block]:
         f"The mean over {len(fold)} of the survey's bins. The inversion uses each sample's own "
         "fold and angle; where the fold is zero, a stack has no weight."
     )
-    yield Panels(panels, caption, Key(colours, names=stacks.names))
+    yield Panels(panels, caption, Key(colours, names=run.stack_names))
 
 
 def _gather_bins(run: Run) -> list[tuple[str, Region]]:

@@ -42,7 +42,7 @@ def well_ties(run: Run) -> Iterator[Block]:
             for fitted, held_out in zip(one.correlation, one.held_out_correlation, strict=True)
         ]
         rows.append([well_label(one.well), number(one.shift_ms, "+.1f"), *cells])
-    header = ["Well", "Shift (ms)", *tie.stack_names]
+    header = ["Well", "Shift (ms)", *run.stack_names]
     yield Table("Correlation of synthetic and seismic, by stack", header, rows)
     frames = []
     caption = "One gain throughout; peaks are filled. Pale parts take no part in the tie."
@@ -58,7 +58,7 @@ def wavelets(run: Run) -> Iterator[Block]:
     """Show the wavelets with their amplitude and phase spectra."""
     if (tie := run.record.tie) is None:
         return
-    yield _wavelet_panels(tie.wavelets, tie.stack_names)
+    yield _wavelet_panels(tie.wavelets, run.stack_names)
     rows = []
     for name, stack in run.summary["stacks"].items():
         wavelet, error = stack["wavelet"], stack["wavelet"]["relative_error"]

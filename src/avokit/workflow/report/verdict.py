@@ -26,11 +26,13 @@ _NARROW_BAND = 85.0  # percent of the logs inside a 95 % band
 def verdict(run: Run) -> Iterator[Block]:
     """Say what was inverted, how it matches the wells, what is resolved, and every warning."""
     yield Text(_scope(run))
+    yield from _weak_ties(run)
     if run.record.inverter:
         blind = [result for result in run.record.wells if result.well.blind]
         used = [result for result in run.record.wells if not result.well.blind]
         yield from _blind_test(run, blind)
-        yield from _density(run)
+        if (shares := run.summary.get("resolution")) and None not in shares.values():
+            yield judge_density(shares)
     yield from (Text(message, "caution", "Warning.") for message in run.summary["warnings"])
     if not run.summary["warnings"]:
         yield Text("The run raised no warnings.")
@@ -74,6 +76,19 @@ def _scope(run: Run) -> str:
         f"The data are {data}, guided by {guides}."
         + (f" The result was classified as {classes}." if classes else "")
     )
+
+
+def _weak_ties(run: Run) -> Iterator[Text]:
+    for name, well in run.summary["wells"].items():
+        known = [r for r in well["held_out_tie_correlation"] if r is not None]
+        if known and np.mean(known) < _WEAK_CORRELATION:
+            risk = "Its scores say little." if well["blind"] else "The result rests on this tie."
+            yield Text(
+                f"Its synthetic correlates at {np.mean(known):.2f} where the wavelets were not "
+                f"fitted. {risk} Check its position, checkshots and logs.",
+                "poor",
+                f"Well {name} matches the seismic poorly.",
+            )
 
 
 def _blind_test(run: Run, blind: Sequence[WellResult]) -> Iterator[Text]:
@@ -150,9 +165,8 @@ def judge(scores: Scores) -> tuple[Tone, str, str]:
     return "good", "beats the background", figures
 
 
-def _density(run: Run) -> Iterator[Text]:
-    if not (shares := run.summary.get("resolution")) or None in shares.values():
-        return
+def judge_density(shares: dict[str, float]) -> Text:
+    """Say whether density is resolved, from the shares of prior variance that are removed."""
     ai, vpvs, density, alone = (100 * shares[key] for key in (*PROPERTIES, "density_alone"))
     figures = (
         f"The seismic removes {alone:.0f} % of the uncertainty (variance) in the part of density "
@@ -160,15 +174,14 @@ def _density(run: Run) -> Iterator[Text]:
         f"{vpvs:.0f} % for Vp/Vs and {density:.0f} % for density as a whole."
     )
     if shares["density_alone"] < _RESOLVED:
-        yield Text(
+        return Text(
             "It is mostly inferred from AI and Vp/Vs, through their correlation in the wells, so "
             f"it is no independent evidence, however well it scores. {figures}",
             "caution",
             "Density is not resolved at these angles.",
         )
-    else:
-        degree = "partly " if shares["density_alone"] < 2 * _RESOLVED else ""
-        yield Text(figures, "good", f"Density is {degree}resolved at these angles.")
+    degree = "partly " if shares["density_alone"] < 2 * _RESOLVED else ""
+    return Text(figures, "good", f"Density is {degree}resolved at these angles.")
 
 
 def _pooled(run: Run, wells: Sequence[WellResult], name: str) -> Scores:
