@@ -31,3 +31,17 @@ def test_mudrock_and_gardner():
 def test_no_negative_shear_velocity_is_predicted():
     assert np.isnan([rp.mudrock(1300), rp.greenberg_castagna(1000, {"shale": 1})]).all()
     assert rp.greenberg_castagna(1100, {"sand": 1, "shale": 0}) > 0
+
+
+def test_han():
+    assert_allclose(rp.han(0.2, 0.1), (3986, 2349))
+    assert_allclose(rp.han(0.2, 0.1, "shaly_20mpa"), (3885, 2263))
+    assert_allclose(rp.han(0.2, fit="clean_40mpa"), (4468, 2804))
+
+
+def test_wyllie_and_raymer_run_from_the_mineral_to_the_fluid():
+    rock = rp.Mineral(45, 33.75, 2.5), rp.Fluid(2.25, 1.0)  # 6000 and 1500 m/s
+    assert_allclose(rp.wyllie([0, 0.2, 1], *rock), [6000, 3750, 1500])
+    assert_allclose(rp.raymer([0, 0.2, 1], *rock), [6000, 4140, 1500])
+    ends_and_middle = 1 / rp.raymer([0.37, 0.47, 0.42], *rock)
+    assert ends_and_middle[2] == pytest.approx(ends_and_middle[:2].mean())

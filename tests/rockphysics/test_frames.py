@@ -76,3 +76,36 @@ def test_a_plain_function_is_a_frame():
 
     rock = rp.saturate(cemented, QUARTZ, BRINE, 0.25, 20)
     assert_allclose([rock.vp, rock.vs], [3378.0, 1980.5], atol=0.1)
+
+
+def test_stiff_and_cemented_sands():
+    cement = {"cement_bulk_gpa": 38, "cement_shear_gpa": 44}
+    assert_allclose(rp.Stiff()(QUARTZ, 0.25, 20), (11.7706, 12.4695), atol=1e-4)
+    assert_allclose(rp.ContactCement(**cement)(QUARTZ, 0.38, 0), (3.7378, 5.1582), atol=1e-4)
+    at_contacts = rp.ContactCement(scheme=1, **cement)
+    assert_allclose(at_contacts(QUARTZ, 0.38, 0), (9.0985, 12.3831), atol=1e-4)
+    sand = rp.saturate(rp.ConstantCement(cement_fraction=0.02, **cement), QUARTZ, BRINE, 0.25, 0)
+    assert_allclose(sand[:2], (3378.0, 1980.5), atol=0.06)
+
+
+def test_cement_counts_in_the_density():
+    rock = rp.saturate(rp.ContactCement(cement_density=3.96), QUARTZ, BRINE, 0.35, 20)
+    assert rock.density == pytest.approx(0.6 * 2.65 + 0.05 * 3.96 + 0.35 * 1.05)
+
+
+def test_silty_shale():
+    shale = rp.velocities(10, 2, 0.8 * 2.7 + 0.2 * 1.05)
+    rock = rp.silty_shale(shale, QUARTZ, 0.75)
+    assert_allclose((*rp.moduli(*rock), rock.density), (12.6337, 3.3186, 2.44), atol=1e-4)
+
+
+def test_murphy_on_both_branches():
+    bulk, shear = rp.Murphy()(QUARTZ, [0.2, 0.35, 0.38], 20)
+    assert_allclose([bulk, shear], [[15.27, 2.0, 0.2988], [16.7, 2.144, 0.3355]], rtol=3e-4)
+
+
+def test_the_full_carbonate_line_is_a_rock_of_spherical_pores():
+    calcite, porosity = rp.Mineral(95, 34, 2.77), np.linspace(0, 0.3, 4)
+    spheres = np.array(rp.KusterToksoz(shape="sphere")(calcite, porosity, 0))
+    assert_allclose(rp.CarbonateLine(1)(calcite, porosity, 0), spheres)
+    assert_allclose(rp.CarbonateLine(0.5)(calcite, porosity, 0), spheres / 2)

@@ -69,3 +69,34 @@ def test_fractions_that_make_no_whole_are_refused(fractions, message):
 def test_missing_and_negative_fractions_give_nan():
     share = np.array([np.nan, -0.2, 0.5])
     assert_allclose(rp.hill([2, 2], [share, 1 - share]), [np.nan, np.nan, 2])
+
+
+def test_lame_attributes():
+    rock = rp.velocities(20, 9, 2.5)
+    assert_allclose((rock.lambda_rho, rock.mu_rho, rock.poisson_ratio), (35, 22.5, 7 / 23))
+
+
+@given(st.lists(st.tuples(st.floats(1, 130), st.integers(0, 60), st.floats(0.01, 1)), min_size=1))
+def test_bounds_of_any_number_of_phases_are_in_order(phases):
+    bulks, shears, weights = np.array(phases).T
+    shares = weights / weights.sum()
+    lower, upper = (rp.hashin_shtrikman(bulks, shears, shares, b) for b in ("lower", "upper"))
+    for values, low, high in zip((bulks, shears), lower, upper, strict=True):
+        assert (
+            np.diff([rp.reuss(values, shares), low, high, rp.voigt(values, shares)]) > -1e-9
+        ).all()
+
+
+def test_an_absent_phase_does_not_loosen_a_bound():
+    with_water = rp.hashin_shtrikman([37, 21, 2.2], [44, 7, 0], [0.6, 0.4, 0], "lower")
+    assert_allclose(with_water, rp.modified_hashin_shtrikman(0.4, (21, 7), (37, 44)))
+
+
+def test_a_running_backus_average_is_that_of_its_layers():
+    layers = rp.Elastic(2400, 1000, 2.3), rp.Elastic(4000, 2300, 2.5)
+    logs = np.array([layers[0], layers[0], layers[1]] * 10).T
+    logs[1, 20] = np.nan
+    average = np.array(rp.backus_log(rp.Elastic(*logs), 1000 + 0.1 * np.arange(30), 0.2))
+    assert_allclose(average[:, 1:19].T, [rp.backus(layers, [2 / 3, 1 / 3])] * 18)
+    assert_allclose(average[1, 19:22], [1000, np.nan, 1000])
+    assert_allclose(average[0, 20], average[0, 1])

@@ -16,9 +16,28 @@ from avokit.rockphysics.bounds import (
     wood,
 )
 from avokit.rockphysics.cement import ConstantCement, ContactCement, FilledCement
+from avokit.rockphysics.clay import ClayEstimate, ClayTable
+from avokit.rockphysics.dispersion import (
+    BiotWaves,
+    biot,
+    biot_frequency_hz,
+    biot_limit,
+    geertsma_smit,
+    mavko_jizba,
+)
 from avokit.rockphysics.effective import differential_medium, kuster_toksoz, self_consistent
 from avokit.rockphysics.elastic import Elastic, moduli, poisson_ratio, velocities
-from avokit.rockphysics.empirical import faust, gardner, greenberg_castagna, mudrock
+from avokit.rockphysics.empirical import (
+    faust,
+    gardner,
+    greenberg_castagna,
+    greenberg_castagna_in_situ,
+    han,
+    mudrock,
+    raymer,
+    shallow_faust,
+    wyllie,
+)
 from avokit.rockphysics.fluids import (
     BRINE,
     GAS,
@@ -42,6 +61,7 @@ from avokit.rockphysics.granular import (
     silty_shale,
 )
 from avokit.rockphysics.inclusions import DifferentialMedium, KusterToksoz, SelfConsistent, XuWhite
+from avokit.rockphysics.layers import backus, backus_log
 from avokit.rockphysics.minerals import MINERALS, Mineral, mix_minerals
 from avokit.rockphysics.saturation import (
     Frame,
@@ -49,6 +69,13 @@ from avokit.rockphysics.saturation import (
     gassmann,
     saturate,
     substitute_fluid,
+)
+from avokit.rockphysics.shallow import (
+    PRESSURE_LAWS,
+    RESISTIVITY_LAWS,
+    ShallowLaw,
+    fit_shallow_law,
+    laboratory_shale,
 )
 from avokit.rockphysics.validity import quiet
 
@@ -58,7 +85,12 @@ __all__ = [
     "GAS",
     "MINERALS",
     "OIL",
+    "PRESSURE_LAWS",
+    "RESISTIVITY_LAWS",
+    "BiotWaves",
     "CarbonateLine",
+    "ClayEstimate",
+    "ClayTable",
     "ConstantCement",
     "ContactCement",
     "DifferentialMedium",
@@ -71,22 +103,34 @@ __all__ = [
     "Mineral",
     "Murphy",
     "SelfConsistent",
+    "ShallowLaw",
     "Stiff",
     "XuWhite",
+    "backus",
+    "backus_log",
+    "biot",
+    "biot_frequency_hz",
+    "biot_limit",
     "brie",
     "brine",
     "brine_viscosity_cp",
     "differential_medium",
     "dry_bulk_modulus",
     "faust",
+    "fit_shallow_law",
     "gardner",
     "gas",
     "gassmann",
+    "geertsma_smit",
     "greenberg_castagna",
+    "greenberg_castagna_in_situ",
+    "han",
     "hashin_shtrikman",
     "hertz_mindlin",
     "hill",
     "kuster_toksoz",
+    "laboratory_shale",
+    "mavko_jizba",
     "maximum_gas_oil_ratio",
     "mix_fluids",
     "mix_minerals",
@@ -96,13 +140,16 @@ __all__ = [
     "oil",
     "poisson_ratio",
     "quiet",
+    "raymer",
     "reuss",
     "saturate",
     "sea_water_velocity",
     "self_consistent",
+    "shallow_faust",
     "silty_shale",
     "substitute_fluid",
     "velocities",
     "voigt",
     "wood",
+    "wyllie",
 ]

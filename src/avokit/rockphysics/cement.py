@@ -131,7 +131,8 @@ class FilledCement(_CementedPack, PoreFrame):
 
     `cement_share` of the pack's pore space is `ContactCement`. Further loss of porosity is
     self-consistent filling (Dvorkin, Berryman and Nur, 1999), as Thorsen (2001) applies it. Mix
-    structural clay into the mineral; the clay in the pores is added here.
+    structural clay into the mineral; the clay in the pores is added here. NaN where the shear
+    modulus would pass Voigt's bound, as it does with grains as soft as the cement.
     """
 
     cement_share: float | Array = 0.03
@@ -159,11 +160,15 @@ class FilledCement(_CementedPack, PoreFrame):
         )
         glue = Mineral(self.cement_bulk_gpa, self.cement_shear_gpa, self.cement_density)
         pores = space * as_fraction(pores / space)
-        return self_consistent(
+        bulk, shear = self_consistent(
             [Mineral(host_bulk, host_shear, mineral.density), glue, filling],
             [1 - space, space - pores, pores],
             [1, 1, 1],
         )
+        # The host is fictitious: with grains as soft as the cement it outdoes any real mixture.
+        grains, clay = 1 - self.critical_porosity, self.critical_porosity - pores
+        possible = shear <= grains * mineral.shear_gpa + clay * self.cement_shear_gpa
+        return np.where(possible, bulk, np.nan), np.where(possible, shear, np.nan)
 
 
 def _contact_stiffness(radius: Array, grain: Mineral, bulk: float, shear: float) -> Moduli:

@@ -35,7 +35,7 @@ def kuster_toksoz(
 
     (K - K_m)(K_m + z)/(K + z) = x (K_i - K_m) P with z = 4 G_m/3, and likewise for G.
     `shape` is "spheroid", "penny", "sphere", "needle" or "disk"; only the first two have an aspect
-    ratio. Results below the lower Hashin-Shtrikman bound are NaN.
+    ratio. Results outside the Reuss and Voigt bounds are NaN.
     """
     bulk, shear, inner_bulk, inner_shear = floats(*_moduli(host), *_moduli(inclusion))
     share, ratio = as_fraction(fraction), positive(aspect_ratio)
@@ -49,14 +49,11 @@ def kuster_toksoz(
         _scattered(bulk, 4 / 3 * shear, share * (inner_bulk - bulk) * p),
         _scattered(shear, zeta(bulk, shear), share * (inner_shear - shear) * q),
     )
-    phases = [bulk, inner_bulk], [shear, inner_shear], [1 - share, share]
-    least, most = hashin_shtrikman(*phases, "lower"), hashin_shtrikman(*phases, "upper")
-    possible = np.logical_and.reduce(
-        [
-            (value >= low - 1e-9) & (value <= high + 1e-9)
-            for value, low, high in zip(mixed, least, most, strict=True)
-        ]
-    )
+    phases, shares = ([bulk, inner_bulk], [shear, inner_shear]), [1 - share, share]
+    tight = (hashin_shtrikman(*phases, shares, bound) for bound in ("lower", "upper"))
+    doubt(~_within(mixed, *tight), "Kuster-Toksoz has left the Hashin-Shtrikman bounds")
+    wide = ([average(values, shares) for values in phases] for average in (reuss, voigt))
+    possible = _within(mixed, *wide)
     return np.where(possible, mixed[0], np.nan), np.where(possible, mixed[1], np.nan)
 
 
@@ -140,6 +137,14 @@ def _columns(*values: ArrayLike) -> tuple[Array, tuple[int, ...]]:
     """Return the values broadcast as (value, sample), and the samples' own shape."""
     table = np.stack(np.broadcast_arrays(*floats(*values)))
     return table.reshape(len(values), -1), table.shape[1:]
+
+
+def _within(moduli: Moduli, least: Sequence[Array], most: Sequence[Array]) -> Array:
+    bulk, shear = (
+        (value >= low - 1e-9) & (value <= high + 1e-9)
+        for value, low, high in zip(moduli, least, most, strict=True)
+    )
+    return bulk & shear
 
 
 def _scattered(host: Array, shift: Array, strength: Array) -> Array:

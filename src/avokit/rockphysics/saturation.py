@@ -111,4 +111,5 @@ def saturate(
         mineral = frame.solid(mineral, pores)
     bulk = gassmann(dry_bulk, mineral.bulk_gpa, fluid.bulk_gpa, pores)
     density = (1 - pores) * mineral.density + pores * fluid.density
+    density = density + np.zeros(np.shape(pressure_mpa))  # some frames ignore the pressure
     return velocities(bulk, shear, np.where(np.isnan(bulk + shear), np.nan, density))

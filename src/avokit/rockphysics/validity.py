@@ -132,8 +132,8 @@ def _arrays(value: Any) -> list[Array]:
         hasattr(value, "_fields") or not all(map(np.isscalar, value))
     ):
         parts = list(value)
-    elif value is None or isinstance(value, str) or callable(value):
-        parts = []
-    else:
+    elif isinstance(value, float | list | tuple) or hasattr(value, "__array__"):
         return [np.asarray(value, float)]
+    else:
+        parts = []
     return [array for part in parts for array in _arrays(part)]
