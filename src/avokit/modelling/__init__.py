@@ -1,6 +1,14 @@
 """Reflectivity, the forward operator, wavelets and synthetic data."""
 
-from avokit.modelling.avo import zoeppritz
+from avokit.modelling.avo import (
+    aki_richards,
+    avo_class,
+    fatti,
+    fit_intercept_gradient,
+    intercept_gradient,
+    shuey,
+    zoeppritz,
+)
 from avokit.modelling.operator import avo_operator
 from avokit.modelling.survey import SurveyDefinition, make_survey
 from avokit.modelling.wavelets import ormsby, ricker, rotate
@@ -9,11 +17,17 @@ from avokit.modelling.wedge import WedgeDefinition, make_wedge
 __all__ = [
     "SurveyDefinition",
     "WedgeDefinition",
+    "aki_richards",
+    "avo_class",
     "avo_operator",
+    "fatti",
+    "fit_intercept_gradient",
+    "intercept_gradient",
     "make_survey",
     "make_wedge",
     "ormsby",
     "ricker",
     "rotate",
+    "shuey",
     "zoeppritz",
 ]

@@ -6,7 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from avokit.core.arrays import Array
+from avokit.core.errors import InputError
+from avokit.rockphysics.elastic import floats
+from avokit.rockphysics.validity import doubt, reports_range
 
+_PAST_CRITICAL = "past the critical angle, where only zoeppritz holds"
 _FLUID_VSVP = 1e-9  # keeps the shear slowness of a fluid finite
 
 
@@ -42,6 +46,115 @@ def zoeppritz(
     h = (a - d * qp2 * qs1) * p_squared
     odd, even = qp1 * (b * f - d * qs2 * h), c * qp2 * f + a * h
     return (odd - even) / (odd + even)
+
+
+@reports_range(_PAST_CRITICAL)
+def aki_richards(
+    upper: Sequence[ArrayLike], lower: Sequence[ArrayLike], angle_deg: ArrayLike
+) -> Array:
+    """Return the PP reflection coefficient for small contrasts (Aki and Richards, 1980).
+
+    R = dVp/(2 Vp cos^2) - 4 k sin^2 dVs/Vs + (1 - 4 k sin^2) drho/(2 rho), with k = (Vs/Vp)^2.
+    d is lower less upper, and plain symbols are means. The arguments are those of `zoeppritz`. The
+    angle of incidence is used as given, as in the inversion; NaN past the critical angle.
+    """
+    return shuey(upper, lower, angle_deg, terms=3)  # the same sum, grouped by angle
+
+
+@reports_range(_PAST_CRITICAL)
+def fatti(upper: Sequence[ArrayLike], lower: Sequence[ArrayLike], angle_deg: ArrayLike) -> Array:
+    """Return `aki_richards` recast in impedances (Fatti and others, 1994).
+
+    R = (1 + tan^2) dAI/(2 AI) - 8 k sin^2 dSI/(2 SI) - (tan^2 - 4 k sin^2) drho/(2 rho).
+    """
+    (vp1, vs1, density1), (vp2, vs2, density2) = floats(*upper), floats(*lower)
+    sin2, tan2 = _squared_sine_and_tangent(vp1, vp2, angle_deg)
+    k = ((vs1 + vs2) / (vp1 + vp2)) ** 2
+    return (
+        (1 + tan2) * _half_contrast(vp1 * density1, vp2 * density2)
+        - 8 * k * sin2 * _half_contrast(vs1 * density1, vs2 * density2)
+        - (tan2 - 4 * k * sin2) * _half_contrast(density1, density2)
+    )
+
+
+@reports_range(_PAST_CRITICAL)
+def shuey(
+    upper: Sequence[ArrayLike], lower: Sequence[ArrayLike], angle_deg: ArrayLike, terms: int = 2
+) -> Array:
+    """Return R = A + B sin^2 + C (tan^2 - sin^2), with C = dVp/(2 Vp) (Shuey, 1985).
+
+    A and B are `intercept_gradient`. Two `terms` leave out C, and hold to about 30 degrees.
+    """
+    if terms not in (2, 3):
+        raise InputError(f"Shuey's approximation has 2 or 3 terms, not {terms!r}.")
+    vp1, vp2, angle = floats(upper[0], lower[0], angle_deg)
+    sin2, tan2 = _squared_sine_and_tangent(vp1, vp2, angle)
+    intercept, gradient = intercept_gradient(upper, lower)
+    if terms == 2:
+        doubt(np.abs(angle) > 30, "two terms hold to about 30 degrees")
+        return intercept + gradient * sin2
+    return intercept + gradient * sin2 + _half_contrast(vp1, vp2) * (tan2 - sin2)
+
+
+def intercept_gradient(
+    upper: Sequence[ArrayLike], lower: Sequence[ArrayLike]
+) -> tuple[Array, Array]:
+    """Return A = (dVp/Vp + drho/rho)/2 and B = dVp/(2 Vp) - 2 k (2 dVs/Vs + drho/rho)."""
+    above, below = floats(*upper), floats(*lower)
+    vp, vs, density = map(_half_contrast, above, below)
+    k = ((above[1] + below[1]) / (above[0] + below[0])) ** 2
+    return vp + density, vp - 4 * k * (2 * vs + density)
+
+
+def fit_intercept_gradient(amplitudes: ArrayLike, angles_deg: ArrayLike) -> tuple[Array, Array]:
+    """Return the least-squares A and B of amplitude = A + B sin^2, each as (..., time).
+
+    `amplitudes` is (..., angle, time), with NaN, not zero, where muted. Give angles up to about 30
+    degrees. Samples with fewer than two different angles are NaN.
+    """
+    values, angles = floats(amplitudes, angles_deg)
+    if values.ndim < 2 or angles.shape != values.shape[-2:-1]:
+        raise InputError(
+            f"Amplitudes of shape {values.shape} do not match {angles.size} angles. "
+            "Arrange them as (..., angle, time)."
+        )
+    live, sin2 = np.isfinite(values), np.sin(np.radians(angles))[:, None] ** 2
+    values, count = np.where(live, values, 0), np.maximum(live.sum(-2), 1)
+    centre = (live * sin2).sum(-2) / count
+    lever = live * (sin2 - centre[..., None, :])
+    spread = (lever**2).sum(-2)
+    gradient = (lever * values).sum(-2) / np.where(spread > 1e-20, spread, np.nan)
+    return values.sum(-2) / count - gradient * centre, gradient
+
+
+def avo_class(intercept: ArrayLike, gradient: ArrayLike, small: float = 0.02) -> Array:
+    """Return "I", "IIp", "II", "III" or "IV" for the top of a bed, and "" where none applies.
+
+    A negative gradient is class I, IIp, II or III as the intercept falls past `small`, 0 and
+    -`small` (Rutherford and Williams, 1989; Ross and Kinman, 1995). A negative intercept with any
+    other gradient is class IV (Castagna and Swan, 1997). `small` is a reflection coefficient, so
+    scale seismic amplitudes first; an increase in impedance must be positive.
+    """
+    a, b = floats(intercept, gradient)
+    classes = {
+        "I": (b < 0) & (a > small),
+        "IIp": (b < 0) & (a > 0),
+        "II": (b < 0) & (a >= -small),
+        "III": (b < 0) & (a < -small),
+        "IV": (b >= 0) & (a < 0),
+    }
+    return np.select(list(classes.values()), list(classes), "")
+
+
+def _half_contrast(above: Array, below: Array) -> Array:
+    total = above + below
+    return (below - above) / np.where(total == 0, 1, total)  # two fluids have no shear contrast
+
+
+def _squared_sine_and_tangent(vp1: Array, vp2: Array, angle_deg: ArrayLike) -> tuple[Array, Array]:
+    sin2 = np.sin(np.radians(angle_deg)) ** 2
+    sin2 = np.where((sin2 * vp2**2 <= vp1**2) & (np.abs(angle_deg) < 90), sin2, np.nan)
+    return sin2, sin2 / (1 - sin2)
 
 
 def _vertical_slowness(velocity: Array, p_squared: Array) -> Array:
