@@ -25,7 +25,7 @@ from .core.well import Deviation as Deviation
 from .core.well import Logs as Logs
 from .core.well import Well as Well
 from .interpretation.calibration import calibrate_template as calibrate_template
-from .interpretation.classification import Facies as Facies
+from .core.facies import Facies as Facies
 from .interpretation.template import Template as Template
 from .inversion.inverter import invert as invert
 from .inversion.result import Inversion as Inversion

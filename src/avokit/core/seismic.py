@@ -171,24 +171,32 @@ def stack_name(low_deg: float, high_deg: float) -> str:
     return f"{round(low_deg, 1):g}-{round(high_deg, 1):g}"
 
 
-class StackSource(Protocol):
-    """Angle stacks that are read a region at a time, from memory or from disk."""
+class StackRegions(Protocol):
+    """Anything that gives angle stacks a region at a time."""
+
+    def read(self, region: Region) -> AngleStacks:
+        """Return the stacks in `region`."""
+
+
+class StackGrid(StackRegions, Protocol):
+    """The same, and knowing its bins and its stacks."""
 
     @property
     def grid(self) -> Grid:
         """The whole survey's bins."""
 
     @property
+    def names(self) -> tuple[str, ...]:
+        """The name of each stack."""
+
+
+class StackSource(StackGrid, Protocol):
+    """Angle stacks in memory or on disk."""
+
+    @property
     def time(self) -> TimeAxis:
         """The samples of every trace."""
 
     @property
-    def names(self) -> tuple[str, ...]:
-        """The name of each stack."""
-
-    @property
     def ranges_deg(self) -> tuple[tuple[float, float], ...]:
         """The nominal angles of each stack."""
-
-    def read(self, region: Region) -> AngleStacks:
-        """Return the stacks in `region`."""

@@ -1,14 +1,33 @@
-"""Traces on their way through the solver, and what comes out."""
+"""Traces on their way through the solver, and what comes out. Arrays are (trace, ..., time)."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
 
 from avokit.core.arrays import Array
 
 
+class _Traces:
+    def __getitem__(self, index: Any) -> Self:
+        return type(self)(*(values[index] for values in vars(self).values()))
+
+    def __len__(self) -> int:
+        return len(next(iter(vars(self).values())))
+
+    @classmethod
+    def join(cls, parts: Sequence[Self]) -> Self:
+        """Return the traces of all parts together."""
+        return cls(*map(np.concatenate, zip(*(vars(part).values() for part in parts), strict=True)))
+
+
 @dataclass(frozen=True, eq=False)
-class Batch:
-    """Amplitude, weight and angle (trace, stack, time), the background (trace, 3, time), and its
-    `doubt` (trace, time). A weight is one over the noise's standard deviation."""
+class Batch(_Traces):
+    """Amplitude, weight and angle per stack; the background's three logarithms, and its doubt.
+
+    A weight is one over the noise's standard deviation.
+    """
 
     amplitude: Array
     weights: Array
@@ -18,8 +37,10 @@ class Batch:
 
 
 @dataclass(frozen=True, eq=False)
-class Estimate:
-    """The departure from the background and its variance, both (trace, 3, time)."""
+class Estimate(_Traces):
+    """The departure of the three logarithms from the background, and its variance."""
 
     departure: Array
     variance: Array
+    background: Array
+    doubt: Array

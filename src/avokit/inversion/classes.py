@@ -4,10 +4,26 @@ from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from avokit.core.arrays import Array
+from avokit.core.signal import sinc_weights
 from avokit.core.time import TimeAxis
 from avokit.inversion.linear import matrix_root
+
+_OVERSAMPLING, _REACH = 3, 10  # beds begin between samples
+_BED_SPREAD = 0.25  # in the logarithm of a well's mean bed thickness
+_PROPORTION_BEDS = 40.0  # a well's proportions are as sure as from this many beds
+_TREND_ERROR = 0.3  # share of a class's scatter that is common to a whole well
+
+
+@dataclass(frozen=True, eq=False)
+class ImaginaryWells:
+    """Classes (well, time); logs, and each bed's departure from its trend (well, 3, time)."""
+
+    classes: Array
+    logs: Array
+    scatter: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,17 +49,48 @@ class ClassTrends:
     bed_ms: float
     time: TimeAxis
 
-    def draw(self, count: int, generator: np.random.Generator) -> tuple[Array, Array]:
-        """Return the classes (well, time) and logs (well, 3, time) of imaginary wells."""
-        shape = (count, self.time.count)
-        starts = generator.random(shape) > np.exp(-self.time.dt_ms / self.bed_ms)
+    @property
+    def overall(self) -> Array:
+        """The mean (3, time) of all classes together."""
+        return np.tensordot(self.proportions, self.mean, 1).astype(np.float32)
+
+    def draw(self, count: int, generator: np.random.Generator) -> ImaginaryWells:
+        """Return wells whose beds follow these statistics, upscaled as real logs are.
+
+        Proportions, bed thickness and the trends themselves vary from well to well, since a few
+        real wells fix them only roughly.
+        """
+        time, classes = self.time, len(self.names)
+        step_ms = time.dt_ms / _OVERSAMPLING
+        shape = count, _OVERSAMPLING * time.count
+        bed_ms = self.bed_ms * np.exp(generator.normal(0, _BED_SPREAD, (count, 1)))
+        starts = generator.random(shape, np.float32) > np.exp(-step_ms / bed_ms)
         starts[:, 0] = True
-        bed = np.cumsum(starts).reshape(shape) - 1
-        kinds = generator.choice(len(self.names), bed.max() + 1, p=self.proportions)
-        normal = generator.normal(size=(len(kinds), 3))
-        scatter = np.einsum("bpq,bq->bp", matrix_root(self.covariance)[kinds], normal)
-        logs = self.mean[kinds[bed], :, np.arange(self.time.count)] + scatter[bed]
-        return kinds[bed], logs.transpose(0, 2, 1)
+        bed, well = np.cumsum(starts).reshape(shape) - 1, np.nonzero(starts)[0]
+        shares = generator.dirichlet(_PROPORTION_BEDS * self.proportions, count).cumsum(1)
+        kinds = np.sum(generator.random((len(well), 1)) > shares[well, :-1], 1)
+        normal = generator.normal(size=(len(well), 3)) * np.sqrt(1 - _TREND_ERROR**2)
+        normal += _TREND_ERROR * generator.normal(size=(count, classes, 3))[well, kinds]
+        scatter = np.einsum("bpq,bq->pb", matrix_root(self.covariance)[kinds], normal)
+        # Shares of each class and the scatter are upscaled; the trends are smooth already.
+        beds = np.vstack([np.eye(classes)[kinds].T, scatter]).astype(np.float32)
+        taps = sinc_weights(np.arange(-_REACH, _REACH + 1) * 0.85 / _OVERSAMPLING, 3)
+        taps, padded = (
+            (taps / taps.sum()).astype(np.float32),
+            np.pad(bed, ((0, 0), (_REACH,) * 2), "edge"),
+        )
+        upscaled = np.stack(
+            [
+                sliding_window_view(row[padded], len(taps), 1)[:, ::_OVERSAMPLING] @ taps
+                for row in beds
+            ],
+            1,
+        )
+        logs = np.einsum("nkt,kpt->npt", upscaled[:, :classes], self.mean.astype(np.float32))
+        centres = bed[:, ::_OVERSAMPLING]
+        return ImaginaryWells(
+            kinds[centres], logs + upscaled[:, classes:], beds[classes:, centres].swapaxes(0, 1)
+        )
 
 
 class ClassModel(Protocol):

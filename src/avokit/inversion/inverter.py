@@ -1,190 +1,204 @@
 """The inversion of a survey: planned once, then run on any region alone."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from avokit.background.base import Background
+from avokit.conditioning.pooling import Pooling
 from avokit.core.arrays import Array
-from avokit.core.grid import Region
-from avokit.core.seismic import AngleStacks, StackSource
-from avokit.core.signal import cosine_frequencies, fade_in, low_pass
+from avokit.core.errors import InputError
+from avokit.core.facies import Facies
+from avokit.core.grid import Grid, Region
+from avokit.core.seismic import AngleStacks, Cube, StackSource
+from avokit.core.signal import cosine_frequencies
 from avokit.core.time import TimeAxis
 from avokit.inversion.batch import Batch, Estimate
-from avokit.inversion.likelihood import Likelihood, Sensitivity
-from avokit.inversion.linear import LinearSolver, Typical, cosine_basis
-from avokit.inversion.noise import Noise, estimate_noise
+from avokit.inversion.classes import ClassModel
+from avokit.inversion.facies import FaciesModel, softmax
+from avokit.inversion.noise import Noise
+from avokit.inversion.physics import PHYSICS, PhysicsName
+from avokit.inversion.planning import Feed, noise_at_wells, surfaces_of, with_blocks
 from avokit.inversion.prior import Prior, estimate_prior
 from avokit.inversion.result import Inversion, clip_to_bounds
-from avokit.inversion.sampling import Decimation
-from avokit.inversion.uncertainty import VarianceTable
-from avokit.tie.extraction import WellPath, extract_stacks
-from avokit.tie.pair import Pair
+from avokit.inversion.sampling import Decimation, Thinned
+from avokit.inversion.windows import TraceSolver
 from avokit.tie.result import Tie
 from avokit.tie.timed import mean_depths
 
-MARGIN_MS = 60.0  # reflections this far outside the window still reach into it
-_BATCH = 128
+_MARGIN_MS = 60.0  # reflections this far outside the window still reach into it
+_BATCH_SAMPLES = 45_000
+
+
+@dataclass(frozen=True)
+class Options:
+    """The choices of `invert`."""
+
+    lateral: bool = True
+    physics: PhysicsName = "aki_richards"
+    blocky: bool = False
+    facies: bool = True
+    tolerance: float = 0.05
+
+    def __post_init__(self) -> None:
+        if self.physics not in PHYSICS:
+            raise InputError(f"physics is {' or '.join(map(repr, PHYSICS))}, not {self.physics!r}.")
+        if not 0 < self.tolerance <= 1:
+            raise InputError(f"tolerance is above 0 and at most 1, not {self.tolerance}.")
 
 
 @dataclass(frozen=True, eq=False)
 class Inverter:
-    """Everything that is learnt from the wells and the survey before any trace is solved."""
+    """Everything needed to invert any region of one survey.
+
+    Attributes
+    ----------
+    time
+        The window. The solver works on `model_time`, which adds margins, thinned out.
+    depth_m
+        The wells' mean depth below the datum at the samples of `model_time`.
+    sample
+        Traces from all over the survey, as the solver gets them.
+    halo
+        How many bins around a region affect its result.
+    """
 
     time: TimeAxis
-    decimation: Decimation
-    prior: Prior
+    options: Options
+    feed: Feed
     noise: Noise
-    solver: LinearSolver
-    variances: VarianceTable
+    solver: TraceSolver
+    sample: Batch
     depth_m: Array
-    halo: int = 0
+    halo: int
+    extra_variance: Array
+    wavelet_variance: float
+    facies: FaciesModel | None = None
 
     @classmethod
     def plan(
-        cls, stacks: StackSource, tie: Tie, background: Background, window: TimeAxis
+        cls,
+        stacks: StackSource,
+        tie: Tie,
+        background: Background,
+        window: TimeAxis,
+        options: Options,
     ) -> "Inverter":
-        """Estimate prior and noise, and decompose the typical trace."""
-        fine = stacks.time.crop(window.start_ms - MARGIN_MS, window.end_ms + MARGIN_MS)
-        decimation = Decimation.holding(tie.wavelets, fine)
-        time, grid = decimation.coarse, stacks.grid
-        wavelets = [decimation.wavelet(wavelet) for wavelet in tie.wavelets]
-        wells = [well for well in tie.wells if not well.blind]
-        thinned = _Thinned(stacks, decimation)
-        along = [
-            extract_stacks(thinned, WellPath.through(well, grid, time).nearest()) for well in wells
-        ]
-        pairs = [
-            Pair.of(well, seismic, time, time) for well, seismic in zip(wells, along, strict=True)
-        ]
-        noise = estimate_noise(
-            np.array([pair.seismic for pair in pairs]),
-            np.array([pair.synthetic(wavelets) for pair in pairs]),
-            np.array([a.fold * (pair.weight > 0) for a, pair in zip(along, pairs, strict=True)]),
-            time.dt_ms,
-            None,
-            tie.wavelet_error,
-        )
-        batches = [
-            _batch(thinned.read(region), background, region, noise) for region in grid.patches(6, 3)
-        ]
-        sample = Batch(
-            *(
-                np.concatenate(part)
-                for part in zip(*(vars(b).values() for b in batches), strict=True)
+        """Estimate the lateral range, the noise and the prior, and prepare the solver."""
+        if (
+            len(tie.wavelets) != len(stacks.names)
+            or tie.time.dt_ms != stacks.time.dt_ms
+            or background.grid.shape != stacks.grid.shape
+        ):
+            raise InputError(
+                "The tie and the background must come from the stacks that are inverted."
             )
+        fine = stacks.time.crop(window.start_ms - _MARGIN_MS, window.end_ms + _MARGIN_MS)
+        decimation = (
+            Decimation(fine, 1) if options.blocky else Decimation.holding(tie.wavelets, fine)
         )
-        typical = Typical(
-            sample.angle_deg.mean(0),
-            np.sqrt(np.mean(sample.weights**2, 0)),
-            sample.background.mean(0),
+        time, surfaces = decimation.coarse, surfaces_of(background)
+        pooling = Pooling.estimate(Thinned(stacks, decimation), surfaces)
+        if pooling and not options.lateral:
+            pooling = replace(pooling, range_bins=(0, 0))
+        feed = Feed(decimation, pooling)
+        wavelets = [decimation.wavelet(wavelet) for wavelet in tie.wavelets]
+        wells = [well for well in tie.wells if not well.blind and well.spans(fine).sum() > 8]
+        noise = noise_at_wells(
+            feed.stacks(stacks, background), wells, wavelets, tie.wavelet_error, decimation
         )
-        doubt = float(sample.doubt.mean())
-        band = np.median([wavelet.band_hz() for wavelet in wavelets], 0)
-        logs = [well.sample(fine) for well in wells]
+        sample = Batch.join(
+            [feed.batch(stacks, background, patch, noise) for patch in stacks.grid.patches(10, 1)]
+        )
+        error = float(sample.doubt.mean()) * background.error_covariance
         prior = estimate_prior(
-            logs, (band[0], band[1]), background.high_cut_hz, doubt * background.error_covariance
+            [well.sample(fine) for well in wells], tie.band_hz, background.high_cut_hz, error
         )
-        frequency, cosines = cosine_basis(time, max(w.band_hz(0.05)[1] for w in wavelets))
-        solver = LinearSolver(
-            Likelihood(wavelets, noise), typical, cosines, prior.spectrum(frequency, time.dt_ms)
+        solver = TraceSolver.plan(
+            time, wavelets, noise, prior, sample, PHYSICS[options.physics], options.tolerance
         )
+        if options.blocky:
+            solver = with_blocks(solver, noise, sample, wells)
         above = cosine_frequencies(fine.count, fine.dt_ms)
-        above = above[(above > frequency[-1]) & (above < 0.85 * fine.nyquist_hz)]
-        unseen = np.einsum("fpp->p", prior.spectrum(above, fine.dt_ms)) / fine.count
+        above = above[(above > 0.85 * time.nyquist_hz) & (above < 0.85 * fine.nyquist_hz)]
+        extra = np.einsum("fpp->p", prior.spectrum(above, fine.dt_ms))[:, None] / fine.count
+        halo = pooling.halo(surfaces is not None) if pooling else 0
+        wavelet_variance = float(np.mean(tie.wavelet_error**2))
+        depth_m = mean_depths(wells, fine)
         return cls(
             window,
-            decimation,
-            prior,
+            options,
+            feed,
             noise,
             solver,
-            VarianceTable(solver, time, prior.high_cut_hz, doubt, unseen),
-            mean_depths(wells, fine),
+            sample,
+            depth_m,
+            halo,
+            extra.astype(np.float32),
+            wavelet_variance,
         )
 
     @property
     def model_time(self) -> TimeAxis:
-        """The window with its margins; `depth_m` gives the wells' mean TVDSS at its samples."""
-        return self.decimation.fine
+        """The window with its margins."""
+        return self.feed.decimation.fine
 
-    def simulate(self, logs: Array, generator: np.random.Generator) -> Array:
-        """Return what the inversion makes of logs (well, 3, model_time) at a typical place."""
-        fine, coarse, typical = self.model_time, self.decimation.coarse, self.solver.typical
-        held = low_pass(logs, fine.dt_ms, 0.7 * coarse.nyquist_hz, coarse.nyquist_hz)[
-            ..., :: self.decimation.factor
-        ]
-        mean = held.mean(0)
-        low = low_pass(held - mean, coarse.dt_ms, *self.prior.high_cut_hz)
-        # A background that knows this share of the low frequencies has the error that wells showed.
-        known = np.clip(
-            1 - np.mean(np.diag(self.prior.background_error)[:2] / low.var((0, 2))[:2]), 0, 1
-        )
-        background = low_pass(mean, coarse.dt_ms, *self.prior.high_cut_hz) + known * low
-        background = (background + np.sqrt(known * (1 - known)) * np.roll(low, 1, 0)).astype(
-            np.float32
-        )
-        shape = (len(logs), *typical.weights.shape)
-        angle, weights = (np.broadcast_to(x, shape) for x in (typical.angle_deg, typical.weights))
-        amplitude = self.solver.likelihood.traces(
-            Sensitivity.linear(angle, held[:, 1]).reflectivity(held)
-        )
-        amplitude += self.noise.draw(shape, generator) / np.where(weights > 0, weights, np.inf)
-        estimate = self.estimate(
-            Batch(amplitude, weights, angle, background, np.ones_like(background[:, 0]))
-        )
-        return self.decimation.refine(background + estimate.departure, self.time)
+    @property
+    def prior(self) -> Prior:
+        """The Gaussian prior."""
+        return self.solver.prior
 
-    def estimate(self, batch: Batch) -> Estimate:
-        """Solve a batch of traces."""
-        sensitivity = Sensitivity.linear(batch.angle_deg, batch.background[:, 1])
-        residual = batch.amplitude - self.solver.likelihood.traces(
-            sensitivity.reflectivity(batch.background)
-        )
-        coordinates = self.solver.solve(residual, sensitivity, batch.weights, 0.05)
-        return Estimate(self.solver.model(coordinates), self.variances.posterior(batch))
+    def with_template(self, template: ClassModel) -> "Inverter":
+        """Return the inverter that also classifies, and uses the classes if its options say so."""
+        trends = template.trends(self.depth_m[:: self.feed.decimation.factor], self.solver.time)
+        model = FaciesModel.train(self.solver, self.noise, self.sample, trends, self.options.facies)
+        return replace(self, facies=model)
 
     def invert(self, stacks: StackSource, background: Background, region: Region) -> Inversion:
         """Invert the traces of `region`."""
-        whole = _batch(self.decimation.stacks(stacks.read(region)), background, region, self.noise)
+        batch = self.feed.batch(stacks, background, region, self.noise)
+        estimate = Estimate.join(
+            [self.solver.estimate(batch[part]) for part in self._parts(len(batch))]
+        )
         cubes = background.read(region, self.time)
-        values, spread = cubes.log_elastic, np.zeros_like(cubes.log_elastic)
-        rows, columns = np.nonzero(cubes.grid.live)
-        for first in range(0, len(rows), _BATCH):
-            part = slice(first, first + _BATCH)
-            estimate = self.estimate(Batch(*(x[part] for x in vars(whole).values())))
-            values[rows[part], columns[part]] += self.decimation.refine(
-                estimate.departure, self.time
+        return self.finish(estimate, cubes.log_elastic, cubes.grid)
+
+    def finish(self, estimate: Estimate, background: Array, grid: Grid) -> Inversion:
+        """Return the result on the window's samples, with facies if there is a template."""
+        thinning, rows_columns = self.feed.decimation, np.nonzero(grid.live)
+        names = self.facies.names if self.facies else ()
+        values, spread = background.copy(), np.zeros_like(background)
+        probabilities = np.zeros((*grid.shape, len(names), self.time.count), np.float32)
+        codes = np.zeros((*grid.shape, self.time.count), np.uint8)
+        for part in self._parts(len(estimate)):
+            bins, some = (rows_columns[0][part], rows_columns[1][part]), estimate[part]
+            departure, variance = some.departure, some.variance
+            if self.facies:
+                beds = self.facies.apply(some)
+                probabilities[bins] = likely = softmax(thinning.refine(beds.scores, self.time), 1)
+                codes[bins] = (likely.argmax(1) + 1) * (
+                    thinning.stretch(beds.strangeness, self.time) < 1.3
+                )
+                if self.options.facies:
+                    departure, variance = departure + beds.correction, beds.variance
+            variance = (
+                variance + self.extra_variance + np.float32(self.wavelet_variance) * departure**2
             )
-            spread[rows[part], columns[part]] = self.decimation.refine(
-                np.sqrt(estimate.variance), self.time
-            )
+            values[bins] += thinning.refine(departure, self.time)
+            spread[bins] = thinning.stretch(np.sqrt(variance), self.time)
+        facies = (
+            Facies(names, probabilities, Cube(codes, grid, self.time, "Facies", "class code"))
+            if names
+            else None
+        )
+        clipped = clip_to_bounds(values, grid.live)
         return Inversion(
-            values, cubes.grid, self.time, spread, clip_to_bounds(values, cubes.grid.live), self
+            values, grid, self.time, spread, background, clipped, facies, self, estimate
         )
 
-
-@dataclass(frozen=True)
-class _Thinned:
-    stacks: StackSource
-    decimation: Decimation
-
-    def read(self, region: Region) -> AngleStacks:
-        return self.decimation.stacks(self.stacks.read(region))
-
-
-def _batch(stacks: AngleStacks, background: Background, region: Region, noise: Noise) -> Batch:
-    live, time = stacks.grid.live, stacks.time
-    cubes = background.read(region, time)
-    weights = noise.weights(stacks.fold[live]) * fade_in(
-        np.ones(time.count, bool), round(40 / time.dt_ms)
-    )
-    return Batch(
-        stacks.amplitude[live],
-        weights,
-        stacks.angle_deg[live],
-        cubes.log_elastic[live],
-        cubes.doubt[live],
-    )
+    def _parts(self, count: int) -> list[slice]:
+        size = max(_BATCH_SAMPLES // min(self.solver.time.count, 700), 1)
+        return [slice(first, first + size) for first in range(0, count, size)]
 
 
 def invert(
@@ -193,9 +207,37 @@ def invert(
     background: Background,
     *,
     window_ms: tuple[float, float] | None = None,
+    template: ClassModel | None = None,
+    lateral: bool = True,
+    physics: PhysicsName = "aki_richards",
+    blocky: bool = False,
+    tolerance: float = 0.05,
 ) -> Inversion:
-    """Invert angle stacks for AI, Vp/Vs and density."""
+    """Invert angle stacks for AI, Vp/Vs and density, with their uncertainty.
+
+    The departure m of the three logarithms from the background minimises
+    |N^-1/2 (d - G m)|^2 + m' C^-1 m (Buland and Omre, 2003). The prior C comes from the logs and
+    the noise N from the ties, so there are no weights to set.
+
+    Parameters
+    ----------
+    window_ms
+        First and last time of the result; by default all of the stacks.
+    template
+        Its classes supply low frequencies that the wells cannot, and the result has `facies`.
+    lateral
+        Join each trace with the neighbours that show the same layers.
+    physics
+        "zoeppritz" is exact, for strong contrasts and far angles, and is solved by Gauss-Newton.
+    blocky
+        Prefer sharp layers, by total variation.
+    tolerance
+        The solver's own RMS error, in posterior standard deviations.
+    """
     window = stacks.time.crop(*window_ms) if window_ms else stacks.time
-    return Inverter.plan(stacks, tie, background, window).invert(
-        stacks, background, stacks.grid.whole
+    inverter = Inverter.plan(
+        stacks, tie, background, window, Options(lateral, physics, blocky, True, tolerance)
     )
+    if template is not None:
+        inverter = inverter.with_template(template)
+    return inverter.invert(stacks, background, stacks.grid.whole)

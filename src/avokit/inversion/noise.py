@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import ndimage
+from scipy import fft, ndimage
 
 from avokit.core.arrays import Array
 from avokit.core.signal import whitening_filter
@@ -35,8 +35,11 @@ class Noise:
 
     def draw(self, shape: tuple[int, ...], generator: np.random.Generator) -> Array:
         """Return noise (..., stack, time) of unit variance, with this colour and correlation."""
-        spectrum = np.fft.rfft(np.linalg.cholesky(self.correlation) @ generator.normal(size=shape))
-        return np.fft.irfft(spectrum / np.fft.rfft(self.whitening, shape[-1]), shape[-1])
+        length = fft.next_fast_len(shape[-1] + len(self.whitening), real=True)
+        white = generator.standard_normal((*shape[:-1], length), np.float32)
+        spectrum = fft.rfft(np.linalg.cholesky(self.correlation).astype(np.float32) @ white)
+        spectrum /= fft.rfft(self.whitening, length)
+        return fft.irfft(spectrum, length)[..., : shape[-1]]
 
 
 def estimate_noise(

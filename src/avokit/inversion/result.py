@@ -7,7 +7,9 @@ import numpy as np
 
 from avokit.core.arrays import Array
 from avokit.core.elastic import LABELS, PROPERTIES, UNITS, ElasticCubes
+from avokit.core.facies import Facies
 from avokit.core.seismic import Cube
+from avokit.inversion.batch import Estimate
 
 if TYPE_CHECKING:
     from avokit.inversion.inverter import Inverter
@@ -26,11 +28,16 @@ class Inversion(ElasticCubes):
         Posterior standard deviations of the logarithms, which are relative errors.
     clipped : integer array (3,)
         How many samples of each property were held at a physical bound.
+    facies
+        The classes, if the inversion had a template.
     """
 
     log_std: Array
+    log_background: Array
     clipped: Array
+    facies: Facies | None
     inverter: "Inverter"
+    estimate: Estimate
 
     @property
     def depth_m(self) -> Array:

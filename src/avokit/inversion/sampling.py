@@ -5,16 +5,19 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy import ndimage
 
 from avokit.core.arrays import Array
+from avokit.core.grid import Grid, Region
 from avokit.core.kernels import kernel
-from avokit.core.seismic import AngleStacks
-from avokit.core.signal import resampling_matrix, sinc_weights
+from avokit.core.seismic import AngleStacks, StackSource
+from avokit.core.signal import interpolate_axis, sinc_weights
 from avokit.core.time import TimeAxis
 from avokit.core.wavelet import Wavelet
 
 _NEGLIGIBLE = 0.05  # of a wavelet's peak amplitude
-_USABLE = 0.75  # of Nyquist
+_USABLE = 0.7  # of Nyquist
+_BINS_AT_ONCE = 256
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,38 +50,80 @@ class Decimation:
 
     def stacks(self, stacks: AngleStacks) -> AngleStacks:
         """Return stacks filtered and thinned; a sample that a mute would taint is dropped."""
-        stacks = stacks.crop(self.fine)
         if self.factor == 1:
-            return stacks
+            return stacks.crop(self.fine)
+        first = stacks.time.samples_of(self.fine).start
         shape = (*stacks.amplitude.shape[:-1], self.coarse.count)
         amplitude, fold = np.zeros((2, *shape), np.float32)
         _decimate(
             stacks.amplitude,
             stacks.fold,
             self._taps.astype(np.float32),
+            first,
             self.factor,
             amplitude,
             fold,
         )
-        angle = np.ascontiguousarray(stacks.angle_deg[..., :: self.factor])
+        angle = stacks.crop(self.fine).angle_deg[..., :: self.factor]
         return replace(stacks, amplitude=amplitude, fold=fold, angle_deg=angle, time=self.coarse)
+
+    def stretch(self, values: Array, time: TimeAxis) -> Array:
+        """Return values on the samples of `time`, by straight lines between the kept ones."""
+        position = (time.times_ms - self.fine.start_ms) / self.coarse.dt_ms
+        return interpolate_axis(values, position, values.ndim - 1)
 
     def refine(self, values: Array, time: TimeAxis) -> Array:
         """Return band-limited values on the samples of `time`, a stretch of the fine axis."""
         if self.factor == 1:
             return values[..., self.fine.samples_of(time)]
-        matrix = resampling_matrix(self.coarse.times_ms, time.times_ms, self.coarse.nyquist_hz)
-        flat = values.reshape(-1, values.shape[-1]) @ matrix.astype(np.float32)
-        return flat.reshape(*values.shape[:-1], time.count)
+        fine = np.empty((*values.shape[:-1], self.coarse.count * self.factor), np.float32)
+        fine[..., :: self.factor] = values
+        for phase in range(1, self.factor):
+            taps = sinc_weights(np.arange(-5, 7) - phase / self.factor, 6)
+            out = fine[..., phase :: self.factor]
+            ndimage.correlate1d(values, taps / taps.sum(), output=out, mode="nearest", origin=-1)
+        return fine[..., self.fine.samples_of(time)]
+
+
+@dataclass(frozen=True, eq=False)
+class Thinned:
+    """Stacks that are decimated as they are read."""
+
+    stacks: StackSource
+    decimation: Decimation
+
+    @property
+    def grid(self) -> Grid:
+        """The bins."""
+        return self.stacks.grid
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The stacks' names."""
+        return self.stacks.names
+
+    def read(self, region: Region) -> AngleStacks:
+        """Return the stacks in `region`, read a few inlines at a time to spare memory."""
+        rows, grid, time = region[0], self.grid[region], self.decimation.coarse
+        arrays = np.empty((3, *grid.shape, len(self.names), time.count), np.float32)
+        step = max(_BINS_AT_ONCE // grid.shape[1], 1)
+        for first in range(0, grid.shape[0], step):
+            some = slice(rows.start + first, min(rows.start + first + step, rows.stop))
+            part = self.decimation.stacks(self.stacks.read((some, region[1])))
+            for out, values in zip(
+                arrays, (part.amplitude, part.fold, part.angle_deg), strict=True
+            ):
+                out[first : first + step] = values
+        return AngleStacks(arrays[0], arrays[1], arrays[2], self.names, part.ranges_deg, grid, time)
 
 
 @kernel
 def _decimate(
-    amplitude: Array, fold: Array, taps: Array, factor: int, thinned: Array, kept: Array
+    amplitude: Array, fold: Array, taps: Array, first: int, factor: int, thinned: Array, kept: Array
 ) -> None:
     half, count = len(taps) // 2, amplitude.shape[3]
     values, folds = np.zeros(count + 2 * half, np.float32), np.ones(count + 2 * half, np.float32)
-    smooth, least = np.empty((2, count), np.float32)
+    smooth, least = np.empty(count, np.float32), np.empty(count, np.float32)
     for i, j, s in np.ndindex(amplitude.shape[:3]):
         inner, inner_fold = values[half:], folds[half:]
         for t in range(count):
@@ -90,4 +135,7 @@ def _decimate(
                 smooth[t] += tap * shifted[t]
                 least[t] *= np.float32(shifted_fold[t] > 0)
         for t in range(thinned.shape[3]):
-            thinned[i, j, s, t], kept[i, j, s, t] = smooth[t * factor], least[t * factor]
+            thinned[i, j, s, t], kept[i, j, s, t] = (
+                smooth[first + t * factor],
+                least[first + t * factor],
+            )

@@ -9,7 +9,7 @@ import numpy as np
 from avokit.core.arrays import Array
 from avokit.core.errors import InputError
 from avokit.core.grid import Grid, Region
-from avokit.core.seismic import StackSource
+from avokit.core.seismic import StackRegions
 from avokit.core.time import TimeAxis
 from avokit.tie.timed import TimedWell
 
@@ -98,7 +98,7 @@ class WellSeismic:
     angle_deg: Array
 
 
-def extract_stacks(stacks: StackSource, path: WellPath) -> WellSeismic:
+def extract_stacks(stacks: StackRegions, path: WellPath) -> WellSeismic:
     """Return the stacks along a path; neighbouring traces count by their fold."""
 
     def read(region: Region) -> Array:

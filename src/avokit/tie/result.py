@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from avokit.core.arrays import Array
 from avokit.core.time import TimeAxis
 from avokit.core.wavelet import Wavelet
@@ -47,6 +49,12 @@ class Tie:
     stack_names: tuple[str, ...]
     ties: tuple[WellTie, ...]
     time: TimeAxis
+
+    @property
+    def band_hz(self) -> tuple[float, float]:
+        """The band in which the wavelets keep half their peak amplitude."""
+        low, high = np.median([wavelet.band_hz() for wavelet in self.wavelets], axis=0)
+        return round(max(float(low), 2.0), 1), round(float(high), 1)
 
     @property
     def wells(self) -> list[TimedWell]:

@@ -5,6 +5,7 @@ from typing import Literal
 
 import numpy as np
 
+from avokit.conditioning.pooling import Pooled, Pooling
 from avokit.core.errors import InputError
 from avokit.core.seismic import StackSource
 from avokit.core.wavelet import Wavelet
@@ -39,8 +40,10 @@ def tie_wells(
     if not used:
         raise InputError("Every well is blind. At least one must inform the wavelets.")
 
+    pooled = Pooled(stacks, Pooling.estimate(stacks))
+
     def pair_of(well: TimedWell) -> Pair:
-        seismic = extract_stacks(stacks, WellPath.through(well, grid, time))
+        seismic = extract_stacks(pooled, WellPath.through(well, grid, time))
         return Pair.of(well, seismic, time, window)
 
     pairs = [pair_of(well) for well in used]

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from avokit.background.base import Background
-from avokit.interpretation.classification import Classifier
 from avokit.interpretation.template import Template
 from avokit.inversion.inverter import Inverter
 from avokit.io.segy import CubeFile
@@ -38,7 +37,7 @@ class Record:
     background: Background | None = None
     inverter: Inverter | None = None
     template: Template | None = None
-    classifier: Classifier | None = None
+    classes: tuple[str, ...] = ()
     wells: list[WellResult] = field(default_factory=list)
     cubes: dict[str, CubeFile] = field(default_factory=dict)
     totals: dict[str, Any] = field(default_factory=dict)

@@ -203,6 +203,11 @@ class Inversion(Schema):
     """[inversion]."""
 
     window_ms: Span | None = None
+    lateral: bool = True
+    physics: Annotated[Literal["aki_richards", "zoeppritz"], AnyCase] = "aki_richards"
+    blocky: bool = False
+    facies: bool = True
+    tolerance: Annotated[float, Field(gt=0, le=1)] = 0.05
 
 
 class Template(Schema):

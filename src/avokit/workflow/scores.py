@@ -7,7 +7,6 @@ import numpy as np
 from avokit.core.arrays import Array
 from avokit.core.elastic import PROPERTIES
 from avokit.core.signal import band_pass, correlation, fill_gaps, low_pass
-from avokit.tie.result import Tie
 from avokit.tie.timed import TimedWell, WellSamples
 
 _SHORTEST_SCORE_MS = 60.0
@@ -38,12 +37,6 @@ class WellResult:
                 values = compare(self.logs, index, estimate[index], band_hz)
                 scores[name] |= {prefix + key: value for key, value in values.items()}
         return scores
-
-
-def seismic_band(tie: Tie) -> tuple[float, float]:
-    """Return the band in which the wavelets keep half their peak amplitude."""
-    low, high = np.median([wavelet.band_hz() for wavelet in tie.wavelets], axis=0)
-    return round(max(float(low), 2.0), 1), round(float(high), 1)
 
 
 def compare(

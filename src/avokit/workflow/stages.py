@@ -11,7 +11,6 @@ from avokit.core.arrays import Array
 from avokit.core.elastic import LABELS, PROPERTIES, UNITS
 from avokit.core.grid import Region
 from avokit.core.time import TimeAxis
-from avokit.interpretation.classification import Classifier
 from avokit.io.las_writer import Curve, write_las
 from avokit.io.segy import CubeFile
 from avokit.io.wavelets import write_wavelet
@@ -83,13 +82,21 @@ class Stages:
         record, window = self.record, self.record.inputs.window
         assert record.stacks and record.tie and record.background
         inverter = record.inverter = steps.inverter(
-            record.inputs, record.stacks, record.tie, record.background
+            record.inputs, record.stacks, record.tie, record.background, record.template
         )
         labels = {name: (LABELS[name], UNITS[name]) for name in PROPERTIES}
         labels |= {
             f"{name}_std": (f"{LABELS[name]} standard deviation", UNITS[name])
             for name in PROPERTIES
         }
+        if inverter.facies:
+            names = inverter.facies.names
+            labels["facies"] = (
+                "Facies: " + ", ".join(f"{k} {name}" for k, name in enumerate(names, 1)),
+                "class code",
+            )
+            for name, stem in zip(names, file_names(names), strict=True):
+                labels[f"probability_{stem}"] = f"Probability of {name}", "fraction"
         task = partial(
             volumes.invert_task,
             inverter,
@@ -137,19 +144,7 @@ class Stages:
         record, window = self.record, self.record.inputs.window
         if record.template is None:
             return
-        assert record.inverter
-        classifier = record.classifier = Classifier.train(record.inverter, record.template)
-        labels = {
-            "facies": (
-                "Facies: " + ", ".join(f"{k} {name}" for k, name in enumerate(classifier.names, 1)),
-                "class code",
-            )
-        }
-        for name, stem in zip(classifier.names, file_names(classifier.names), strict=True):
-            labels[f"probability_{stem}"] = f"Probability of {name}", "fraction"
-        inverted = {name: record.cubes[name] for name in PROPERTIES}
-        task = partial(volumes.classify_task, classifier, inverted, self._cubes(labels, window))
-        self._tiles("classify", task, 4 * window.count * (14 + 4 * len(classifier.names)))
+        record.classes = record.template.class_names
         for number, result in enumerate(record.wells):
             codes = self._along(
                 WellPath.through(result.well, record.inputs.grid, window).nearest(), ["facies"]

@@ -6,7 +6,7 @@ from avokit.conditioning.trim import Trim
 from avokit.core.seismic import StackSource
 from avokit.interpretation.calibration import calibrate_template
 from avokit.interpretation.template import Template
-from avokit.inversion.inverter import Inverter
+from avokit.inversion.inverter import Inverter, Options
 from avokit.io.segy import GatherReader
 from avokit.tie.result import Tie
 from avokit.tie.tying import tie_wells
@@ -58,6 +58,10 @@ def template(inputs: Inputs) -> Template | None:
     return calibrate_template(inputs.timed, table.classes) if table else None
 
 
-def inverter(inputs: Inputs, stacks: StackSource, tied: Tie, model: Background) -> Inverter:
+def inverter(
+    inputs: Inputs, stacks: StackSource, tied: Tie, model: Background, rocks: Template | None
+) -> Inverter:
     """Plan the job's inversion."""
-    return Inverter.plan(stacks, tied, model, inputs.window)
+    options = Options(**given(inputs.job.inversion, "window_ms"))
+    planned = Inverter.plan(stacks, tied, model, inputs.window, options)
+    return planned.with_template(rocks) if rocks else planned

@@ -11,7 +11,6 @@ from numpy.typing import ArrayLike
 from avokit.core.elastic import PROPERTIES
 from avokit.core.time import TimeAxis
 from avokit.workflow.record import Record
-from avokit.workflow.scores import seismic_band
 
 FORMAT_VERSION = 1
 _LIBRARIES = ("avokit", "numpy", "scipy", "numba", "segyio", "lasio", "pylops")
@@ -19,7 +18,7 @@ _LIBRARIES = ("avokit", "numpy", "scipy", "numba", "segyio", "lasio", "pylops")
 
 def summarise(record: Record) -> dict[str, Any]:
     """Return the summary of the stages that have run."""
-    names = record.classifier.names if record.classifier else ()
+    names = record.classes
     summary: dict[str, Any] = {
         "format_version": FORMAT_VERSION,
         "versions": {"python": platform.python_version()}
@@ -31,7 +30,7 @@ def summarise(record: Record) -> dict[str, Any]:
         "wells": _wells(record),
     }
     if record.tie:
-        summary["band_hz"] = seismic_band(record.tie)
+        summary["band_hz"] = record.tie.band_hz
     if record.inverter:
         summary["clipped_samples"] = dict(zip(PROPERTIES, record.totals["clipped"], strict=True))
         summary["prior_correlation"] = _rounded(record.inverter.prior.correlation)
@@ -72,7 +71,7 @@ def _wells(record: Record) -> dict[str, Any]:
             "held_out_tie_correlation": _rounded(tie.held_out_correlation),
         }
     for result in record.wells:
-        wells[result.well.name]["scores"] = result.scores(seismic_band(record.tie))
+        wells[result.well.name]["scores"] = result.scores(record.tie.band_hz)
     return wells
 
 

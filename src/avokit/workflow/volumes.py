@@ -18,10 +18,10 @@ from avokit.core.elastic import PROPERTIES
 from avokit.core.grid import Grid, Region, within
 from avokit.core.seismic import AngleStacks, Gathers
 from avokit.core.time import TimeAxis
-from avokit.interpretation.classification import Classifier
 from avokit.inversion.inverter import Inverter
 from avokit.io.segy import CubeFile, CubeReader, GatherReader, StackReader
 from avokit.workflow.executors import Task
+from avokit.workflow.names import file_names
 
 Files = Mapping[str, CubeFile]
 
@@ -139,11 +139,6 @@ def invert_task(
     return partial(_invert, inverter, *sources, within(region, wider), _pieces(files, region))
 
 
-def classify_task(classifier: Classifier, inverted: Files, files: Files, region: Region) -> Task:
-    """Return the work that classifies one tile."""
-    return partial(_classify, classifier, _pieces(inverted, region), _pieces(files, region))
-
-
 def _pieces(files: Files, region: Region) -> Files:
     return {name: file.piece(region) for name, file in files.items()}
 
@@ -167,19 +162,11 @@ def _invert(
     for name in PROPERTIES:
         files[name].write(result.grid.whole, result.cube(name).values)
         files[f"{name}_std"].write(result.grid.whole, result.std(name).values)
-    return {"clipped": result.clipped.tolist()}
-
-
-def _classify(classifier: Classifier, inverted: Files, files: Files) -> dict[str, Any]:
-    grid = inverted["ai"].grid
-    values = np.stack([inverted[name].read(grid.whole) for name in PROPERTIES], 2)
-    values[~grid.live] = 1
-    facies = classifier.classify(np.log(values), grid)
-    codes, *probabilities = files.values()
-    codes.write(grid.whole, facies.codes.values)
-    for name, file in zip(facies.names, probabilities, strict=True):
-        file.write(grid.whole, facies.probability(name).values)
-    counts = np.bincount(
-        facies.codes.values[grid.live].ravel().astype(int), minlength=len(facies.names) + 1
-    )
-    return {"counts": counts.tolist()}
+    counts = {"clipped": result.clipped.tolist()}
+    if facies := result.facies:
+        files["facies"].write(result.grid.whole, facies.codes.values)
+        for name, stem in zip(facies.names, file_names(facies.names), strict=True):
+            files[f"probability_{stem}"].write(result.grid.whole, facies.probability(name).values)
+        codes = facies.codes.values[result.grid.live].ravel()
+        counts["counts"] = np.bincount(codes, minlength=len(facies.names) + 1).tolist()
+    return counts

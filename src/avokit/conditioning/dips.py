@@ -1,0 +1,70 @@
+"""The slope of the layering: how many samples later a layer lies in the next bin.
+
+Dips are (2, inline, crossline, time): towards the next inline, then towards the next crossline.
+"""
+
+import numpy as np
+from scipy import ndimage
+
+from avokit.core.arrays import Array
+from avokit.core.kernels import kernel
+from avokit.core.seismic import AngleStacks
+from avokit.core.time import TimeAxis
+
+SEISMIC_DIP_HALO = 3  # bins
+_STEEPEST_MS = 10.0  # per bin; steeper events are aliased
+_WINDOW_MS = 60.0
+
+
+def horizon_dips(surfaces: Array, time: TimeAxis) -> Array:
+    """Return the dips of surfaces (inline, crossline, horizon), linear in time between them."""
+    dips = np.zeros((2, surfaces[..., 0].size, time.count), np.float32)
+    samples = (surfaces - time.start_ms) / time.dt_ms
+    for axis in range(2):
+        steps = np.diff(samples, axis=axis, append=samples.take([-1], axis))
+        _between_surfaces(
+            samples.reshape(dips.shape[1], -1), steps.reshape(dips.shape[1], -1), dips[axis]
+        )
+    return dips.reshape(2, *surfaces.shape[:2], -1)
+
+
+def seismic_dips(stacks: AngleStacks) -> Array:
+    """Return the lag at which neighbouring full-stack traces correlate best."""
+    full = np.einsum("ijst,ijst->ijt", stacks.amplitude, stacks.fold) / np.maximum(
+        stacks.fold.sum(2), 1
+    )
+    full *= stacks.grid.live[..., None]
+    reach, window = (
+        int(_STEEPEST_MS / stacks.time.dt_ms) + 2,
+        round(_WINDOW_MS / stacks.time.dt_ms) | 1,
+    )
+    lags = np.arange(-reach, reach + 1)
+    dips = np.zeros((2, *full.shape), np.float32)
+    for axis in (axis for axis in range(2) if full.shape[axis] > 1):
+        following = np.zeros_like(full)
+        following.swapaxes(0, axis)[:-1] = full.swapaxes(0, axis)[1:]
+        match = np.empty((len(lags), *full.shape), np.float32)
+        for lag, out in zip(lags, match, strict=True):
+            later = np.roll(following, -lag, -1)
+            # Twice the product less the lagged energy is minus the squared difference, plus a constant.
+            later *= np.where(full != 0, 2 * full - later, 0)
+            ndimage.uniform_filter(later, (5, 5, window), out, mode="constant")
+        best = match[1:-1].argmax(0)[None]
+        before, top, after = (np.take_along_axis(match, best + k, 0)[0] for k in range(3))
+        bend = 2 * top - before - after
+        vertex = np.divide(after - before, 2 * bend, out=np.zeros_like(bend), where=bend > 0)
+        dips[axis] = np.where(bend > 0, lags[best[0] + 1] + vertex.clip(-0.5, 0.5), 0)
+    return ndimage.uniform_filter1d(dips, window)
+
+
+@kernel
+def _between_surfaces(surfaces: Array, steps: Array, dips: Array) -> None:
+    last = surfaces.shape[1] - 1
+    for n in range(len(dips)):
+        below = 0
+        for t in range(dips.shape[1]):
+            while below <= last and t >= surfaces[n, below]:
+                below += 1
+            upper, lower = max(below - 1, 0), min(below, last)
+            share = (t - surfaces[n, upper]) / max(surfaces[n, lower] - surfaces[n, upper], 1e-9)
+            dips[n, t] = steps[n, upper] + share * (steps[n, lower] - steps[n, upper])

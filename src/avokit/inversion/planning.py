@@ -1,0 +1,106 @@
+"""What is learnt from the wells and a sample of the survey before any trace is solved."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from avokit.background.base import Background
+from avokit.conditioning.pooling import Pooled, Pooling
+from avokit.core.arrays import Array
+from avokit.core.errors import InputError
+from avokit.core.grid import Region
+from avokit.core.seismic import StackSource
+from avokit.core.signal import low_pass
+from avokit.core.wavelet import Wavelet
+from avokit.inversion.batch import Batch
+from avokit.inversion.noise import Noise, estimate_noise
+from avokit.inversion.sampling import Decimation, Thinned
+from avokit.inversion.simulation import record
+from avokit.inversion.windows import TraceSolver
+from avokit.tie.extraction import WellPath, extract_stacks
+from avokit.tie.pair import Pair
+from avokit.tie.timed import TimedWell
+
+_NOISY_COPIES = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Feed:
+    """The way from stacks and background to the solver's batches."""
+
+    decimation: Decimation
+    pooling: Pooling | None
+
+    def stacks(self, stacks: StackSource, background: Background) -> Pooled:
+        """Return the stacks as the solver gets them."""
+        return Pooled(Thinned(stacks, self.decimation), self.pooling, surfaces_of(background))
+
+    def batch(
+        self, stacks: StackSource, background: Background, region: Region, noise: Noise
+    ) -> Batch:
+        """Return the live traces of `region`."""
+        pooled, cubes = (
+            self.stacks(stacks, background).read(region),
+            background.read(region, self.decimation.coarse),
+        )
+        live = pooled.grid.live
+        weights = noise.weights(pooled.fold[live])
+        return Batch(
+            pooled.amplitude[live],
+            weights,
+            pooled.angle_deg[live],
+            cubes.log_elastic[live],
+            cubes.doubt[live],
+        )
+
+
+def surfaces_of(background: Background) -> Array | None:
+    """Return the horizons that lateral coupling follows, if there are any."""
+    return background.framework.surfaces if background.framework.names else None
+
+
+def noise_at_wells(
+    stacks: Pooled,
+    wells: Sequence[TimedWell],
+    wavelets: Sequence[Wavelet],
+    wavelet_error: Array,
+    decimation: Decimation,
+) -> Noise:
+    """Return the noise of the stacks as the solver gets them, from the nearest trace to each well."""
+    time, grid = decimation.coarse, stacks.stacks.grid
+    paths = [(well, WellPath.through(well, grid, time).nearest()) for well in wells]
+    along = [(well, extract_stacks(stacks, path)) for well, path in paths if path.inside.any()]
+    pairs = [Pair.of(well, seismic, time, time) for well, seismic in along]
+    if not any(pair.weight.any() for pair in pairs):
+        raise InputError(
+            f"No well has both logs and seismic within {time.start_ms:g}-{time.end_ms:g} ms, so "
+            "prior and "
+            "noise cannot be estimated. Widen the inversion's window to take in some logs."
+        )
+    return estimate_noise(
+        np.array([pair.seismic for pair in pairs]),
+        np.array([pair.synthetic(wavelets) for pair in pairs]),
+        np.array(
+            [
+                seismic.fold * (pair.weight > 0)
+                for (_, seismic), pair in zip(along, pairs, strict=True)
+            ]
+        ),
+        time.dt_ms,
+        stacks.pooling.random if stacks.pooling else None,
+        wavelet_error,
+    )
+
+
+def with_blocks(
+    solver: TraceSolver, noise: Noise, sample: Batch, wells: Sequence[TimedWell]
+) -> TraceSolver:
+    """Return the solver with total variation, its strength chosen on the wells' synthetics."""
+    generator = np.random.default_rng(0)
+    samples = [well.sample(solver.time) for well in wells] * _NOISY_COPIES
+    logs = np.array([well.log_elastic for well in samples], np.float32)
+    smooth = low_pass(logs, solver.time.dt_ms, *solver.prior.high_cut_hz).astype(np.float32)
+    places = replace(sample[generator.integers(len(sample), size=len(logs))], background=smooth)
+    logged = np.array([well.logged for well in samples])
+    return solver.with_blocks(record(solver, noise, logs, places, generator), logs, logged)
