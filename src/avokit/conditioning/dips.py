@@ -46,7 +46,7 @@ def seismic_dips(stacks: AngleStacks) -> Array:
         match = np.empty((len(lags), *full.shape), np.float32)
         for lag, out in zip(lags, match, strict=True):
             later = np.roll(following, -lag, -1)
-            # Twice the product less the lagged energy is minus the squared difference, plus a constant.
+            # Minus the squared difference, but for a term that no lag changes.
             later *= np.where(full != 0, 2 * full - later, 0)
             ndimage.uniform_filter(later, (5, 5, window), out, mode="constant")
         best = match[1:-1].argmax(0)[None]

@@ -54,7 +54,7 @@ def average_along(
 
 @kernel
 def _read_shifted(values: Array, fold: Array, shift: Array, taps: Array, out: Array) -> None:
-    """Set out[0] to `values` at t + shift[t], by six-point Lagrange, and out[1] to the fold there."""
+    """Set out[0] to `values` at t + shift[t], by six-point Lagrange; out[1] to the fold."""
     count, single = len(shift), np.float32
     for t in range(count):
         x = shift[t] - np.floor(shift[t])
@@ -159,5 +159,5 @@ def _average(
                 mass = weights[s, t]
                 total[s, t] /= mass + single(1e-20)
                 extras[s, t] /= mass + single(1e-6)
-                # A few faint, unlike neighbours are not a trace: the fold never exceeds their weight.
+                # Faint, unlike neighbours do not add up to a trace.
                 squares[s, t] = mass * min(mass / (squares[s, t] + single(1e-20)), single(2))

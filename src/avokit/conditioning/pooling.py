@@ -115,7 +115,7 @@ def _dips(stacks: AngleStacks, surfaces: Array | None) -> Array:
 
 
 def _variogram(patch: AngleStacks, dips: Array, axis: int) -> Array:
-    """Return (2, lag, stack): sums of the semivariance at fold one, and the weights of those sums."""
+    """Return (2, lag, stack): the summed semivariance at fold one, and the number summed."""
     live = patch.fold * patch.grid.live[..., None, None]
     amplitude, fold, slopes = (
         x.swapaxes(0, axis)[:, ::3] for x in (patch.amplitude, live, dips[axis])

@@ -113,7 +113,7 @@ class FaciesModel:
     def train(
         cls, solver: TraceSolver, noise: Noise, sample: Batch, trends: ClassTrends, coupled: bool
     ) -> "FaciesModel":
-        """Learn from imaginary wells at the places of `sample`; the same inputs give the same model."""
+        """Learn from imaginary wells at the places of `sample`, with a fixed seed."""
         generator = np.random.default_rng(0)
         trends = replace(trends, mean=trends.mean.astype(np.float32))
         wells, estimate = _imagine(solver, noise, sample, trends, generator)
@@ -145,7 +145,7 @@ class FaciesModel:
         return model._with_scatter(wells, estimate[:200], coupled)
 
     def apply(self, estimate: Estimate) -> FaciesEstimate:
-        """Return the posterior of a few traces. Around strange rocks it leaves the estimate alone."""
+        """Return the posterior of a few traces. Around strange rocks it changes nothing."""
         distances = self.features.distances(estimate)
         inputs, group = (
             self.features(estimate, distances),

@@ -18,7 +18,7 @@ from avokit.inversion.classes import ClassModel
 from avokit.inversion.facies import FaciesModel, softmax
 from avokit.inversion.noise import Noise
 from avokit.inversion.physics import PHYSICS, PhysicsName
-from avokit.inversion.planning import Feed, noise_at_wells, surfaces_of, with_blocks
+from avokit.inversion.planning import MARGIN_MS, Feed, noise_at_wells, surfaces_of, with_blocks
 from avokit.inversion.prior import Prior, estimate_prior
 from avokit.inversion.result import Inversion, clip_to_bounds
 from avokit.inversion.sampling import Decimation, Thinned
@@ -26,7 +26,6 @@ from avokit.inversion.windows import TraceSolver
 from avokit.tie.result import Tie
 from avokit.tie.timed import mean_depths
 
-_MARGIN_MS = 60.0  # reflections this far outside the window still reach into it
 _BATCH_SAMPLES = 45_000
 
 
@@ -93,7 +92,7 @@ class Inverter:
             raise InputError(
                 "The tie and the background must come from the stacks that are inverted."
             )
-        fine = stacks.time.crop(window.start_ms - _MARGIN_MS, window.end_ms + _MARGIN_MS)
+        fine = stacks.time.crop(window.start_ms - MARGIN_MS, window.end_ms + MARGIN_MS)
         decimation = (
             Decimation(fine, 1) if options.blocky else Decimation.holding(tie.wavelets, fine)
         )

@@ -6,9 +6,9 @@ import numpy as np
 from scipy import fft, ndimage
 
 from avokit.core.arrays import Array
-from avokit.core.signal import whitening_filter
+from avokit.core.signal import fade_in, whitening_filter
 
-_COLOUR_MS = 60.0
+_COLOUR_MS = 100.0
 _WHITE_SHARE = 0.03  # no frequency is trusted without limit
 _SHRINKAGE = 0.15  # of the correlations between stacks, towards none
 _QUIETEST = 0.02  # noise over signal, in amplitude: the convolutional model is no better
@@ -76,7 +76,8 @@ def estimate_noise(
     stacks = len(count)
     noise = Noise(misfit - falling, falling / thinness, np.eye(stacks), np.ones(1))
 
-    scaled = residual * noise.weights(fold)
+    # A step at the end of a tie would pass for noise at every frequency.
+    scaled = residual * noise.weights(fold) * fade_in(live, round(0.5 * _COLOUR_MS / dt_ms))
     whitening = whitening_filter(scaled, max(round(_COLOUR_MS / dt_ms), 2), _WHITE_SHARE)
     white = np.concatenate(ndimage.convolve1d(scaled, whitening, mode="constant"), axis=1)
     products = white @ white.T + 1e-12 * np.eye(stacks)

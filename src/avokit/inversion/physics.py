@@ -44,7 +44,7 @@ class AkiRichards:
 
 
 class Zoeppritz:
-    """Exact at every interface. A stack's angle holds in the background; Snell's law does the rest."""
+    """Exact at every interface. Angles hold in the background; Snell's law does the rest."""
 
     def reflectivity(self, model: Array, batch: Batch) -> Array:
         """Return the exact coefficients."""

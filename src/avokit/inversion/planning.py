@@ -22,6 +22,7 @@ from avokit.tie.extraction import WellPath, extract_stacks
 from avokit.tie.pair import Pair
 from avokit.tie.timed import TimedWell
 
+MARGIN_MS = 60.0  # reflections this far outside a window still reach into it
 _NOISY_COPIES = 8
 
 
@@ -67,11 +68,14 @@ def noise_at_wells(
     wavelet_error: Array,
     decimation: Decimation,
 ) -> Noise:
-    """Return the noise of the stacks as the solver gets them, from the nearest trace to each well."""
+    """Return the noise of the stacks as the solver gets them, at the wells' nearest traces."""
     time, grid = decimation.coarse, stacks.stacks.grid
     paths = [(well, WellPath.through(well, grid, time).nearest()) for well in wells]
     along = [(well, extract_stacks(stacks, path)) for well, path in paths if path.inside.any()]
-    pairs = [Pair.of(well, seismic, time, time) for well, seismic in along]
+    edge = min(round(MARGIN_MS / time.dt_ms), time.count // 5)
+    pairs = [
+        Pair.of(well, seismic, time, time[edge : time.count - edge]) for well, seismic in along
+    ]
     if not any(pair.weight.any() for pair in pairs):
         raise InputError(
             f"No well has both logs and seismic within {time.start_ms:g}-{time.end_ms:g} ms, so "

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -155,8 +156,5 @@ def _overlapping(time: TimeAxis) -> list[tuple[slice, Array]]:
     index = np.arange(time.count)
     passed = np.clip((index - joints[:, None]) / (0.4 * overlap) + 0.5, 0, 1).astype(np.float32)
     passed[0], passed[-1] = 1, 0
-    spans = (
-        slice(int(a) - overlap // 2, int(b) + overlap // 2)
-        for a, b in zip(joints, joints[1:], strict=False)
-    )
+    spans = (slice(int(a) - overlap // 2, int(b) + overlap // 2) for a, b in pairwise(joints))
     return [(span, (passed[k] - passed[k + 1])[span]) for k, span in enumerate(spans)]
