@@ -1,0 +1,109 @@
+"""An evaluation, with the record of how each number came about."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import IntEnum
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from avokit.core.arrays import Array
+from avokit.core.well import ROLE_UNITS, Logs
+from avokit.petrophysics.pay import Zone, net_pay
+from avokit.petrophysics.settings import LogSettings
+
+
+class Flag(IntEnum):
+    """Where a sample's value came from."""
+
+    MEASURED = 0
+    COMPUTED = 1
+    DESPIKED = 2
+    INTERPOLATED = 3
+    PREDICTED = 4
+    ASSUMED = 5
+    REMOVED = 6
+
+
+class Parameter(NamedTuple):
+    """A value that the evaluation used, and "given", "default" or how the well gave it."""
+
+    value: Any
+    origin: str
+
+
+@dataclass(frozen=True, eq=False)
+class Evaluation:
+    """A well's repaired and computed curves. Each array has one value per sample of `original`.
+
+    Attributes
+    ----------
+    curves
+        The roles of `Logs`, and those of these that could be computed: "enlargement" (inches),
+        "gas", "water_leg", "reservoir" and "pay" (0 or 1), "laminated_clay", "dispersed_clay",
+        "structural_clay", "sand_trend", "shale_trend", "burial" (m), "temperature" (degrees C),
+        "overburden", "pore_pressure" and "effective_pressure" (MPa).
+    flags
+        For each role that was changed or computed, a `Flag` per sample; NaN where it has none.
+    methods, parameters, warnings
+        How each curve was computed, every value used, and what a reader must know.
+    """
+
+    original: Logs
+    tvd_m: Array
+    settings: LogSettings
+    curves: dict[str, Array]
+    flags: dict[str, Array] = field(default_factory=dict)
+    methods: dict[str, str] = field(default_factory=dict)
+    parameters: dict[str, Parameter] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def md_m(self) -> Array:
+        """Measured depth."""
+        return self.original.md_m
+
+    @property
+    def logs(self) -> Logs:
+        """The curves that have a role, for use in a `Well`."""
+        curves = {role: values for role, values in self.curves.items() if role in ROLE_UNITS}
+        return Logs(self.md_m, curves, self.original.mnemonics, self.original.source)
+
+    def curve(self, name: str) -> Array:
+        """Return a curve, all NaN if there is none."""
+        return self.curves[name] if name in self.curves else np.full(len(self.md_m), np.nan)
+
+    def flag(self, role: str) -> Array:
+        """Return a role's flags, also if it was left as it was measured."""
+        if role in self.flags:
+            return self.flags[role]
+        return np.where(np.isfinite(self.curve(role)), Flag.MEASURED, np.nan)
+
+    def net_pay(self, tops: Mapping[str, float] | None = None) -> list[Zone]:
+        """Return the sums below each top (in MD), and last those of the whole well."""
+        curves = (self.curve(role) for role in ("clay", "porosity", "water_saturation"))
+        return net_pay(
+            self.md_m, *curves, tvd_m=self.tvd_m, tops=tops, cutoffs=self.settings.cutoffs
+        )
+
+
+def change(well: Evaluation, role: str, values: Array, where: Array, flag: Flag | Array) -> None:
+    """Give a role new values at some samples, and flag them."""
+    if where.any():
+        well.flags[role] = np.where(where, flag, well.flag(role))
+        well.curves[role] = np.where(where, values, well.curve(role))
+
+
+def fill(well: Evaluation, role: str, values: Array, flag: Flag | Array) -> bool:
+    """Give a role values only where it has none, and return whether there were any."""
+    where = np.isnan(well.curve(role)) & np.isfinite(values)
+    change(well, role, values, where, flag)
+    return bool(where.any())
+
+
+def setting(well: Evaluation, name: str) -> Any:
+    """Return a setting, and record that it was used."""
+    value = getattr(well.settings, name)
+    origin = "default" if value == getattr(LogSettings, name) else "given"
+    well.parameters[name] = Parameter(value, origin)
+    return value

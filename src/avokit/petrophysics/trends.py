@@ -1,0 +1,88 @@
+"""Pressure, temperature and porosity with depth below the seabed or the ground."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from avokit.core.arrays import Array
+from avokit.core.errors import InputError
+from avokit.core.signal import fill_gaps
+from avokit.rockphysics.validity import non_negative
+
+_MPA_PER_M = 9.81e-3  # under 1 g/cm3
+_SEA_DENSITY = 1.03
+_SURFACE_DENSITY = 1.84  # quartz and water in equal parts
+_GRAIN_DENSITY = 2.75  # the limit of compaction
+_TOP_M = 50.0  # of the density log, to which the unlogged rock is joined
+
+
+class Pressures(NamedTuple):
+    """Pressures in MPa above the atmosphere's."""
+
+    overburden: Array
+    pore: Array
+    effective: Array
+
+
+class CompactionTrend(NamedTuple):
+    """Porosity = `surface_porosity` exp(-`rate_per_km` z) (Athy, 1930)."""
+
+    surface_porosity: float
+    rate_per_km: float
+
+    def __call__(self, depth_m: ArrayLike) -> Array:
+        """Return the porosity at vertical depths."""
+        return self.surface_porosity * np.exp(-self.rate_per_km * np.asarray(depth_m) / 1000)
+
+
+def pressures(
+    burial_m: ArrayLike, density: ArrayLike, water_depth_m: float, brine_density: float = 1.03
+) -> Pressures:
+    """Return the weight of sea and rock, the hydrostatic pore pressure, and their difference.
+
+    `burial_m` is the vertical depth below the seabed of each sample of a density log; above the
+    seabed the result is NaN. Gaps are bridged. From the seabed to the log, density rises by an
+    exponential from 1.84 g/cm3 to the log's first readings. Overpressure is not seen.
+    """
+    depth, logged = non_negative(burial_m), np.asarray(density, float)
+    buried = np.isfinite(depth)
+    z, rho = depth[buried], logged[buried]
+    if not np.isfinite(rho).any():
+        raise InputError("Pressure needs a density log below the seabed. Check the depths.")
+    first = int(np.isfinite(rho).argmax())
+    top = np.nanmedian(rho[first:][np.abs(z[first:] - z[first]) <= _TOP_M])
+    above = np.linspace(0, z[0], 50)
+    path = np.r_[above, z]
+    column = np.r_[np.full(len(above), np.nan), fill_gaps(rho)]
+    unlogged = slice(len(above) + first)
+    decay = max(_GRAIN_DENSITY - top, 0.05) / (_GRAIN_DENSITY - min(_SURFACE_DENSITY, top))
+    column[unlogged] = _GRAIN_DENSITY - (_GRAIN_DENSITY - min(_SURFACE_DENSITY, top)) * decay ** (
+        path[unlogged] / max(z[first], 1e-9)
+    )
+    load = np.r_[0, np.cumsum(np.diff(path) * (column[1:] + column[:-1]) / 2)]
+    sea = _SEA_DENSITY * water_depth_m
+    overburden = np.full(len(depth), np.nan)
+    overburden[buried] = _MPA_PER_M * (sea + load[len(above) :])
+    pore = _MPA_PER_M * (sea + brine_density * depth)
+    return Pressures(overburden, pore, overburden - pore)
+
+
+def temperature(burial_m: ArrayLike, surface_c: float, gradient_c_per_km: float) -> Array:
+    """Return degrees C on a straight line from the seabed or the ground; NaN above it."""
+    return surface_c + gradient_c_per_km * non_negative(burial_m) / 1000
+
+
+def fit_compaction(depth_m: ArrayLike, porosity: ArrayLike) -> CompactionTrend:
+    """Fit Athy's law to one lithology, through the medians of up to 20 groups of samples.
+
+    The medians keep cemented streaks from pulling the trend.
+    """
+    z, phi = np.asarray(depth_m, float), np.asarray(porosity, float)
+    known = np.isfinite(z) & (phi > 0)
+    groups = np.array_split(np.flatnonzero(known)[np.argsort(z[known])], 20)
+    points = np.array([(np.median(z[g]), np.median(phi[g])) for g in groups if len(g)])
+    if len(points) < 2 or np.ptp(points[:, 0]) == 0:
+        raise InputError("A compaction trend needs porosity at two depths or more.")
+    slope, intercept = np.polyfit(points[:, 0] / 1000, np.log(points[:, 1]), 1)
+    return CompactionTrend(float(np.exp(intercept)), float(-slope))
