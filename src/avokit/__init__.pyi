@@ -47,3 +47,7 @@ from .tie.tying import tie_wells as tie_wells
 from .workflow.run import run_job as run_job
 from .workflow.wedge import invert_wedge as invert_wedge
 from .tie.timed import time_wells as time_wells
+from .conditioning.stacking import intercept_and_gradient as intercept_and_gradient
+from .conditioning.stacking import mute_angles as mute_angles
+from .conditioning.trim import align_stacks as align_stacks
+from .tie.anchors import anchor_to_velocity as anchor_to_velocity

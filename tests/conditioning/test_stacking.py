@@ -74,3 +74,23 @@ def test_both_definitions_of_a_mute_agree(runs):
     marks = np.empty_like(trace)
     mark_live(trace, marks)
     np.testing.assert_array_equal(marks, live_samples(trace))
+
+
+def test_angle_mute_removes_only_the_wide_angles():
+    gathers = avokit.mute_angles(
+        Gathers.from_array(ones(), OFFSETS, TIME), constant_velocity(2500), 30
+    )
+    limit = np.tan(np.radians(30)) * 2.5 * TIME.times_ms
+    np.testing.assert_array_equal(gathers.amplitude[0, 0] > 0, OFFSETS[:, None] <= limit)
+
+
+def test_intercept_and_gradient_use_the_true_angles_and_ignore_mutes():
+    angles = np.arange(2, 40, 3.0)
+    amplitude = (0.1 - 0.4 * np.sin(np.radians(angles[:, None])) ** 2) * np.ones(TIME.count)
+    amplitude[7:, :50] = 0
+    stacks = avokit.stack_angles(
+        Gathers.from_array(amplitude, angles, TIME, "angle"), None, avokit.split_angles((0, 40), 3)
+    )
+    intercept, gradient = avokit.intercept_and_gradient(stacks)
+    np.testing.assert_allclose(intercept.values, 0.1, atol=1e-5)
+    np.testing.assert_allclose(gradient.values, -0.4, atol=1e-4)

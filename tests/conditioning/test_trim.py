@@ -105,3 +105,26 @@ def test_flattens_the_primaries_of_a_field_gather(field_data):
         avokit.semblance(g, (1850, 3600)) for g in (gathers, avokit.trim_gathers(gathers))
     )
     assert after > 1.15 * before
+
+
+def test_ready_stacks_are_aligned():
+    late = np.array([0.3, 2, 5])[:, None]
+    traces = ricker((TIME.times_ms - late)[..., None] - EVENTS) @ SIGNS
+    stacks = avokit.AngleStacks.from_array(traces, [(3, 15), (15, 30), (30, 42)], TIME)
+    aligned = avokit.align_stacks(stacks).amplitude[0, 0]
+    assert misfit(aligned[2], aligned[0]) < 0.1 * misfit(traces[2], traces[0])
+
+
+def test_gathers_without_nmo_are_pointed_out(caplog):
+    trimmed(events(6 * SPREAD))
+    assert not caplog.text
+    arrivals = np.hypot(EVENTS[::3], OFFSETS[:, None] / 2.4)
+    trimmed(ricker(TIME.times_ms[:, None] - arrivals[:, None]) @ SIGNS[::3] + 1e-6)
+    assert "do not look NMO-corrected" in caplog.text
+
+
+@pytest.mark.parametrize(("name", "raw"), [("cdp700.su", True), ("gom_cdp_nmo.su", False)])
+def test_field_gathers_without_nmo_are_pointed_out(field_data, caplog, name, raw):
+    unit = "m" if raw else "ft"
+    avokit.trim_gathers(avokit.read_gathers(field_data / "data/gathers" / name, length_unit=unit))
+    assert ("do not look NMO-corrected" in caplog.text) == raw

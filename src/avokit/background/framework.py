@@ -43,9 +43,12 @@ class Framework:
             key=lambda pair: float(np.mean(pair[1][grid.live])),
         )
         names = tuple(name for name, _ in gridded)
-        unknown = set(layering or {}) - set(names)
-        if unknown:
-            raise InputError(f"The layering names {sorted(unknown)}, but the horizons are {names}.")
+        for name, style in (layering or {}).items():
+            if name not in names or style not in get_args(Layering):
+                raise InputError(
+                    f"The layering {name} = {style!r} is not known. It pairs a horizon "
+                    f"({', '.join(names)}) with one of {get_args(Layering)}."
+                )
         picked = np.zeros((*grid.shape, 0))
         if gridded:
             picked = np.stack([surface for _, surface in gridded], -1)

@@ -1,11 +1,12 @@
 """How much each well counts at a place."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 
 from avokit.core.arrays import Array
+from avokit.core.errors import InputError
 
 Interpolation = Literal["kriging", "inverse_distance"]
 
@@ -19,6 +20,12 @@ class WellWeights:
     positions_m: Array
     range_m: float
     method: Interpolation
+
+    def __post_init__(self) -> None:
+        if self.method not in get_args(Interpolation):
+            raise InputError(
+                f"interpolation is one of {get_args(Interpolation)}, not {self.method!r}."
+            )
 
     def at(self, points_m: Array) -> tuple[Array, Array]:
         """Return weights (..., well) that sum to one, and the error variance over the sill."""

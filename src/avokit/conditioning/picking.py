@@ -54,6 +54,8 @@ def pick_delays(
         _best_parabola(coherence, squared[part], cover, blocks, largest, expected)
         cover *= window.sum() * step
         _pick(coherence, expected, cover, turn[part], delay[part], weight[part], tally[part])
+    # Against the others alone, a pilot trace seems farther off than it is from their common mean.
+    delay *= 1 - (own_share / np.maximum(own_share.sum(1, keepdims=True), 1))[..., None]
     explained, picked = ndimage.correlate1d(tally, window, mode="constant").swapaxes(0, 1)
     weight *= np.interp(explained / (picked + 1e-30), (_CHANCE, _TRUSTED), (0, 1))[:, None]
     return delay, weight

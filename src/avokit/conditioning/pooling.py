@@ -38,13 +38,15 @@ class Pooling:
     random: Array
 
     @classmethod
-    def estimate(cls, stacks: StackGrid, surfaces: Array | None = None) -> "Pooling | None":
+    def estimate(
+        cls, stacks: StackGrid, surfaces: Array | None = None, patches: int = 6
+    ) -> "Pooling | None":
         """Read both from the variogram along the structure; None if there are too few traces.
 
         Its nugget is the noise, and the range is where the geology has changed by half as much.
         """
         sums = np.zeros((2, 2, PATCH_RADIUS, len(stacks.names)))
-        for region in stacks.grid.patches(6, PATCH_RADIUS):
+        for region in stacks.grid.patches(patches, PATCH_RADIUS):
             patch = stacks.read(region)
             dips = _dips(patch, None if surfaces is None else surfaces[region])
             sums += np.stack([_variogram(patch, dips, axis) for axis in range(2)], 1)
@@ -62,6 +64,12 @@ class Pooling:
             reached = np.interp(0.5, np.maximum.accumulate(change) + 1e-9 * lags, lags)
             ranges.append(round(min(float(reached), _LONGEST_RANGE), 1) if usable else 0.0)
         return cls((ranges[0], ranges[1]), random)
+
+    def at_most(self, bins: float) -> "Pooling":
+        """Return the same with no range beyond `bins`."""
+        return replace(
+            self, range_bins=(min(self.range_bins[0], bins), min(self.range_bins[1], bins))
+        )
 
     def tapers(self) -> list[Array]:
         """Return the weights by distance in bins, for each axis."""

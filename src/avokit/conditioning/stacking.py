@@ -11,8 +11,9 @@ from avokit.conditioning.velocity import VelocityField
 from avokit.core.arrays import Array
 from avokit.core.errors import InputError
 from avokit.core.kernels import kernel
-from avokit.core.seismic import AngleStacks, Gathers, stack_name
+from avokit.core.seismic import AngleStacks, Cube, Gathers, stack_name
 from avokit.core.velocity import Velocity
+from avokit.modelling.avo import fit_intercept_gradient
 
 Velocities = Velocity | VelocityField | None
 
@@ -79,6 +80,26 @@ def stack_angles(
     pairs = tuple((float(low), float(high)) for low, high in ranges)
     names = tuple(stack_name(*pair) for pair in pairs)
     return AngleStacks(amplitude, fold, angle, names, pairs, gathers.grid, gathers.time)
+
+
+def intercept_and_gradient(stacks: AngleStacks) -> tuple[Cube, Cube]:
+    """Return A and B of the fold-weighted fit A + B sin^2 to the stacks (Shuey, 1985).
+
+    They are in the stacks' own amplitude, so the stacks must share a scale. Both are zero where
+    fewer than two stacks are live.
+    """
+    fitted = fit_intercept_gradient(stacks.amplitude, stacks.angle_deg, stacks.fold)
+    intercept, gradient = (
+        Cube(
+            np.nan_to_num(values).astype(np.float32),
+            stacks.grid,
+            stacks.time,
+            f"AVO {name}",
+            "amplitude",
+        )
+        for values, name in zip(fitted, ("intercept", "gradient"), strict=True)
+    )
+    return intercept, gradient
 
 
 def _ray_terms(gathers: Gathers, velocity: Velocities) -> tuple[Array, Array, Array]:

@@ -5,12 +5,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import ndimage
 
+from avokit.conditioning.flatness import warn_if_not_flat
 from avokit.conditioning.moveout import believable_jitter, fit_moveout
 from avokit.conditioning.picking import pick_delays
 from avokit.conditioning.shifting import remove_delays
 from avokit.core.arrays import Array
 from avokit.core.errors import InputError
-from avokit.core.seismic import Cube, Gathers, live_samples
+from avokit.core.seismic import AngleStacks, Cube, Gathers, live_samples
 
 
 @dataclass(frozen=True)
@@ -67,7 +68,20 @@ def trim_gathers(
         where it is.
     """
     settings = settings or Trim()
+    warn_if_not_flat(gathers.read(region) for region in gathers.grid.patches(2))
     return apply_trim(gathers, measure_trim(gathers, settings, reference), settings)
+
+
+def align_stacks(
+    stacks: AngleStacks, settings: Trim | None = None, reference: Cube | None = None
+) -> AngleStacks:
+    """Remove the residual moveout between ready angle stacks, as `trim_gathers` does in gathers."""
+    settings, angles = settings or Trim(), np.mean(stacks.ranges_deg, axis=1)
+    gathers = Gathers.from_array(
+        stacks.amplitude * (stacks.fold > 0), angles, stacks.time, "angle", stacks.grid
+    )
+    aligned = apply_trim(gathers, measure_trim(gathers, settings, reference), settings).amplitude
+    return replace(stacks, amplitude=aligned, fold=stacks.fold * live_samples(aligned))
 
 
 def measure_trim(gathers: Gathers, settings: Trim, reference: Cube | None = None) -> Array:

@@ -45,12 +45,14 @@ class Checkshots:
 
     `depth` says what `depth_m` is: along hole ("md") or vertical ("tvd") from the well's depth
     reference, or vertical below the seismic datum ("tvdss"). All are positive downwards.
+    `rough` times, such as those from seismic velocities, may be tens of ms off.
     """
 
     depth_m: Array
     twt_ms: Array
     depth: DepthKind = "md"
     source: str = "checkshots"
+    rough: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,6 +77,9 @@ class Well:
         the times depend on it.
     blind : bool
         A blind well informs no wavelet, background, prior or template; it is only scored.
+    shift_ms, tie_points : optional
+        Your own tie, in place of the automatic one: a time added to the checkshots', or pairs of
+        MD in m and two-way time in ms.
     """
 
     name: str
@@ -87,3 +92,5 @@ class Well:
     crossline: float | None = None
     kb_m: float | None = None
     blind: bool = False
+    shift_ms: float | None = None
+    tie_points: tuple[tuple[float, float], ...] = ()

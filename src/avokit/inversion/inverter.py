@@ -20,9 +20,11 @@ from avokit.inversion.noise import Noise
 from avokit.inversion.physics import PHYSICS, PhysicsName
 from avokit.inversion.planning import MARGIN_MS, Feed, noise_at_wells, surfaces_of, with_blocks
 from avokit.inversion.prior import Prior, estimate_prior
+from avokit.inversion.realisations import ErrorField
 from avokit.inversion.result import Inversion, clip_to_bounds
 from avokit.inversion.sampling import Decimation, Thinned
 from avokit.inversion.windows import TraceSolver
+from avokit.modelling.convolution import convolve
 from avokit.tie.result import Tie
 from avokit.tie.timed import mean_depths
 
@@ -37,6 +39,7 @@ class Options:
     physics: PhysicsName = "aki_richards"
     blocky: bool = False
     facies: bool = True
+    constrain_density: bool = True
     tolerance: float = 0.05
 
     def __post_init__(self) -> None:
@@ -71,7 +74,8 @@ class Inverter:
     depth_m: Array
     halo: int
     extra_variance: Array
-    wavelet_variance: float
+    tie: Tie
+    errors: ErrorField
     facies: FaciesModel | None = None
 
     @classmethod
@@ -99,7 +103,7 @@ class Inverter:
         time, surfaces = decimation.coarse, surfaces_of(background)
         pooling = Pooling.estimate(Thinned(stacks, decimation), surfaces)
         if pooling and not options.lateral:
-            pooling = replace(pooling, range_bins=(0, 0))
+            pooling = pooling.at_most(0)
         feed = Feed(decimation, pooling)
         wavelets = [decimation.wavelet(wavelet) for wavelet in tie.wavelets]
         wells = [well for well in tie.wells if not well.blind and well.spans(fine).sum() > 8]
@@ -113,6 +117,8 @@ class Inverter:
         prior = estimate_prior(
             [well.sample(fine) for well in wells], tie.band_hz, background.high_cut_hz, error
         )
+        if not options.constrain_density:
+            prior = prior.with_free_density()
         solver = TraceSolver.plan(
             time, wavelets, noise, prior, sample, PHYSICS[options.physics], options.tolerance
         )
@@ -122,7 +128,10 @@ class Inverter:
         above = above[(above > 0.85 * time.nyquist_hz) & (above < 0.85 * fine.nyquist_hz)]
         extra = np.einsum("fpp->p", prior.spectrum(above, fine.dt_ms))[:, None] / fine.count
         halo = pooling.halo(surfaces is not None) if pooling else 0
-        wavelet_variance = float(np.mean(tie.wavelet_error**2))
+        ranges = pooling.range_bins if pooling else (0, 0)
+        origin, step = (np.array(stacks.grid.lines_of_index(k, k)) for k in np.arange(2))
+        spacing = (step - origin) * np.maximum(2 * np.array(ranges), 3)
+        errors = ErrorField(solver, decimation, window, (spacing[0], spacing[1]))
         depth_m = mean_depths(wells, fine)
         return cls(
             window,
@@ -134,7 +143,8 @@ class Inverter:
             depth_m,
             halo,
             extra.astype(np.float32),
-            wavelet_variance,
+            tie,
+            errors,
         )
 
     @property
@@ -146,6 +156,18 @@ class Inverter:
     def prior(self) -> Prior:
         """The Gaussian prior."""
         return self.solver.prior
+
+    @property
+    def resolved(self) -> dict[str, float]:
+        """How much of each property, within the seismic's band, the data determine."""
+        return self.solver.resolved(self.tie.band_hz)
+
+    def synthetics(self, background: Array, departure: Array, angle_deg: Array) -> Array:
+        """Return the traces of a solution within the window, at angles on `model_time`."""
+        smooth = self.feed.decimation.stretch(background, self.model_time)
+        model = smooth + self.feed.decimation.refine(departure, self.model_time)
+        reflectivity = self.solver.physics.reflectivity(model, angle_deg, smooth)
+        return convolve(reflectivity, self.tie.wavelets)[..., self.model_time.samples_of(self.time)]
 
     def with_template(self, template: ClassModel) -> "Inverter":
         """Return the inverter that also classifies, and uses the classes if its options say so."""
@@ -169,6 +191,7 @@ class Inverter:
         values, spread = background.copy(), np.zeros_like(background)
         probabilities = np.zeros((*grid.shape, len(names), self.time.count), np.float32)
         codes = np.zeros((*grid.shape, self.time.count), np.uint8)
+        final = estimate.departure.copy()
         for part in self._parts(len(estimate)):
             bins, some = (rows_columns[0][part], rows_columns[1][part]), estimate[part]
             departure, variance = some.departure, some.variance
@@ -180,8 +203,11 @@ class Inverter:
                 )
                 if self.options.facies:
                     departure, variance = departure + beds.correction, beds.variance
+                    final[part] = departure
             variance = (
-                variance + self.extra_variance + np.float32(self.wavelet_variance) * departure**2
+                variance
+                + self.extra_variance
+                + np.mean(self.tie.wavelet_error**2, dtype=np.float32) * departure**2
             )
             values[bins] += thinning.refine(departure, self.time)
             spread[bins] = thinning.stretch(np.sqrt(variance), self.time)
@@ -192,7 +218,7 @@ class Inverter:
         )
         clipped = clip_to_bounds(values, grid.live)
         return Inversion(
-            values, grid, self.time, spread, background, clipped, facies, self, estimate
+            values, grid, self.time, spread, background, clipped, facies, self, estimate, final
         )
 
     def _parts(self, count: int) -> list[slice]:
@@ -210,6 +236,7 @@ def invert(
     lateral: bool = True,
     physics: PhysicsName = "aki_richards",
     blocky: bool = False,
+    constrain_density: bool = True,
     tolerance: float = 0.05,
 ) -> Inversion:
     """Invert angle stacks for AI, Vp/Vs and density, with their uncertainty.
@@ -230,12 +257,19 @@ def invert(
         "zoeppritz" is exact, for strong contrasts and far angles, and is solved by Gauss-Newton.
     blocky
         Prefer sharp layers, by total variation.
+    constrain_density
+        Let density follow AI and Vp/Vs as it does in the logs. Without this it rests on the far
+        angles alone.
     tolerance
         The solver's own RMS error, in posterior standard deviations.
     """
     window = stacks.time.crop(*window_ms) if window_ms else stacks.time
     inverter = Inverter.plan(
-        stacks, tie, background, window, Options(lateral, physics, blocky, True, tolerance)
+        stacks,
+        tie,
+        background,
+        window,
+        Options(lateral, physics, blocky, True, constrain_density, tolerance),
     )
     if template is not None:
         inverter = inverter.with_template(template)

@@ -22,7 +22,7 @@ _NUDGE = 1e-4
 class Physics(Protocol):
     """A law of reflection."""
 
-    def reflectivity(self, model: Array, batch: Batch) -> Array:
+    def reflectivity(self, model: Array, angle_deg: Array, background: Array) -> Array:
         """Return (trace, stack, interface) for logarithms (trace, 3, time)."""
 
     def solve(self, solver: LinearSolver, batch: Batch, tolerance: float) -> Array:
@@ -32,9 +32,9 @@ class Physics(Protocol):
 class AkiRichards:
     """Linear in the contrasts, with Vs/Vp from the background."""
 
-    def reflectivity(self, model: Array, batch: Batch) -> Array:
+    def reflectivity(self, model: Array, angle_deg: Array, background: Array) -> Array:
         """Return the coefficients of a known model, which supplies its own Vs/Vp."""
-        return Sensitivity.linear(batch.angle_deg, model[:, 1]).reflectivity(model)
+        return Sensitivity.linear(angle_deg, model[:, 1]).reflectivity(model)
 
     def solve(self, solver: LinearSolver, batch: Batch, tolerance: float) -> Array:
         """Return the Gaussian posterior's mean."""
@@ -46,9 +46,9 @@ class AkiRichards:
 class Zoeppritz:
     """Exact at every interface. Angles hold in the background; Snell's law does the rest."""
 
-    def reflectivity(self, model: Array, batch: Batch) -> Array:
+    def reflectivity(self, model: Array, angle_deg: Array, background: Array) -> Array:
         """Return the exact coefficients."""
-        return self._perturbed(model, batch, np.zeros((1, 2, 3)))[0]
+        return self._perturbed(model, angle_deg, background, np.zeros((1, 2, 3)))[0]
 
     def solve(self, solver: LinearSolver, batch: Batch, tolerance: float) -> Array:
         """Take Gauss-Newton steps until each trace's is below the tolerance."""
@@ -76,13 +76,13 @@ class Zoeppritz:
 
     def _linearised(self, model: Array, batch: Batch) -> tuple[Array, Sensitivity]:
         nudges = _NUDGE * np.vstack([np.zeros(6), np.eye(6)]).reshape(7, 2, 3)
-        exact = self._perturbed(model, batch, nudges)
+        exact = self._perturbed(model, batch.angle_deg, batch.background, nudges)
         slopes = np.moveaxis((exact[1:] - exact[0]) / _NUDGE, 0, 2).astype(np.float32)
         return exact[0], Sensitivity(-slopes[:, :, :3].copy(), slopes[:, :, 3:].copy())
 
-    def _perturbed(self, model: Array, batch: Batch, nudges: Array) -> Array:
+    def _perturbed(self, model: Array, angle_deg: Array, background: Array, nudges: Array) -> Array:
         """Return the coefficients with each (above or below, property) nudge added to the model."""
-        slowness = np.sin(np.radians(batch.angle_deg)) / velocities(batch.background)[0][:, None]
+        slowness = np.sin(np.radians(angle_deg)) / velocities(background)[0][:, None]
         slowness = np.ascontiguousarray(at_interfaces(slowness), float)
         rocks = np.stack(velocities(model.astype(float)), 1)
         factors = np.stack(velocities(nudges[..., None]), -2)[..., 0]

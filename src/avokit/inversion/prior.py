@@ -1,7 +1,7 @@
 """How far, and how fast, the rocks depart from the background."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import fft
@@ -47,6 +47,13 @@ class Prior:
             self.shape(frequency_hz)[:, None, None]
             * ((1 - kept) ** 2 * self.density + below)
             / dt_ms
+        )
+
+    def with_free_density(self) -> "Prior":
+        """Return the prior with density independent of the other two properties."""
+        apart = np.array([[1, 1, 0], [1, 1, 0], [0, 0, 1]])
+        return replace(
+            self, density=self.density * apart, background_error=self.background_error * apart
         )
 
     @property

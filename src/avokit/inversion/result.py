@@ -1,14 +1,16 @@
 """What an inversion returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from avokit.core.arrays import Array
 from avokit.core.elastic import LABELS, PROPERTIES, UNITS, ElasticCubes
+from avokit.core.errors import InputError
 from avokit.core.facies import Facies
-from avokit.core.seismic import Cube
+from avokit.core.seismic import AngleStacks, Cube
+from avokit.inversion.attributes import ATTRIBUTES
 from avokit.inversion.batch import Estimate
 
 if TYPE_CHECKING:
@@ -37,17 +39,66 @@ class Inversion(ElasticCubes):
     clipped: Array
     facies: Facies | None
     inverter: "Inverter"
-    estimate: Estimate
+    estimate: Estimate  # of the live traces, before facies and on the solver's own samples
+    departure: Array  # likewise, after facies
 
     @property
     def depth_m(self) -> Array:
         """The wells' mean depth below the datum at each sample."""
         return self.inverter.depth_m[self.inverter.model_time.samples_of(self.time)]
 
+    def cube(self, name: str) -> Cube:
+        """Return "ai", "vpvs", "density", "si", "vp", "vs", "poisson", "lambda_rho" or "mu_rho"."""
+        if name in PROPERTIES:
+            return super().cube(name)
+        if name not in ATTRIBUTES:
+            raise InputError(
+                f"There is no cube {name!r}, only {', '.join([*PROPERTIES, *ATTRIBUTES])}."
+            )
+        label, unit, formula = ATTRIBUTES[name]
+        return Cube(
+            formula(*np.moveaxis(np.exp(self.log_elastic), 2, 0)), self.grid, self.time, label, unit
+        )
+
     def std(self, name: str) -> Cube:
         """Return the posterior standard deviation of "ai", "vpvs" or "density", in its unit."""
-        values = self.cube(name).values * self.log_std[:, :, PROPERTIES.index(name)]
+        values = self.log_std[:, :, _index(name)] * self.cube(name).values
         return Cube(values, self.grid, self.time, f"{LABELS[name]} standard deviation", UNITS[name])
+
+    def resolution(self, name: str) -> Cube:
+        """Return the share of a property's prior variance that the seismic removes, from 0 to 1.
+
+        It counts all frequencies, and what a property gains through its correlation with the others.
+        """
+        index, values = _index(name), np.zeros(self.log_std[:, :, 0].shape, np.float32)
+        prior = self.inverter.solver.prior_variance(self.estimate.doubt)[:, index]
+        share = (prior - self.estimate.variance[:, index]) / (
+            prior + self.inverter.extra_variance[index]
+        )
+        values[self.grid.live] = self.inverter.feed.decimation.stretch(share, self.time).clip(0, 1)
+        return Cube(values, self.grid, self.time, f"{LABELS[name]} resolution", "fraction")
+
+    def synthetics(self, stacks: AngleStacks) -> AngleStacks:
+        """Return the result's synthetic stacks, at the angles and mutes of the inverted `stacks`."""
+        live, amplitude = self.grid.live, np.zeros_like(stacks.crop(self.time).amplitude)
+        angle_deg = stacks.crop(self.inverter.model_time).angle_deg[live]
+        amplitude[live] = self.inverter.synthetics(
+            self.estimate.background, self.departure, angle_deg
+        )
+        return replace(
+            stacks.crop(self.time), amplitude=amplitude * (stacks.crop(self.time).fold > 0)
+        )
+
+    def realisation(self, number: int, seed: int = 0) -> ElasticCubes:
+        """Return one draw from the posterior; the same number and seed give the same cubes.
+
+        Draws are Gaussian about the result with its standard deviations, so they do not show beds.
+        """
+        values = self.log_elastic + self.log_std * self.inverter.errors.draw(
+            self.grid, seed, number
+        )
+        clip_to_bounds(values, self.grid.live)
+        return ElasticCubes(values, self.grid, self.time)
 
 
 def clip_to_bounds(log_elastic: Array, live: Array) -> Array:
@@ -60,3 +111,9 @@ def clip_to_bounds(log_elastic: Array, live: Array) -> Array:
             counts[index] = np.count_nonzero(((values < low) | (values > high))[live])
             np.clip(values, low, high, out=values)
     return counts
+
+
+def _index(name: str) -> int:
+    if name not in PROPERTIES:
+        raise InputError(f"The inverted properties are {', '.join(PROPERTIES)}, not {name!r}.")
+    return PROPERTIES.index(name)

@@ -6,8 +6,10 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
+from scipy import fft
 
 from avokit.core.arrays import Array
+from avokit.core.elastic import PROPERTIES
 from avokit.core.signal import cosine_frequencies, fade_in
 from avokit.core.time import TimeAxis
 from avokit.core.wavelet import Wavelet
@@ -44,6 +46,7 @@ class TraceSolver:
     prior: Prior
     physics: Physics
     tolerance: float
+    highest_hz: float
     windows: tuple[_Window, ...]
 
     @classmethod
@@ -79,7 +82,7 @@ class TraceSolver:
             )
             variances = VarianceTable(solver, part, prior.high_cut_hz, doubt, unseen)
             windows.append(_Window(samples, edges, blend, solver, variances))
-        return cls(time, prior, physics, tolerance, tuple(windows))
+        return cls(time, prior, physics, tolerance, highest, tuple(windows))
 
     def with_blocks(self, wells: Batch, logs: Array, logged: Array) -> "TraceSolver":
         """Add total variation, as strong as best recovers `logs` from their noisy synthetics."""
@@ -127,9 +130,45 @@ class TraceSolver:
             )
         return variance
 
+    def resolved(self, band_hz: tuple[float, float]) -> dict[str, float]:
+        """Return the share of each property's prior variance within a band that the data remove.
+
+        "density_alone" is that of the part of density which AI and Vp/Vs do not predict.
+        """
+        covariance, sums = self.prior.density, np.zeros((2, 4))
+        mixtures = np.vstack(
+            [np.eye(3), np.r_[-np.linalg.solve(covariance[:2, :2], covariance[:2, 2]), 1]]
+        )
+        for window in self.windows:
+            modes = window.solver.modes.reshape(len(window.solver.signal), 3, -1)
+            frequency = cosine_frequencies(modes.shape[-1], self.time.dt_ms)
+            terms = fft.dct(modes)[..., (frequency >= band_hz[0]) & (frequency <= band_hz[1])]
+            power = np.sum((mixtures @ terms) ** 2, -1)
+            sums += window.solver.signal / (1 + window.solver.signal) @ power, power.sum(0)
+        return dict(
+            zip(
+                (*PROPERTIES, "density_alone"), (sums[0] / (sums[1] + 1e-300)).tolist(), strict=True
+            )
+        )
+
+    def draw_errors(self, generators: Sequence[np.random.Generator]) -> Array:
+        """Return one error (3, time) of the typical trace, within the solved band, per generator."""
+        errors = np.zeros((len(generators), 3, self.time.count), np.float32)
+        for window in self.windows:
+            signal = window.solver.signal
+            white = np.array(
+                [generator.standard_normal(len(signal), np.float32) for generator in generators]
+            )
+            errors[..., window.samples] += np.sqrt(window.blend) * window.solver.model(
+                white / np.sqrt(1 + signal)
+            )
+        return errors
+
     def traces(self, model: Array, batch: Batch) -> Array:
         """Return the synthetic (trace, stack, time) of logarithms (trace, 3, time)."""
-        return self.windows[0].solver.likelihood.traces(self.physics.reflectivity(model, batch))
+        return self.windows[0].solver.likelihood.traces(
+            self.physics.reflectivity(model, batch.angle_deg, batch.background)
+        )
 
 
 def _highest_frequency(

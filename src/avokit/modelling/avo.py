@@ -106,25 +106,29 @@ def intercept_gradient(
     return vp + density, vp - 4 * k * (2 * vs + density)
 
 
-def fit_intercept_gradient(amplitudes: ArrayLike, angles_deg: ArrayLike) -> tuple[Array, Array]:
+def fit_intercept_gradient(
+    amplitudes: ArrayLike, angles_deg: ArrayLike, weights: ArrayLike = 1.0
+) -> tuple[Array, Array]:
     """Return the least-squares A and B of amplitude = A + B sin^2, each as (..., time).
 
-    `amplitudes` is (..., angle, time), with NaN, not zero, where muted. Give angles up to about 30
-    degrees. Samples with fewer than two different angles are NaN.
+    `amplitudes` is (..., angle, time), with NaN or zero weight where muted. `angles_deg` has that
+    shape too, or is (angle,). Give angles up to about 30 degrees. Samples with fewer than two
+    different angles are NaN.
     """
-    values, angles = floats(amplitudes, angles_deg)
-    if values.ndim < 2 or angles.shape != values.shape[-2:-1]:
+    values, angles, weight = floats(amplitudes, angles_deg, weights)
+    if values.ndim < 2 or angles.shape not in (values.shape[-2:-1], values.shape):
         raise InputError(
             f"Amplitudes of shape {values.shape} do not match {angles.size} angles. "
             "Arrange them as (..., angle, time)."
         )
-    live, sin2 = np.isfinite(values), np.sin(np.radians(angles))[:, None] ** 2
-    values, count = np.where(live, values, 0), np.maximum(live.sum(-2), 1)
-    centre = (live * sin2).sum(-2) / count
-    lever = live * (sin2 - centre[..., None, :])
-    spread = (lever**2).sum(-2)
-    gradient = (lever * values).sum(-2) / np.where(spread > 1e-20, spread, np.nan)
-    return values.sum(-2) / count - gradient * centre, gradient
+    sin2 = np.sin(np.radians(angles[:, None] if angles.ndim == 1 else angles)) ** 2
+    weight, values = weight * np.isfinite(values), np.where(np.isfinite(values), values, 0)
+    total = np.maximum(weight.sum(-2), 1e-30)
+    centre = (weight * sin2).sum(-2) / total
+    lever = sin2 - centre[..., None, :]
+    spread = (weight * lever**2).sum(-2)
+    gradient = (weight * lever * values).sum(-2) / np.where(spread > 1e-20, spread, np.nan)
+    return (weight * values).sum(-2) / total - gradient * centre, gradient
 
 
 def avo_class(intercept: ArrayLike, gradient: ArrayLike, small: float = 0.02) -> Array:

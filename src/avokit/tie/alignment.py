@@ -1,7 +1,7 @@
 """Bulk shifts of wells, found without knowing the wavelets' phase or polarity."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import fft
@@ -25,6 +25,7 @@ class Correlogram:
     lags_ms: Array
     values: Array
     samples: Array
+    limit_ms: float
 
     @classmethod
     def of(
@@ -51,34 +52,56 @@ class Correlogram:
         values = lagged(seismic, weight * synthetic) / np.sqrt(np.maximum(energy, 1e-300))
         values[energy.max(1) <= 0] = 0
         duration_s = np.count_nonzero(weight, axis=1) * dt_ms / 1000
-        return cls(steps * dt_ms / factor, values, 2 * np.diff(spectra.band_hz) * duration_s)
+        return cls(
+            steps * dt_ms / factor, values, 2 * np.diff(spectra.band_hz) * duration_s, reach_ms
+        )
 
     def evidence(self) -> Array:
         """Return the values weighted for summing over wells: a good, long tie counts most."""
         best = np.minimum(np.abs(self.values).max(1), 0.95)
         return self.values * (self.samples * best / (1 - best**2))[:, None]
 
+    def within(self, limit_ms: float) -> "Correlogram":
+        """Return the same with no lag beyond `limit_ms` allowed."""
+        return replace(self, limit_ms=limit_ms)
+
+    def log_prior(self) -> Array:
+        """Return how likely each lag is beforehand. It decides only what the data leave open."""
+        usual = -np.log1p((self.lags_ms / (0.25 * self.limit_ms + 1e-9)) ** 2)
+        return np.where(np.abs(self.lags_ms) <= self.limit_ms + 1e-9, usual, -np.inf)
+
+    def log_posterior(self, sign: float = 1.0) -> Array:
+        """Return how likely each lag is, with the wavelets' phase as it is."""
+        return sign * self.evidence().real.mean(0) + self.log_prior()
+
     def best_lag_ms(self) -> float:
         """Return the lag that fits best with the phase as it is."""
-        return float(self.lags_ms[np.argmax(self.evidence().real.sum(0))])
+        return float(self.lags_ms[np.argmax(self.log_posterior())])
 
 
-def joint_shifts(correlograms: Sequence[Correlogram], fixed: Sequence[bool]) -> Array:
+def shifts_for(correlograms: Sequence[Correlogram], either_sign: bool) -> Array:
+    """Return each well's shift for wavelets of known phase, whose polarity may be open."""
+    signs = (1, -1) if either_sign else (1,)
+    scores = np.array([[one.log_posterior(sign) for one in correlograms] for sign in signs])
+    return correlograms[0].lags_ms[scores[scores.max(2).sum(1).argmax()].argmax(1)]
+
+
+def joint_shifts(correlograms: Sequence[Correlogram]) -> Array:
     """Return each well's shift, given that a stack has one constant phase at all wells.
 
     The shifts maximise the envelope of the summed correlation, which centres the wavelets on
-    time zero. A `fixed` well stays where it is.
+    time zero.
     """
     evidence = np.array([correlogram.evidence() for correlogram in correlograms])
+    prior = np.array([correlogram.log_prior() for correlogram in correlograms])
     lags, wells = correlograms[0].lags_ms, np.arange(len(correlograms))
-    free = ~np.array(fixed)
-    index = np.where(free, np.abs(evidence).sum(1).argmax(1), len(lags) // 2)
+    index = (np.abs(evidence).mean(1) + prior).argmax(1)
     for _ in range(4):
-        for well in wells[free]:
+        for well in wells:
             others = evidence[wells, :, index].sum(0) - evidence[well, :, index[well]]
-            index[well] = np.abs(others[:, None] + evidence[well]).sum(0).argmax()
+            index[well] = (np.abs(others[:, None] + evidence[well]).mean(0) + prior[well]).argmax()
         # One well at a time cannot slide along the ridge where shift trades against phase.
-        moves = np.arange(-index.min(), len(lags) - index.max())
-        together = sum(evidence[well][:, index[well] + moves * free[well]] for well in wells)
-        index += moves[np.abs(together).sum(0).argmax()] * free
+        moved = index[:, None] + np.arange(-index.min(), len(lags) - index.max())
+        together = np.abs(sum(evidence[well][:, moved[well]] for well in wells)).mean(0)
+        index = moved[:, (together + np.take_along_axis(prior, moved, 1).sum(0)).argmax()]
     return lags[index]

@@ -6,7 +6,7 @@ import numpy as np
 
 from avokit.core.arrays import Array
 from avokit.core.signal import fill_gaps
-from avokit.rockphysics import gardner, greenberg_castagna
+from avokit.rockphysics import gardner, greenberg_castagna, quiet
 
 Curves = Mapping[str, Array]
 
@@ -14,7 +14,7 @@ _FEWEST_SAMPLES = 50
 _DERIVED_SCATTER = 0.002  # no shear log follows the other curves this closely
 _CHUNK = 100
 _WET = 0.8  # the laws are for brine, so pay must not correct them
-_REACH = np.array([0.3, 0.3])  # of a correction beyond the ln Vp and clay that it was fitted to
+_REACH = np.array([0.15, 0.3])  # of a correction beyond the ln Vp and clay that it was fitted to
 
 
 def predict(role: str, curves: Curves, donors: Sequence[Curves]) -> Array:
@@ -37,7 +37,7 @@ def predict(role: str, curves: Curves, donors: Sequence[Curves]) -> Array:
     centre, count = known.mean(0), len(misfit)
     spread = (known - centre).T @ (known - centre) / count + np.diag([0.05, 0.1]) ** 2
     slopes = np.linalg.solve(spread, (known - centre).T @ misfit / count)
-    inside = np.clip(features, known.min(0), known.max(0))
+    inside = np.clip(features, *np.percentile(known, [5, 95], axis=0))
     trust = np.exp(-0.5 * np.sum(((features - inside) / _REACH) ** 2, 1))
     corrected = law * np.exp(trust * (misfit.mean() + (inside - centre) @ slopes))
     return np.minimum(corrected, curves["vp"] / 1.42) if role == "vs" else corrected
@@ -50,18 +50,22 @@ def derived_shear(curves: Curves) -> Array:
         return derived
     present = np.flatnonzero(np.isfinite(curves["vs"] * curves["vp"]))
     speed, clay = _empirical("vs", curves)[1].T
+    telling = []
     for chunk in np.array_split(present, max(len(present) // _CHUNK, 1)):
         shear = np.log(curves["vs"][chunk])
-        if len(chunk) < 20 or shear.std() < 5 * _DERIVED_SCATTER:
+        if len(chunk) < 20:
             continue
         v, c = speed[chunk] - speed[chunk].mean(), clay[chunk]
         design = np.stack([v**0, v, v**2, v**3, c, c * v, c**2], 1)
         scatter = np.std(shear - design @ np.linalg.lstsq(design, shear, rcond=None)[0])
         derived[chunk] = scatter < _DERIVED_SCATTER
-    # A blocky log fits by chance here and there; a derived one fits in most places.
-    return derived if derived.sum() > 0.25 * len(present) else np.zeros_like(derived)
+        if shear.std() > 5 * _DERIVED_SCATTER:
+            telling.append(scatter < _DERIVED_SCATTER)
+    # A constant stretch fits anything, and a blocky log fits by chance here and there.
+    return derived & (sum(telling) > max(0.3 * len(telling), 2))
 
 
+@quiet()
 def _empirical(role: str, curves: Curves) -> tuple[Array, Array]:
     """Return the published law's value, and the features (sample, 2) that may correct it."""
     vp, clay = curves["vp"], _clay(curves)

@@ -18,8 +18,8 @@ from avokit.tie.pair import Pair
 from avokit.tie.spectra import Spectra
 
 FOLDS = 5
-_KNOT_STEP = 0.2  # in ln(1 + f / 10 Hz): band edges are sharper at low frequency
-_SMOOTH_OVER = 0.7  # likewise
+_KNOT_STEP = 0.17  # in ln(1 + f / 10 Hz): band edges are sharper at low frequency
+_SMOOTH_OVER = 0.5  # likewise
 _AMPLITUDE_FREEDOM = (0.05, 0.15, 0.4)
 _PHASE_FREEDOM = (0.02, 0.1, 0.3, 0.8)  # radians
 _STACK_LIKENESS_DEG = (5.0, 40.0, 300.0)

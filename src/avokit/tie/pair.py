@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import ndimage
 
 from avokit.core.arrays import Array
 from avokit.core.signal import correlation, fade_in
@@ -13,31 +14,40 @@ from avokit.modelling.convolution import convolve, linear_reflectivity
 from avokit.tie.extraction import WellSeismic
 from avokit.tie.timed import TimedWell
 
-_LOG_EDGE_MS = 30.0  # nearer its ends, a log misses reflections that the seismic has
+_LOG_EDGE_MS = 50.0  # nearer its ends, a log misses reflections that the seismic has
 _MUTE_EDGE_MS = 8.0
+_SHEAR_MATTERS = 0.2  # sin^2 of the angle at which a predicted Vs doubles the misfit
 
 
 @dataclass(frozen=True, eq=False)
 class Pair:
-    """`seismic` and `weight` are (stack, time); `reflectivity` is (stack, time - 1)."""
+    """`reflectivity` is (stack, time - 1), and the other arrays (stack, time).
+
+    `window` is where the tie is scored; `weight`, which fits use, also allows for fold and for
+    predicted Vs.
+    """
 
     seismic: Array
     reflectivity: Array
+    window: Array
     weight: Array
     time: TimeAxis
 
     @classmethod
     def of(cls, well: TimedWell, seismic: WellSeismic, time: TimeAxis, window: TimeAxis) -> "Pair":
-        """Weigh the samples that are logged, live and in the window by their fold."""
+        """Use the samples that are logged, live and in `window`."""
         samples = well.sample(time)
         reflectivity = linear_reflectivity(samples.log_elastic, seismic.angle_deg)
         in_window = np.zeros(time.count, bool)
         in_window[time.samples_of(window)] = True
-        weight = fade_in(samples.logged, round(_LOG_EDGE_MS / time.dt_ms))
-        weight = weight * fade_in((seismic.fold > 0) & in_window, round(_MUTE_EDGE_MS / time.dt_ms))
+        edge = round(min(_LOG_EDGE_MS / time.dt_ms, samples.logged.sum() / 6))
+        live = fade_in((seismic.fold > 0) & in_window, round(_MUTE_EDGE_MS / time.dt_ms))
+        scored = fade_in(samples.logged, edge) * live
+        predicted = ndimage.uniform_filter1d(1.0 - samples.measured[1], edge | 1)
+        shear_error = predicted * (np.sin(np.radians(seismic.angle_deg)) ** 2 / _SHEAR_MATTERS) ** 2
         # Part of the misfit is the logs', which no fold removes.
-        weight = weight * seismic.fold / (seismic.fold + 1)
-        return cls(seismic.amplitude, reflectivity, weight, time)
+        weight = scored * seismic.fold / (seismic.fold + 1) / (1 + shear_error)
+        return cls(seismic.amplitude, reflectivity, scored, weight, time)
 
     def synthetic(self, wavelets: Sequence[Wavelet]) -> Array:
         """Return the synthetic trace of each stack."""
@@ -49,9 +59,9 @@ class Pair:
 
     def match(self, synthetic: Array) -> Array:
         """Return the correlation of each stack with `synthetic` over the tie."""
-        return correlation(self.seismic, synthetic, self.weight)
+        return correlation(self.seismic, synthetic, self.window)
 
     @property
     def length_ms(self) -> float:
         """How much of the well takes part."""
-        return float(self.weight.any(0).sum() * self.time.dt_ms)
+        return float(self.window.max(0).sum() * self.time.dt_ms)

@@ -17,43 +17,68 @@ class WellTie:
     Attributes
     ----------
     well
-        The well after its shift.
+        The well after its shift, stretch and move.
     shift_ms
-        Added to the checkshots' times: positive moves the logs later.
+        The mean change to the checkshots' times: positive moves the logs later.
+    velocity_change
+        The largest relative change of interval velocity that stretch or tie points imply.
+    moved_bins
+        Rows and columns by which the search of nearby traces moved the well.
     seismic, synthetic, weight : arrays (stack, time)
         The traces along the path, and each sample's weight in the tie (zero outside it).
     correlation : array (stack,)
         In-sample, unless the well is blind.
     held_out_correlation : array (stack,)
         With each fifth of the logs predicted by wavelets fitted to the rest.
+    chance_correlation, poor
+        What unrelated logs could reach with the same freedom, and whether the tie fails to beat it.
     """
 
     well: TimedWell
     shift_ms: float
+    velocity_change: float
+    moved_bins: tuple[int, int]
     seismic: Array
     synthetic: Array
     weight: Array
     correlation: Array
     held_out_correlation: Array
+    chance_correlation: float
+    poor: bool
 
 
 @dataclass(frozen=True, eq=False)
 class Tie:
     """The wavelets of all stacks, and each well's tie on the samples of `time`.
 
-    `wavelet_error` is each wavelet's RMS error over its RMS amplitude.
+    Attributes
+    ----------
+    wavelet_error : array (stack,)
+        Each wavelet's RMS error over its RMS amplitude.
+    predictability : array (stack,)
+        The share of the seismic's energy that the synthetics explain, in-sample.
+    shift_error_ms
+        Standard error of the shift that could be traded for phase; zero if either was given.
     """
 
     wavelets: tuple[Wavelet, ...]
     wavelet_error: Array
+    predictability: Array
+    shift_error_ms: float
     stack_names: tuple[str, ...]
     ties: tuple[WellTie, ...]
     time: TimeAxis
 
     @property
+    def phase_error_deg(self) -> Array:
+        """Each wavelet's standard error of phase, given the shifts: half its error is in phase."""
+        return np.degrees(self.wavelet_error / np.sqrt(2))
+
+    @property
     def band_hz(self) -> tuple[float, float]:
         """The band in which the wavelets keep half their peak amplitude."""
-        low, high = np.median([wavelet.band_hz() for wavelet in self.wavelets], axis=0)
+        bands = [wavelet.band_hz() for wavelet in self.wavelets if wavelet.amplitude.any()]
+        low, high = np.median(bands, axis=0)
         return round(max(float(low), 2.0), 1), round(float(high), 1)
 
     @property

@@ -7,13 +7,14 @@ import numpy as np
 from scipy import fft, ndimage
 
 from avokit.core.arrays import Array
+from avokit.core.seismic import live_samples
 from avokit.core.signal import fade_in, power_spectrum, whitening_filter
 from avokit.core.wavelet import Wavelet
 from avokit.tie.pair import Pair
 
 _SPECTRUM_LAG_MS = 120.0
 _WHITENING_MS = 40.0
-_WHITENING_FLOOR = 0.05
+_WHITENING_FLOOR = 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,9 +36,12 @@ class Spectra:
         dt_ms = pairs[0].time.dt_ms
         frequency = fft.rfftfreq(2 * round(1024 / dt_ms), dt_ms / 1000)
         seismic = np.stack([pair.seismic for pair in pairs], 1)
-        level = ndimage.uniform_filter1d(seismic**2, round(400 / dt_ms) | 1).clip(0)
-        gain = 1 / np.sqrt(level + 1e-2 * level.mean((1, 2), keepdims=True) + 1e-300)
-        balanced = seismic * gain * fade_in(level > 0, round(40 / dt_ms))
+        # The spectrum changes with time, so only what lies in or near the ties is used.
+        tied = np.stack([pair.weight for pair in pairs], 1)
+        size = round(_SPECTRUM_LAG_MS / dt_ms) | 1
+        taper = fade_in(ndimage.maximum_filter1d(tied > 0, size) & live_samples(seismic), size)
+        balanced = seismic * taper
+        balanced /= np.sqrt(np.sum(balanced**2, (1, 2), keepdims=True) + 1e-300)
         power = np.array([power_spectrum(x, dt_ms, frequency, _SPECTRUM_LAG_MS) for x in balanced])
         mean = power.mean(0)
         inside = frequency[mean > 0.25 * mean.max()]

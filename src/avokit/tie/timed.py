@@ -155,9 +155,10 @@ def _time_well(well: Well, logs: Curves, donors: Sequence[Curves], grid: Grid) -
         )
     curves["vp"] = 1 / fill_gaps(1 / curves["vp"])
     for role, label in (("vs", "Vs"), ("density", "density")):
-        curves[role] = np.where(
-            measured[role], curves.get(role, missing), predict(role, curves, donors)
-        )
+        if not measured[role].all():
+            curves[role] = np.where(
+                measured[role], curves.get(role, missing), predict(role, curves, donors)
+            )
         if measured[role].mean() < 0.9:
             share = 100 * (1 - measured[role].mean())
             message = "Well %s: %s is predicted from Vp over %.0f %% of the sonic log."
@@ -165,7 +166,7 @@ def _time_well(well: Well, logs: Curves, donors: Sequence[Curves], grid: Grid) -
     measured["vs"] &= ~derived
     twt_ms, factor = calibrate_sonic(vertical[kept], curves["vp"], *_vertical_checkshots(well))
     curves["vp"], curves["vs"] = curves["vp"] * factor, curves["vs"] * factor
-    inline, crossline = _line_numbers(well, east[kept], north[kept], grid)
+    inline, crossline = line_numbers(well, east[kept], north[kept], grid)
     depths = well.logs.md_m[kept], vertical[kept] - (well.kb_m or 0.0)
     return TimedWell(well.name, *depths, twt_ms, inline, crossline, curves, measured, well.blind)
 
@@ -188,7 +189,7 @@ def _vertical_checkshots(well: Well) -> tuple[Array, Array, str]:
     if shots is None:
         raise InputError(
             f"Well {well.name} has nothing that ties depth to time. Give it checkshots or a "
-            "time-depth table."
+            "time-depth table, tie one of its tops to a horizon, or give velocities."
         )
     label, depth = f"{shots.source} (well {well.name})", np.asarray(shots.depth_m, float)
     if shots.depth == "md":
@@ -203,7 +204,8 @@ def _vertical_checkshots(well: Well) -> tuple[Array, Array, str]:
     return depth, np.asarray(shots.twt_ms, float), label
 
 
-def _line_numbers(well: Well, east: Array, north: Array, grid: Grid) -> tuple[Array, Array]:
+def line_numbers(well: Well, east: Array, north: Array, grid: Grid) -> tuple[Array, Array]:
+    """Return the inline and crossline of points given in m from the wellhead."""
     if grid.shape == (1, 1) and (grid.x is None or well.x is None):
         row = column = np.zeros_like(east)
     elif well.x is not None and well.y is not None:

@@ -3,31 +3,32 @@
 import difflib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 
 from avokit.background.framework import Framework
 from avokit.conditioning.coverage import stack_count, usable_angles
-from avokit.conditioning.stacking import split_angles, stack_angles
+from avokit.conditioning.flatness import warn_if_not_flat
+from avokit.conditioning.stacking import mute_angles, split_angles, stack_angles
 from avokit.conditioning.velocity import VelocityField
 from avokit.core.errors import InputError
 from avokit.core.grid import Grid
 from avokit.core.horizon import Horizon
 from avokit.core.seismic import stack_name
 from avokit.core.time import TimeAxis
+from avokit.core.wavelet import Wavelet
 from avokit.core.well import Well
-from avokit.io.checkshots import read_checkshots
-from avokit.io.deviation import read_deviation
 from avokit.io.horizons import read_horizon
 from avokit.io.segy import CubeReader, GatherReader, SegyOptions, StackFile, StackReader
 from avokit.io.velocity import read_velocity
-from avokit.io.wells import read_well
+from avokit.io.wavelets import read_wavelet
+from avokit.modelling.wavelets import ormsby, ricker, rotate
 from avokit.tie.extraction import check_reaches
 from avokit.tie.timed import TimedWell, time_wells
 from avokit.workflow import schema
 from avokit.workflow.job import given, input_files
+from avokit.workflow.wells import read_job_well, with_times
 
 _STACK_MARGIN_MS = 160.0  # for wavelets, shifts and trim windows at the edges
 _BEYOND_LOGS_MS = 50.0
@@ -50,6 +51,8 @@ class Inputs:
     time: TimeAxis
     stack_names: tuple[str, ...]
     ranges_deg: tuple[tuple[float, float], ...]
+    wavelets: tuple[Wavelet, ...]
+    background_cubes: tuple[CubeReader, ...]
 
     @property
     def grid(self) -> Grid:
@@ -85,10 +88,12 @@ def read_inputs(job: schema.Job) -> Inputs:
     wells, horizons = [], []
     for table in job.wells:
         with problems.noted():
-            wells.append(_read_well(table))
+            wells.append(read_job_well(table))
     for entry in job.horizons:
         with problems.noted():
-            horizons.append(read_horizon(entry.file, entry.label, **given(entry, "file", "name")))
+            horizons.append(
+                read_horizon(entry.file, entry.label, **given(entry, "file", "name", "layering"))
+            )
     with problems.noted():
         seismic = _open_seismic(job.seismic)
     problems.raise_any()
@@ -119,16 +124,30 @@ def _check_files_exist(job: schema.Job, problems: Problems) -> None:
             problems.messages.append(f"{path} ({key}): there is no such file. {remedy}")
 
 
-def _read_well(table: schema.Well) -> Well:
-    well = read_well(
-        table.logs, name=table.label, **given(table, "name", "logs", "checkshots", "deviation")
+def _given_wavelets(table: schema.Wavelet, dt_ms: float, stacks: int) -> tuple[Wavelet, ...]:
+    """Return the wavelet of each stack, if the job does not estimate them."""
+    if table.method == "ricker" and table.frequency_hz:
+        wavelets = [ricker(table.frequency_hz, dt_ms, table.length_ms)]
+    elif table.method == "ormsby" and table.corners_hz:
+        wavelets = [ormsby(table.corners_hz, dt_ms, table.length_ms)]
+    elif table.method == "file":
+        wavelets = [read_wavelet(entry.file, **given(entry, "file")) for entry in table.file]
+    else:
+        return ()
+    if len(wavelets) not in (1, stacks):
+        raise InputError(
+            f"wavelet.file lists {len(wavelets)} files for {stacks} stacks. Give one, or one each, "
+            "nearest first."
+        )
+    turned = tuple(rotate(w, table.phase_deg) if table.phase_deg else w for w in wavelets)
+    return turned * (stacks // len(wavelets))
+
+
+def _background_cubes(job: schema.Job) -> tuple[CubeReader, ...]:
+    volumes = job.background.ai, job.background.vpvs, job.background.density
+    return tuple(
+        CubeReader(volume.file, segy_options(job.seismic, volume)) for volume in volumes if volume
     )
-    named: dict[str, Any] = {"well": well.name}
-    if shots := table.checkshots:
-        well = replace(well, checkshots=read_checkshots(shots.file, **named | given(shots, "file")))
-    if path := table.deviation:
-        well = replace(well, deviation=read_deviation(path.file, **named | given(path, "file")))
-    return well
 
 
 def _open_seismic(table: schema.Seismic) -> GatherReader | StackReader:
@@ -156,7 +175,16 @@ def _fit_together(
     with problems.noted():
         reference = _open_reference(job.seismic, seismic)
     with problems.noted():
-        framework = Framework.build(horizons, grid)
+        framework = Framework.build(
+            horizons, grid, {entry.label: entry.layering for entry in job.horizons}
+        )
+    with problems.noted():
+        cubes = _background_cubes(job)
+    if any(well.checkshots is None for well in wells):
+        problems.raise_any()  # their times need the horizons or the velocities
+        wells = [
+            with_times(*pair, framework, velocity) for pair in zip(wells, job.wells, strict=True)
+        ]
     with problems.noted():
         timed = time_wells(wells, grid)
         window = _window(
@@ -191,6 +219,8 @@ def _fit_together(
         time,
         names,
         ranges,
+        _given_wavelets(job.wavelet, time.dt_ms, len(names)),
+        cubes,
     )
 
 
@@ -248,6 +278,9 @@ def _angle_ranges(
 ) -> tuple[tuple[float, float], ...]:
     """Return the stacks' angles, the defaults coming from a sample of the gathers."""
     samples = [reader.read(region, window) for region in reader.grid.patches(24)]
+    warn_if_not_flat(reader.read(region) for region in reader.grid.patches(2))
+    if table.mute:
+        samples = [mute_angles(gathers, velocity, table.mute) for gathers in samples]
     held, fold = usable_angles(samples, velocity)
     span = table.range or held
     ranges = tuple(split_angles(span, table.count or stack_count(span, fold)))

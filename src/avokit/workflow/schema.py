@@ -24,6 +24,10 @@ def _as_table(value: Any) -> Any:
     return {"file": value} if isinstance(value, str | Path) else value
 
 
+def _as_list(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else [value]
+
+
 def _lower(value: Any) -> Any:
     return value.lower() if isinstance(value, str) else value
 
@@ -35,6 +39,19 @@ Span = Annotated[tuple[float, float], AfterValidator(_ascending)]
 Angle = Annotated[float, Field(ge=0, le=70)]
 AngleSpan = Annotated[tuple[Angle, Angle], AfterValidator(_ascending)]
 Name = Annotated[str, Field(min_length=1, max_length=200, coerce_numbers_to_str=True)]
+ExtraCube = Literal[
+    "si",
+    "vp",
+    "vs",
+    "poisson",
+    "lambda_rho",
+    "mu_rho",
+    "resolution",
+    "synthetics",
+    "residuals",
+    "intercept",
+    "gradient",
+]
 FileOrTable = BeforeValidator(_as_table)
 AnyCase = BeforeValidator(_lower)
 
@@ -100,12 +117,13 @@ class Output(Schema):
     """[output]."""
 
     directory: JobPath = Field(Path("out"), validate_default=True)
+    cubes: tuple[Annotated[ExtraCube, AnyCase], ...] = ()
 
 
 class Trim(Schema):
     """[trim]."""
 
-    enabled: bool = True
+    enabled: bool | None = None
     window_ms: Positive | None = None
     step_ms: Positive | None = None
     max_shift_ms: Positive | None = None
@@ -117,6 +135,7 @@ class Angles(Schema):
 
     range: AngleSpan | None = None
     count: Annotated[int, Field(ge=1, le=40)] | None = None
+    mute: Angle | None = None
 
 
 class CheckshotFile(Schema):
@@ -142,6 +161,21 @@ class DeviationFile(Schema):
     depth_unit: str | None = None
 
 
+class Anchor(Schema):
+    """A well top that is tied to a horizon, for a well without checkshots."""
+
+    horizon: Name
+    md_m: float | None = None
+    tops: JobPath | None = None
+    top: Name | None = None
+
+    @model_validator(mode="after")
+    def _one_depth(self) -> Self:
+        if (self.md_m is None) == (self.tops is None):
+            raise ValueError("give either the top's md_m, or the file of tops")
+        return self
+
+
 class Well(Schema):
     """One [[wells]]."""
 
@@ -157,6 +191,16 @@ class Well(Schema):
     crossline: float | None = None
     kb_m: float | None = None
     blind: bool = False
+    anchor: Anchor | None = None
+    shift_ms: float | None = None
+    tie_points: tuple[tuple[float, float], ...] = ()
+
+    @model_validator(mode="after")
+    def _one_way_to_time(self) -> Self:
+        for first, second in (("checkshots", "anchor"), ("shift_ms", "tie_points")):
+            if getattr(self, first) is not None and getattr(self, second):
+                raise ValueError(f"give {first} or {second}, not both")
+        return self
 
     @property
     def label(self) -> str:
@@ -172,6 +216,7 @@ class Horizon(Schema):
     columns: tuple[str, ...] | None = None
     time_unit: str | None = None
     select: str | None = None
+    layering: Annotated[Literal["proportional", "top", "base"], AnyCase] = "proportional"
 
     @property
     def label(self) -> str:
@@ -183,20 +228,68 @@ class Tie(Schema):
     """[tie]."""
 
     max_shift_ms: Annotated[float, Field(ge=0, le=500)] | None = None
+    stretch: Annotated[float, Field(ge=0, le=0.5)] = 0.0
+    search_bins: Annotated[int, Field(ge=0, le=10)] = 0
+
+
+class WaveletFile(Schema):
+    """A wavelet, with its sampling if the file holds amplitudes alone."""
+
+    file: JobPath
+    dt_ms: Positive | None = None
+    first_ms: float | None = None
 
 
 class Wavelet(Schema):
     """[wavelet]."""
 
-    method: Annotated[Literal["least_squares", "constant_phase"], AnyCase] = "least_squares"
+    method: Annotated[
+        Literal[
+            "least_squares", "constant_phase", "white", "statistical", "file", "ricker", "ormsby"
+        ],
+        AnyCase,
+    ] = "least_squares"
     length_ms: Annotated[float, Field(ge=20, le=1000)] | None = None
     window_ms: Span | None = None
+    wells: tuple[Name, ...] = ()
+    phase_deg: float | None = None
+    frequency_hz: Positive | None = None
+    corners_hz: tuple[float, float, float, float] | None = None
+    file: Annotated[tuple[Annotated[WaveletFile, FileOrTable], ...], BeforeValidator(_as_list)] = ()
+    rescale: bool = True
+
+    @model_validator(mode="after")
+    def _suits_method(self) -> Self:
+        for method, key in (("ricker", "frequency_hz"), ("ormsby", "corners_hz"), ("file", "file")):
+            if self.method == method and not getattr(self, key):
+                raise ValueError(f'method = "{method}" needs {key}')
+        if self.file and "method" not in self.model_fields_set:
+            raise ValueError('a file is used only with method = "file"')
+        if self.phase_deg is not None and self.method in (
+            "least_squares",
+            "constant_phase",
+            "white",
+        ):
+            raise ValueError(f'method = "{self.method}" finds the phase, so it takes no phase_deg')
+        return self
 
 
 class Background(Schema):
     """[background]."""
 
     high_cut_hz: Annotated[tuple[Positive, Positive], AfterValidator(_ascending)] | None = None
+    interpolation: Annotated[Literal["kriging", "inverse_distance"], AnyCase] = "kriging"
+    range_m: Positive | None = None
+    use_velocity: bool = True
+    ai: Annotated[Volume | None, FileOrTable] = None
+    vpvs: Annotated[Volume | None, FileOrTable] = None
+    density: Annotated[Volume | None, FileOrTable] = None
+
+    @model_validator(mode="after")
+    def _all_or_none(self) -> Self:
+        if 0 < [self.ai, self.vpvs, self.density].count(None) < 3:
+            raise ValueError("give all three of ai, vpvs and density, or none")
+        return self
 
 
 class Inversion(Schema):
@@ -207,7 +300,10 @@ class Inversion(Schema):
     physics: Annotated[Literal["aki_richards", "zoeppritz"], AnyCase] = "aki_richards"
     blocky: bool = False
     facies: bool = True
+    constrain_density: bool = True
     tolerance: Annotated[float, Field(gt=0, le=1)] = 0.05
+    realisations: Annotated[int, Field(ge=0, le=1000)] = 0
+    seed: Annotated[int, Field(ge=0)] = 0
 
 
 class Template(Schema):
@@ -251,6 +347,19 @@ class Job(Schema):
         ):
             if twice := next((name for name in names if names.count(name) > 1), None):
                 raise ValueError(f"two {what} are named {twice}; give each its own name")
+        for name in self.wavelet.wells:
+            if name not in (well.label for well in self.wells if not well.blind):
+                raise ValueError(
+                    f"wavelet.wells names {name}, which is blind or not among the wells"
+                )
+        for well in self.wells:
+            if well.anchor and well.anchor.horizon not in (
+                horizon.label for horizon in self.horizons
+            ):
+                raise ValueError(
+                    f"well {well.label} is anchored to {well.anchor.horizon}, which is not among "
+                    "the horizons"
+                )
         if all(well.blind for well in self.wells):
             raise ValueError("every well is blind, but at least one must inform the wavelets")
         return self

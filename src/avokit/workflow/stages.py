@@ -1,7 +1,7 @@
 """The five stages of a job."""
 
 import logging
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -17,6 +17,7 @@ from avokit.io.wavelets import write_wavelet
 from avokit.tie.extraction import WellPath
 from avokit.workflow import steps, volumes
 from avokit.workflow.executors import Executor, Task
+from avokit.workflow.extras import Extras, Labels
 from avokit.workflow.names import file_names
 from avokit.workflow.record import Record
 from avokit.workflow.scores import WellResult
@@ -26,7 +27,6 @@ from avokit.workflow.tiles import tile_regions
 logger = logging.getLogger(__name__)
 
 Progress = Callable[[str, int, int], None]  # stage, tiles done, tiles in all
-Labels = Mapping[str, tuple[str, str]]  # published name to property and unit
 
 _MNEMONICS = ("AI", "VPVS", "RHOB")
 _LAS_UNITS = ("m/s*g/cm3", "", "g/cm3")
@@ -89,6 +89,8 @@ class Stages:
             f"{name}_std": (f"{LABELS[name]} standard deviation", UNITS[name])
             for name in PROPERTIES
         }
+        extras = Extras.of(record.inputs.job)
+        labels |= extras.labels(record.stacks.names)
         if inverter.facies:
             names = inverter.facies.names
             labels["facies"] = (
@@ -100,6 +102,7 @@ class Stages:
         task = partial(
             volumes.invert_task,
             inverter,
+            extras,
             record.stacks,
             record.background,
             self._cubes(labels, window),

@@ -1,6 +1,9 @@
 """A job's settings handed to the public steps. `run` and `scan` both go through here."""
 
+from typing import cast
+
 from avokit.background.base import Background
+from avokit.background.given import background_from_cubes
 from avokit.background.model import build_background
 from avokit.conditioning.trim import Trim
 from avokit.core.seismic import StackSource
@@ -9,7 +12,7 @@ from avokit.interpretation.template import Template
 from avokit.inversion.inverter import Inverter, Options
 from avokit.io.segy import GatherReader
 from avokit.tie.result import Tie
-from avokit.tie.tying import tie_wells
+from avokit.tie.tying import Method, tie_wells
 from avokit.workflow.inputs import Inputs
 from avokit.workflow.job import given
 from avokit.workflow.volumes import Conditioning
@@ -18,38 +21,38 @@ from avokit.workflow.volumes import Conditioning
 def conditioning(inputs: Inputs) -> Conditioning:
     """Return the job's way from its seismic to angle stacks."""
     table = inputs.job.trim
-    trim = (
-        Trim(**given(table, "enabled"))
-        if table.enabled and isinstance(inputs.seismic, GatherReader)
-        else None
-    )
+    enabled = isinstance(inputs.seismic, GatherReader) if table.enabled is None else table.enabled
+    trim = Trim(**given(table, "enabled")) if enabled else None
+    sources = inputs.seismic, inputs.velocity, inputs.reference
     return Conditioning(
-        inputs.seismic,
-        inputs.velocity,
-        inputs.reference,
-        trim,
-        inputs.stack_names,
-        inputs.ranges_deg,
-        inputs.time,
+        *sources, trim, inputs.job.angles.mute, inputs.stack_names, inputs.ranges_deg, inputs.time
     )
 
 
 def tie(inputs: Inputs, stacks: StackSource) -> Tie:
     """Tie the job's wells."""
-    job, window = inputs.job, inputs.tie_window
+    table, window = inputs.job.wavelet, inputs.tie_window
     return tie_wells(
         inputs.wells,
         stacks,
         window_ms=(window.start_ms, window.end_ms),
-        wavelet=job.wavelet.method,
-        length_ms=job.wavelet.length_ms,
-        **given(job.tie),
+        wavelet=inputs.wavelets or cast(Method, table.method),
+        length_ms=table.length_ms,
+        phase_deg=table.phase_deg,
+        rescale=table.rescale,
+        wavelet_wells=table.wells,
+        **given(inputs.job.tie),
     )
 
 
 def background(inputs: Inputs, tied: Tie) -> Background:
-    """Build the job's low-frequency model."""
-    return build_background(tied, inputs.grid, inputs.framework, **given(inputs.job.background))
+    """Build the job's low-frequency model, or take its own cubes."""
+    table, survey = inputs.job.background, (tied, inputs.grid, inputs.framework)
+    if inputs.background_cubes:
+        ai, vpvs, density = inputs.background_cubes
+        return background_from_cubes(ai, vpvs, density, *survey, high_cut_hz=table.high_cut_hz)
+    velocity = inputs.velocity if table.use_velocity else None
+    return build_background(*survey, velocity=velocity, **given(table, "use_velocity"))
 
 
 def template(inputs: Inputs) -> Template | None:
@@ -62,6 +65,6 @@ def inverter(
     inputs: Inputs, stacks: StackSource, tied: Tie, model: Background, rocks: Template | None
 ) -> Inverter:
     """Plan the job's inversion."""
-    options = Options(**given(inputs.job.inversion, "window_ms"))
+    options = Options(**given(inputs.job.inversion, "window_ms", "realisations", "seed"))
     planned = Inverter.plan(stacks, tied, model, inputs.window, options)
     return planned.with_template(rocks) if rocks else planned

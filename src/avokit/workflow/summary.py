@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from avokit.background.model import CarriedBackground
 from avokit.core.elastic import PROPERTIES
 from avokit.core.time import TimeAxis
 from avokit.workflow.record import Record
@@ -31,8 +32,16 @@ def summarise(record: Record) -> dict[str, Any]:
     }
     if record.tie:
         summary["band_hz"] = record.tie.band_hz
+        summary["shift_error_ms"] = round(record.tie.shift_error_ms, 2)
+    if isinstance(record.background, CarriedBackground) and record.background.guide:
+        summary["velocity_reliability"] = round(record.background.guide.reliability, 2)
     if record.inverter:
         summary["clipped_samples"] = dict(zip(PROPERTIES, record.totals["clipped"], strict=True))
+        summary["resolution"] = {
+            name: round(share, 3) for name, share in record.inverter.resolved.items()
+        }
+        pooling = record.inverter.feed.pooling
+        summary["lateral_range_bins"] = pooling.range_bins if pooling else (0, 0)
         summary["prior_correlation"] = _rounded(record.inverter.prior.correlation)
     if names:
         shares = _rounded(np.divide(record.totals["counts"], sum(record.totals["counts"])), 4)
@@ -47,13 +56,13 @@ def _stacks(record: Record) -> dict[str, Any]:
         for name, pair in zip(inputs.stack_names, inputs.ranges_deg, strict=True)
     }
     if tie := record.tie:
-        for stack, wavelet, error in zip(
-            stacks.values(), tie.wavelets, tie.wavelet_error, strict=True
-        ):
+        for index, (stack, wavelet) in enumerate(zip(stacks.values(), tie.wavelets, strict=True)):
             stack["wavelet"] = {
                 "phase_deg": round(wavelet.phase_deg, 1),
                 "band_hz": _rounded(wavelet.band_hz(), 1),
-                "relative_error": _rounded(error),
+                "relative_error": _rounded(tie.wavelet_error[index]),
+                "phase_error_deg": _rounded(tie.phase_error_deg[index], 1),
+                "predictability": _rounded(tie.predictability[index]),
             }
     return stacks
 
@@ -68,6 +77,10 @@ def _wells(record: Record) -> dict[str, Any]:
             "in_sample": not tie.well.blind,
             "shift_ms": round(tie.shift_ms, 2),
             "tie_correlation": _rounded(tie.correlation),
+            "largest_velocity_change": round(tie.velocity_change, 3),
+            "moved_bins": tie.moved_bins,
+            "poor_tie": tie.poor,
+            "chance_correlation": round(tie.chance_correlation, 3),
             "held_out_tie_correlation": _rounded(tie.held_out_correlation),
         }
     for result in record.wells:
@@ -91,6 +104,8 @@ def _settings(record: Record) -> dict[str, Any]:
         settings["wavelet"]["length_ms"] = record.tie.wavelets[0].length_ms
     if record.background:
         settings["background"]["high_cut_hz"] = record.background.high_cut_hz
+    if isinstance(record.background, CarriedBackground):
+        settings["background"]["range_m"] = round(record.background.weights.range_m)
     return settings
 
 

@@ -11,16 +11,17 @@ from typing import Any
 import numpy as np
 
 from avokit.background.base import Background
-from avokit.conditioning.stacking import stack_angles
-from avokit.conditioning.trim import Trim, apply_trim, measure_trim
+from avokit.conditioning.stacking import mute_angles, stack_angles
+from avokit.conditioning.trim import Trim, align_stacks, apply_trim, measure_trim
 from avokit.conditioning.velocity import VelocityField
 from avokit.core.elastic import PROPERTIES
 from avokit.core.grid import Grid, Region, within
-from avokit.core.seismic import AngleStacks, Gathers
+from avokit.core.seismic import AngleStacks, Cube, Gathers
 from avokit.core.time import TimeAxis
 from avokit.inversion.inverter import Inverter
 from avokit.io.segy import CubeFile, CubeReader, GatherReader, StackReader
 from avokit.workflow.executors import Task
+from avokit.workflow.extras import Extras
 from avokit.workflow.names import file_names
 
 Files = Mapping[str, CubeFile]
@@ -76,6 +77,7 @@ class Conditioning:
     velocity: VelocityField | None
     reference: CubeReader | None
     trim: Trim | None
+    mute_deg: float | None
     names: tuple[str, ...]
     ranges_deg: tuple[tuple[float, float], ...]
     time: TimeAxis
@@ -106,17 +108,24 @@ class Conditioning:
         assert isinstance(self.seismic, GatherReader)
         wider = self.grid.widen(region, self.halo)
         around, inner = self.seismic.read(wider, self.time), within(region, wider)
+        if self.mute_deg:
+            around = mute_angles(around, self.velocity, self.mute_deg)
         if self.trim is None:
             return around, around
-        pilot = self.reference.read_on(around.grid, self.time) if self.reference else None
-        delay = measure_trim(around, self.trim, pilot)[inner]
+        delay = measure_trim(around, self.trim, self._pilot(wider))[inner]
         return around.read(inner), apply_trim(around.read(inner), delay, self.trim)
 
     def read(self, region: Region) -> AngleStacks:
         """Return the stacks in `region`."""
-        if isinstance(self.seismic, StackReader):
-            return self.seismic.read(region, self.time)
-        return stack_angles(self.gathers(region)[1], self.velocity, self.ranges_deg)
+        if isinstance(self.seismic, GatherReader):
+            return stack_angles(self.gathers(region)[1], self.velocity, self.ranges_deg)
+        wider = self.grid.widen(region, self.halo)
+        stacks = self.seismic.read(wider, self.time)
+        aligned = align_stacks(stacks, self.trim, self._pilot(wider)) if self.trim else stacks
+        return aligned.read(within(region, wider))
+
+    def _pilot(self, region: Region) -> Cube | None:
+        return self.reference.read_on(self.grid[region], self.time) if self.reference else None
 
 
 def stack_task(source: Conditioning, target: StoredStacks, region: Region) -> Task:
@@ -131,12 +140,19 @@ def background_task(background: Background, files: Files, region: Region) -> Tas
 
 
 def invert_task(
-    inverter: Inverter, stacks: StoredStacks, background: Background, files: Files, region: Region
+    inverter: Inverter,
+    extras: Extras,
+    stacks: StoredStacks,
+    background: Background,
+    files: Files,
+    region: Region,
 ) -> Task:
     """Return the work that inverts one tile."""
     wider = stacks.grid.widen(region, inverter.halo)
     sources = stacks.piece(wider), background.piece(wider)
-    return partial(_invert, inverter, *sources, within(region, wider), _pieces(files, region))
+    return partial(
+        _invert, inverter, extras, *sources, within(region, wider), _pieces(files, region)
+    )
 
 
 def _pieces(files: Files, region: Region) -> Files:
@@ -156,12 +172,21 @@ def _background(background: Background, files: Files) -> dict[str, Any]:
 
 
 def _invert(
-    inverter: Inverter, stacks: StoredStacks, background: Background, region: Region, files: Files
+    inverter: Inverter,
+    extras: Extras,
+    stacks: StoredStacks,
+    background: Background,
+    region: Region,
+    files: Files,
 ) -> dict[str, Any]:
     result = inverter.invert(stacks, background, region)
     for name in PROPERTIES:
         files[name].write(result.grid.whole, result.cube(name).values)
         files[f"{name}_std"].write(result.grid.whole, result.std(name).values)
+    for name, values in zip(
+        extras.labels(stacks.names), extras.values(result, stacks, region), strict=True
+    ):
+        files[name].write(result.grid.whole, values)
     counts = {"clipped": result.clipped.tolist()}
     if facies := result.facies:
         files["facies"].write(result.grid.whole, facies.codes.values)

@@ -159,7 +159,7 @@ def invert_wedge(wedge: Wedge, **options: Any) -> WedgeResult:
     """
     stacks = wedge.stacks
     grid, time = stacks.grid, stacks.time
-    tie = tie_wells([wedge.well], stacks, wavelet=wedge.wavelet, max_shift_ms=time.dt_ms)
+    tie = tie_wells([wedge.well], stacks, wavelet=wedge.wavelet, rescale=False, max_shift_ms=0)
     ai, vpvs, density = (
         Cube(np.full((*grid.shape, time.count), value), grid, time)
         for value in np.exp(wedge.log_elastic[:, 0])

@@ -26,7 +26,6 @@ _NARROW_BAND = 85.0  # percent of the logs inside a 95 % band
 def verdict(run: Run) -> Iterator[Block]:
     """Say what was inverted, how it matches the wells, what is resolved, and every warning."""
     yield Text(_scope(run))
-    yield from _weak_ties(run)
     if run.record.inverter:
         blind = [result for result in run.record.wells if result.well.blind]
         used = [result for result in run.record.wells if not result.well.blind]
@@ -76,19 +75,6 @@ def _scope(run: Run) -> str:
         f"The data are {data}, guided by {guides}."
         + (f" The result was classified as {classes}." if classes else "")
     )
-
-
-def _weak_ties(run: Run) -> Iterator[Text]:
-    for name, well in run.summary["wells"].items():
-        known = [r for r in well["held_out_tie_correlation"] if r is not None]
-        if known and np.mean(known) < _WEAK_CORRELATION:
-            risk = "Its scores say little." if well["blind"] else "The result rests on this tie."
-            yield Text(
-                f"Its synthetic correlates at {np.mean(known):.2f} where the wavelets were not "
-                f"fitted. {risk} Check its position, checkshots and logs.",
-                "poor",
-                f"Well {name} matches the seismic poorly.",
-            )
 
 
 def _blind_test(run: Run, blind: Sequence[WellResult]) -> Iterator[Text]:

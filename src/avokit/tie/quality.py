@@ -1,0 +1,116 @@
+"""Whether a tie can be believed."""
+
+import logging
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import special
+
+from avokit.core.arrays import Array
+from avokit.tie.alignment import Correlogram
+from avokit.tie.result import Tie, WellTie
+
+logger = logging.getLogger(__name__)
+
+_POOREST = 0.45  # below this a tie is poor however long it is
+_MUCH_WORSE = 0.25
+_ODD_PHASE_DEG, _ODD_SCALE = 45.0, 1.7
+_VAGUE_PHASE_DEG = 25.0
+
+
+def chance_correlation(
+    length_ms: float, bandwidth_hz: float, trials: float, freedoms: int
+) -> float:
+    """Return the correlation that unrelated logs reach once in a hundred tries.
+
+    They too get the best of `trials` shifts and traces, and `freedoms` fitted numbers.
+    """
+    samples = 2e-3 * bandwidth_hz * length_ms
+    spare = max(samples - freedoms, 1)
+    return float(np.sqrt(special.betainccinv(freedoms / 2, spare / 2, 0.01 / max(trials, 1))))
+
+
+def is_poor(held_out: Array, chance: float) -> bool:
+    """Return True if the stacks' mean held-out correlation is no better than chance, or low."""
+    return not mean_correlation(held_out) >= max(chance, _POOREST)
+
+
+def mean_correlation(correlations: Array) -> float:
+    """Return the mean over the stacks that have a tie; zero if none has."""
+    known = correlations[np.isfinite(correlations)]
+    return float(known.mean()) if len(known) else 0.0
+
+
+def shift_error_ms(
+    ties: Sequence[WellTie], lengths_ms: Sequence[float], bandwidth_hz: float
+) -> float:
+    """Return the standard error of a shift that is common to the wells, when the phase is free.
+
+    Only the envelope tells the two apart, so the error falls with the bandwidth (White, 1980).
+    """
+    width = bandwidth_hz / 1000
+    squared = np.clip([mean_correlation(tie.correlation) for tie in ties], 0.01, 0.99) ** 2
+    evidence = np.sum(2 * width * np.array(lengths_ms) * squared / (1 - squared))
+    return float(np.sqrt(12 / evidence) / (2 * np.pi * width))
+
+
+def warn_about(tie: Tie, correlograms: Sequence[Correlogram], limits_ms: Sequence[float]) -> None:
+    """Name each well whose tie is poor, or disagrees with the wavelets or the other wells."""
+    best = max(mean_correlation(one.held_out_correlation) for one in tie.ties)
+    for one, correlogram, limit in zip(tie.ties, correlograms, limits_ms, strict=True):
+        name, own = one.well.name, mean_correlation(one.held_out_correlation)
+        strongest = np.abs(correlogram.evidence().sum(0)).argmax()
+        turned = float(np.degrees(np.angle(correlogram.evidence()[:, strongest].sum())))
+        possible = float(np.abs(correlogram.values[:, strongest].mean()))
+        if abs(turned) > _ODD_PHASE_DEG and possible > max(one.chance_correlation, own + 0.05):
+            logger.warning(
+                "Well %s would tie better with the wavelets rotated by %+.0f degrees. Check the "
+                "wavelets' phase, and this well's logs and checkshots.",
+                name,
+                turned,
+            )
+        if one.poor:
+            logger.warning(
+                "Well %s ties poorly: its held-out correlation is %.2f, and unrelated logs could "
+                "reach %.2f. Check its position, checkshots and logs%s.",
+                name,
+                own,
+                one.chance_correlation,
+                "" if one.well.blind else ", or set blind = true so that it informs nothing",
+            )
+        elif own < best - _MUCH_WORSE:
+            logger.warning(
+                "Well %s ties much worse than the best well: %.2f against %.2f.", name, own, best
+            )
+        elif not 1 / _ODD_SCALE < (scale := _scale(one)) < _ODD_SCALE:
+            logger.warning(
+                "At well %s the seismic is %.2f times as strong as the wavelets predict.",
+                name,
+                scale,
+            )
+        if limit and abs(one.shift_ms) > 0.95 * limit:
+            logger.warning(
+                "Well %s was shifted by all that max_shift_ms allows, %g ms. Raise it.", name, limit
+            )
+    phase_deg = 0.18 * sum(tie.band_hz) * tie.shift_error_ms
+    if phase_deg > _VAGUE_PHASE_DEG:
+        logger.warning(
+            "The ties cannot tell a shift from a phase rotation to better than %.1f ms, or %.0f "
+            "degrees, "
+            "so events in the result may be that far from the seismic's. Set shift_ms if it is "
+            "known.",
+            tie.shift_error_ms,
+            min(phase_deg, 180),
+        )
+    for index, name in enumerate(tie.stack_names):
+        if not any(one.weight[index].any() for one in tie.ties if not one.well.blind):
+            logger.warning(
+                "Stack %s has no live samples at any well's logs, so it is not used.", name
+            )
+
+
+def _scale(tie: WellTie) -> float:
+    return float(
+        np.sum(tie.weight * tie.seismic * tie.synthetic)
+        / (np.sum(tie.weight * tie.synthetic**2) + 1e-300)
+    )
