@@ -48,7 +48,7 @@ class VelocityGuide:
         grid: Grid,
         time: TimeAxis,
     ) -> tuple["VelocityGuide", Array]:
-        """Return the guide, and its values (well, time). `logs` (well, 3, time) lack their trend."""
+        """Return the guide and its values (well, time), from detrended logs (well, 3, time)."""
         bare = cls(field, time, np.zeros(time.count), np.zeros(3), 0.0)
         paths = [WellPath.through(well, grid, time) for well in wells]
         along = np.array(

@@ -39,7 +39,7 @@ def warn_if_not_flat(samples: Iterable[Gathers]) -> None:
 
 
 def _votes(traces: Array, offsets: Array, time: TimeAxis) -> Array:
-    """Return in how many windows the events are clearly flat, and in how many clearly hyperbolic."""
+    """Return in how many windows events are clearly flat, and in how many clearly hyperbolic."""
     if len(traces) < 6:
         return np.zeros(2)
     size = round(_WINDOW_MS / time.dt_ms) | 1

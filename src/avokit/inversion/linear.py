@@ -18,6 +18,7 @@ from avokit.inversion.likelihood import Likelihood, Sensitivity
 logger = logging.getLogger(__name__)
 
 _MOST_ITERATIONS = 300
+_SAFETY = 0.5  # the remainder only estimates the error
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,7 +104,7 @@ class LinearSolver:
         direction = inverse * remainder
         energy = _dot(remainder, direction)
         for _ in range(_MOST_ITERATIONS):
-            going = energy[:, 0] > tolerance**2 * len(self.signal)
+            going = energy[:, 0] > _SAFETY * tolerance**2 * len(self.signal)
             if not going.all():
                 active, remainder, direction, energy, inverse = (
                     values[going] for values in (active, remainder, direction, energy, inverse)

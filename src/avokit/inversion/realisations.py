@@ -23,7 +23,7 @@ _CALIBRATION_DRAWS = 300
 
 @dataclass(frozen=True, eq=False)
 class ErrorField:
-    """Draws errors of unit variance, with the posterior's correlations between times and properties.
+    """Draws errors of unit variance, correlated in time and property as the posterior is.
 
     `spacing` is the narrow lattice's, in inline and crossline numbers.
     """

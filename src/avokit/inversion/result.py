@@ -68,7 +68,7 @@ class Inversion(ElasticCubes):
     def resolution(self, name: str) -> Cube:
         """Return the share of a property's prior variance that the seismic removes, from 0 to 1.
 
-        It counts all frequencies, and what a property gains through its correlation with the others.
+        It counts all frequencies, and what a property gains by correlation with the others.
         """
         index, values = _index(name), np.zeros(self.log_std[:, :, 0].shape, np.float32)
         prior = self.inverter.solver.prior_variance(self.estimate.doubt)[:, index]
@@ -92,7 +92,7 @@ class Inversion(ElasticCubes):
     def realisation(self, number: int, seed: int = 0) -> ElasticCubes:
         """Return one draw from the posterior; the same number and seed give the same cubes.
 
-        Draws are Gaussian about the result with its standard deviations, so they do not show beds.
+        Draws are Gaussian about the result, with its standard deviations; they add no beds.
         """
         values = self.log_elastic + self.log_std * self.inverter.errors.draw(
             self.grid, seed, number

@@ -152,7 +152,7 @@ class TraceSolver:
         )
 
     def draw_errors(self, generators: Sequence[np.random.Generator]) -> Array:
-        """Return one error (3, time) of the typical trace, within the solved band, per generator."""
+        """Return per generator an error (3, time) of the typical trace, in the solved band."""
         errors = np.zeros((len(generators), 3, self.time.count), np.float32)
         for window in self.windows:
             signal = window.solver.signal

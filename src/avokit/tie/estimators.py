@@ -73,7 +73,7 @@ def white(pairs: Sequence[Pair], spectra: Spectra, length_ms: float) -> tuple[li
 def statistical(
     pairs: Sequence[Pair], spectra: Spectra, length_ms: float, phase_deg: float | None
 ) -> tuple[list[Wavelet], Array]:
-    """Return the seismic's own spectrum, at one phase for all stacks: the given one or the wells'."""
+    """Return the seismic's own spectra at one phase: the given one, or the wells'."""
     shapes = spectra.zero_phase(length_ms)
     if phase_deg is None:
         along, across = (_projections(pairs, [rotate(w, turn) for w in shapes]) for turn in (0, 90))

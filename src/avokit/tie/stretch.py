@@ -10,7 +10,7 @@ from avokit.tie.pair import Pair
 from avokit.tie.spectra import Spectra
 
 KNOT_MS = 120.0  # several periods, so that single loops cannot be dragged into place
-_STEPS = 6
+_STEPS = 10
 
 
 def find_stretch(
@@ -36,6 +36,8 @@ def find_stretch(
     damping = np.diag(np.r_[np.full(len(knots), 1.5 / largest), 0.1])
     seismic = CubicSpline(times, spectra.whiten(pair.seismic), axis=1)
     synthetic, terms = spectra.whiten(pair.synthetic(wavelets)), np.zeros(len(shapes))
+    # The synthetic's slope stands in for the seismic's, whose noise would slow every step.
+    rising = CubicSpline(times, synthetic, axis=1)(times, 1)
     # Stacks see the same layers, so together they hold little more than one stack's samples.
     independent = (
         2e-3 * (spectra.band_hz[1] - spectra.band_hz[0]) * pair.time.dt_ms / np.sqrt(len(synthetic))
@@ -47,7 +49,7 @@ def find_stretch(
             pair.window.sum(1, keepdims=True) + 1e-9
         )
         root = np.sqrt(independent * pair.weight / (variance + 1e-300))
-        design = ((root * seismic(read_at, 1))[..., None] * shapes.T).reshape(-1, len(shapes))
+        design = ((root * rising)[..., None] * shapes.T).reshape(-1, len(shapes))
         wanted = (root * residual).ravel() + design @ terms
         terms = lsq_linear(np.vstack([design, damping]), np.r_[wanted, 0 * terms], bounds, "bvls").x
     return terms @ shapes
