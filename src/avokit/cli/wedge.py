@@ -34,6 +34,10 @@ def wedge(
     max_thickness_ms: Annotated[
         float | None, Option(help="The largest two-way thickness.", show_default="1.2 periods")
     ] = None,
+    physics: Annotated[str, Option(help="aki_richards or zoeppritz.")] = "aki_richards",
+    blocky: Annotated[bool, Option(help="Prefer sharp layers.")] = False,
+    lateral: Annotated[bool, Option(help="Couple neighbouring traces.")] = True,
+    facies: Annotated[bool, Option(help="Give the inversion the two rocks as classes.")] = False,
 ) -> None:
     """Model a sand wedge in shale, invert it, and report tuning and the thinnest bed recovered."""
     from avokit.modelling.wedge import WedgeDefinition, make_wedge
@@ -51,7 +55,9 @@ def wedge(
     }
     given = {name: value for name, value in options.items() if value is not None}
     chosen = read_wedge_definition(definition, **given) if definition else WedgeDefinition(**given)
-    result = invert_wedge(make_wedge(chosen))
+    result = invert_wedge(
+        make_wedge(chosen), physics=physics, blocky=blocky, lateral=lateral, facies=facies
+    )
     figure, summary = result.write(output)
     typer.echo(f"{result}\nWrote {figure} and {summary}")
 

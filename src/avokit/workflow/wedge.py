@@ -12,6 +12,8 @@ from avokit.core.arrays import Array
 from avokit.core.elastic import PROPERTIES
 from avokit.core.errors import InputError
 from avokit.core.seismic import Cube
+from avokit.core.time import TimeAxis
+from avokit.inversion.classes import ClassTrends
 from avokit.inversion.inverter import invert
 from avokit.inversion.result import Inversion
 from avokit.io.toml import Schema, read_toml, validate
@@ -151,11 +153,26 @@ class WedgeResult:
         return {"ms": values.tolist(), "m": (values * self.wedge.metres_per_ms).tolist()}
 
 
-def invert_wedge(wedge: Wedge, **options: Any) -> WedgeResult:
+@dataclass(frozen=True)
+class _TwoRocks:
+    """The wedge's shale and sand as a template, with a little scatter, in beds of any thickness."""
+
+    wedge: Wedge
+
+    def trends(self, depth_m: Array, time: TimeAxis) -> ClassTrends:
+        mean = np.repeat(self.wedge.log_elastic.T[..., None], time.count, -1)
+        covariance = np.array([np.diag([0.02, 0.02, 0.01]) ** 2] * 2)
+        period_ms = 1000 / self.wedge.definition.frequency_hz
+        return ClassTrends(
+            ("shale", "sand"), mean, covariance, np.array([0.85, 0.15]), period_ms / 2, time
+        )
+
+
+def invert_wedge(wedge: Wedge, *, facies: bool = False, **options: Any) -> WedgeResult:
     """Tie the wedge's well with the known wavelet, invert from the shale alone, and measure.
 
-    The background holds no sand, so it cannot tell the inversion where the bed is. `options` go
-    to `invert`.
+    The background holds no sand, so it cannot tell the inversion where the bed is. With `facies`
+    the inversion knows the two rocks as classes. `options` go to `invert`.
     """
     stacks = wedge.stacks
     grid, time = stacks.grid, stacks.time
@@ -165,7 +182,9 @@ def invert_wedge(wedge: Wedge, **options: Any) -> WedgeResult:
         for value in np.exp(wedge.log_elastic[:, 0])
     )
     background = background_from_cubes(ai, vpvs, density, tie, grid)
-    inversion = invert(stacks, tie, background, **options)
+    inversion = invert(
+        stacks, tie, background, template=_TwoRocks(wedge) if facies else None, **options
+    )
     return WedgeResult(wedge, inversion, measure_wedge(wedge, inversion))
 
 
