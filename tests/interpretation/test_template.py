@@ -2,78 +2,20 @@
 
 import numpy as np
 import pytest
+from interpretation.known_rocks import DEPTHS, NAMES, SAND, SHALE, changed, make_logs, means, truth
 
 from avokit.core.elastic import log_elastic
 from avokit.core.errors import InputError
 from avokit.core.time import TimeAxis
 from avokit.core.well import Deviation, Logs, Well
 from avokit.interpretation.calibration import calibrate_template
-from avokit.interpretation.fitting import FrameFit
+from avokit.interpretation.frames import FrameFit
 from avokit.interpretation.logs import depth_logs
 from avokit.io.logs import read_logs
 from avokit.modelling.survey import SurveyDefinition, make_survey
 from avokit.plot.template import plot_crossplot, plot_template
-from avokit.rockphysics import (
-    BRINE,
-    GAS,
-    MINERALS,
-    Friable,
-    Mineral,
-    mix_fluids,
-    mix_minerals,
-    saturate,
-)
+from avokit.rockphysics import MINERALS, Friable
 from avokit.tie.timed import time_wells
-
-NAMES = ("shale", "brine_sand", "gas_sand")
-DEPTHS = np.array([1100.0, 1700.0, 2400.0])
-SAND, SHALE = Friable(0.4, 12, 0.6), Friable(0.6, 25, 0.4)
-
-
-def rock(kind, depth, extra_porosity=0.0, sand=SAND):
-    shale = kind == 0
-    clay, water = np.where(shale, 0.75, 0.08), np.where(kind == 2, 0.25, 1.0)
-    trend = np.where(shale, 0.4 * np.exp(-depth / 2500), 0.36 * np.exp(-depth / 5000))
-    porosity = trend + extra_porosity
-    solid = mix_minerals([MINERALS["quartz"], Mineral(21, 7, 2.7)], [1 - clay, clay])
-    state = solid, mix_fluids([BRINE, GAS], [water, 1 - water]), porosity, 0.011 * depth
-    vp, vs, density = np.where(shale, saturate(SHALE, *state), saturate(sand, *state))
-    return {
-        "vp": vp,
-        "vs": vs,
-        "density": density,
-        "clay": clay,
-        "porosity": np.where(shale, 0.03, porosity),  # effective
-        "water_saturation": water,
-        "gamma_ray": 20 + 120 * clay,
-        "facies": kind + 10.0,
-    }
-
-
-def truth(kind, depth=DEPTHS, **options):
-    curves = rock(np.full(len(depth), kind), depth, **options)
-    return log_elastic(curves["vp"], curves["vs"], curves["density"])
-
-
-def make_logs(gas=(1500, 1560), noise=0.01, spread=0.012, base=2500, step=0.25, sand=SAND):
-    """Beds of 10 m, each sand or shale by the toss of a coin."""
-    generator = np.random.default_rng(1)
-    depth = np.arange(1000, base, step)
-    bed = ((depth - 1000) // 10).astype(int)
-    kind = generator.integers(0, 2, 150)[bed]
-    kind[(kind == 1) & (depth >= gas[0]) & (depth < gas[1])] = 2
-    curves = rock(kind, depth, generator.normal(0, spread, 150)[bed], sand)
-    for role in ("vp", "vs"):
-        curves[role] *= np.exp(generator.normal(0, noise, len(depth)))
-    return Logs(depth, curves)
-
-
-def changed(logs, **curves):
-    return Logs(logs.md_m, {k: v for k, v in {**logs.curves, **curves}.items() if v is not None})
-
-
-def means(template, depth=DEPTHS):
-    return template.trends(depth, TimeAxis(0, 4, len(depth))).mean
 
 
 @pytest.fixture(scope="module")
@@ -194,8 +136,13 @@ def test_pay_with_no_hydrocarbon_left_is_brine_sand(template):
         ({"classes": ["shale", "shale"]}, "each class once"),
         ({"clay_cutoff": 40}, "not a percentage"),
         ({"clay_cutoff": 0.9}, "0 m of shale"),
-        ({"facies": {1: "shale"}}, "0 m of shale"),
-        ({"fluids": {"water": BRINE}}, "not 'water'"),
+        ({"facies": {1: "shale"}}, "has a class"),
+        ({"minerals": {"grain": MINERALS["quartz"]}}, "not 'grain'"),
+        ({"frames": {"sand": "soft"}}, "no frame model 'soft'"),
+        ({"frames": {"sand": {"model": "stiff", "cement": 1}}}, "no parameter 'cement'"),
+        ({"classes": ["shale", "../sand"]}, "cannot be named"),
+        ({"classes": ["sand", "brine_sand"]}, "are one class"),
+        ({"interval_m": (10, 20)}, "from 10 to 20 m TVDSS has a class"),
     ],
 )
 def test_bad_settings_are_refused(logs, options, message):
@@ -208,8 +155,6 @@ def test_bad_wells_and_depths_are_refused(logs, template):
         calibrate_template([Well("A", logs, blind=True)])
     with pytest.raises(InputError, match="no facies curve"):
         calibrate_template(changed(logs, facies=None), facies={10: "shale"})
-    with pytest.raises(InputError, match="too little for fluid substitution"):
-        calibrate_template(changed(logs, porosity=None, density=logs.curves["density"] + 0.5))
     with pytest.raises(InputError, match="one finite depth"):
         template.trends([1000, np.nan], TimeAxis(0, 4, 2))
 

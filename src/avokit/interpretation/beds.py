@@ -27,6 +27,7 @@ class Cells:
     """
 
     label: Array
+    well: Array
     bed: Array
     interior: Array
     md_m: Array
@@ -82,12 +83,20 @@ class Cells:
         count = max(total / memory_m, min(beds, total / (4 * _CELL_M)), 1)
         return thickness * count / max(total, 1e-9)
 
+    def distinct_beds(self, values: Array) -> float:
+        """Return how many beds sample `values`, at least one.
+
+        Wells meet the same beds again, so this is the count in the well that has the most.
+        """
+        wells = [self.well == well for well in np.unique(self.well)]
+        return max([1.0, *(self[own].independent(values[own]).sum() for own in wells)])
+
 
 def make_cells(wells: Sequence[DepthLogs], labels: Sequence[Array]) -> Cells:
     """Return the cells of all wells, wherever they have a class and a sonic log."""
     parts, first_bed = [], 0
-    for logs, label in zip(wells, labels, strict=True):
-        parts.append(_cells(logs, label, first_bed))
+    for well, (logs, label) in enumerate(zip(wells, labels, strict=True)):
+        parts.append(_cells(logs, label, well, first_bed))
         first_bed = int(parts[-1].bed.max(initial=first_bed)) + 1
     return Cells(*(np.concatenate([getattr(p, f.name) for p in parts], -1) for f in fields(Cells)))
 
@@ -125,7 +134,7 @@ def _beds(md_m: Array, label: Array) -> tuple[Array, Array, Array, Array]:
     return kind, np.searchsorted(starts, np.arange(len(kind)), "right"), edges[:-1], edges[1:]
 
 
-def _cells(logs: DepthLogs, label: Array, first_bed: int) -> Cells:
+def _cells(logs: DepthLogs, label: Array, well: int, first_bed: int) -> Cells:
     kind, bed, top, base = _beds(logs.md_m, label)
     inside_m = logs.md_m - top[bed] - _SHOULDER_M
     interior = (inside_m >= 0) & (base[bed] - logs.md_m >= _SHOULDER_M) & (label == kind)
@@ -144,6 +153,7 @@ def _cells(logs: DepthLogs, label: Array, first_bed: int) -> Cells:
     step_m = np.abs(np.gradient(logs.depth_m))
     return Cells(
         label=label[kept][first],
+        well=np.full(len(first), well),
         bed=bed[kept][first] + first_bed,
         interior=interior[kept][first],
         md_m=mean(logs.md_m),

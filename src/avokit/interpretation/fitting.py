@@ -1,63 +1,56 @@
 """A rock's porosity trend and dry frame, fitted to its logs."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from avokit.core.arrays import Array
-from avokit.core.errors import InputError
 from avokit.interpretation.beds import Cells
-from avokit.interpretation.rocks import Compaction, Rock, logarithms
-from avokit.rockphysics import Fluid, Frame, Friable, Mineral
+from avokit.interpretation.frames import FrameFit
+from avokit.interpretation.rocks import Compaction, Rock
+from avokit.interpretation.setting import Setting
+from avokit.rockphysics import Fluid, Mineral, saturate
 
 _RATE_SPREAD_PER_KM = 0.2  # of compaction rates between basins
 _OUTLIER = 0.05  # a relative error in velocity beyond this counts less than its square
+_MOST_CELLS = 250  # plenty for the two to four parameters of a frame
+_CLEARLY_BETTER = 0.9  # in misfit, for a less likely model to win
+_GOOD_FIT = 0.04
+_CLAY = (10.0, 62.0), (0.2, 0.7)  # K in GPa and G/K, from smectite to mica
+_CLAY_PULL = 0.01  # the error in velocity that is worth a factor e in the clay's moduli
 
 
-@dataclass(frozen=True)
-class FrameFit:
-    """A frame to calibrate: `free` gives the positive bounds of each field that may change.
+class Samples(NamedTuple):
+    """What a frame is fitted to; `logged` is ln Vp and ln Vs (2, sample), NaN where missing."""
 
-    With nothing free, `frame` may be any function; otherwise it is a dataclass.
-    """
+    fluid: Fluid
+    porosity: Array
+    pressure_mpa: Array
+    clay: Array
+    logged: Array
 
-    frame: Frame
-    free: Mapping[str, tuple[float, float]] = field(default_factory=dict)
-
-    def __post_init__(self) -> None:
-        for name, (low, high) in self.free.items():
-            if not hasattr(self.frame, name) or not 0 < low < high < np.inf:
-                raise InputError(
-                    f"Cannot fit {name!r} of {self.frame} between {low:g} and {high:g}. Name one "
-                    "of the frame's fields, and give it positive bounds, the lower first."
-                )
-
-
-def friable_fit(critical_porosity: float, porosity: Array) -> FrameFit:
-    """Return a friable frame whose critical porosity lies above nearly all of `porosity`.
-
-    Its coordination may far exceed a real pack's, and then stands in for cement.
-    """
-    critical = np.clip(np.nanpercentile(porosity, 98) + 0.02, critical_porosity, 0.8)
-    return FrameFit(
-        Friable(float(critical)), {"coordination": (1, 300), "shear_factor": (0.1, 1.5)}
-    )
+    def errors(self, rock: Rock, solid: Mineral | None = None) -> Array:
+        """Return the logs less the model (2, sample); `solid` saves mixing the minerals again."""
+        frame, solid = rock.frame_with(self.clay), solid or rock.solid(self.clay)
+        model = saturate(frame, solid, self.fluid, self.porosity, self.pressure_mpa)
+        modelled = np.log([model.vp, model.vs])
+        # A frame must not gain by leaving its range, so that costs as a gross error does.
+        return np.where(np.isnan(modelled), 1 + 0 * self.logged, self.logged - modelled)
 
 
-def porosity_limits(frame: Frame, mineral: Mineral) -> tuple[float, float]:
-    """Return the least and greatest porosity at which a frame gives moduli, with some margin."""
-    porosity = np.arange(1, 90) / 100
-    valid = porosity[np.isfinite(np.add(*frame(mineral, porosity, 20.0)))]
-    if len(valid) < 3:
-        raise InputError(f"The frame {frame} gives no moduli at porosities from 0.01 to 0.89.")
-    return float(valid[0]), float(valid[-2])
+def thinned_samples(cells: Cells, setting: Setting) -> Samples:
+    """Return evenly spaced cells, with as many that have a shear log as can be had."""
+    groups = np.flatnonzero(cells.measured[1]), np.flatnonzero(~cells.measured[1])
+    cells = cells[np.concatenate([each[:: len(each) // _MOST_CELLS + 1] for each in groups])]
+    porosity = np.minimum(cells.porosity, np.percentile(cells.porosity, 98))
+    pressure = setting.burial.pressure_mpa(cells.depth_m)
+    logged = cells.velocity_logs()[:2]
+    return Samples(setting.fluid(cells), porosity, pressure, cells.clay, logged)
 
 
-def fit_compaction(
-    cells: Cells, usual_rate_per_km: float, limits: tuple[float, float]
-) -> Compaction:
+def fit_compaction(cells: Cells, usual_rate_per_km: float) -> Compaction:
     """Return the porosity trend; its rate stays near the usual one where the logs are short."""
     from scipy.optimize import least_squares
 
@@ -74,44 +67,64 @@ def fit_compaction(
 
     best = least_squares(residuals, [mean, usual_rate_per_km], bounds=([0, 0], [1, 2])).x
     spread = float(np.sqrt(np.average(departure(best) ** 2, weights=worth)))
-    return Compaction(float(best[0]), float(centre), float(best[1]), spread, limits)
+    return Compaction(float(best[0]), float(centre), float(best[1]), spread)
 
 
-def fit_frame(rock: Rock, fit: FrameFit, cells: Cells, fluid: Fluid, pressure_mpa: Array) -> Rock:
-    """Return the rock with the frame that best gives Vp and Vs together, by a robust loss."""
+def choose_frame(rock: Rock, fits: Sequence[FrameFit], samples: Samples, free_clay: bool) -> Rock:
+    """Return the rock with the first of `fits` that no later one clearly beats.
+
+    If none fits well and `free_clay` allows, the clay's moduli are fitted too: clays vary widely.
+    """
+    best, chosen, least = rock, fits[0], np.inf
+    for fit in fits:
+        trial, misfit = fit_frame(rock, fit, samples)
+        # A pack that wants more contacts than grains can have is cemented, and loses its lead.
+        if "coordination" in fit.free:
+            crowded = vars(trial.frame)["coordination"] > 0.97 * fit.free["coordination"][1]
+            misfit = misfit / _CLEARLY_BETTER if crowded else misfit
+        if misfit < _CLEARLY_BETTER * least:
+            best, chosen, least = trial, fit, misfit
+    if free_clay and least > _GOOD_FIT:
+        trial, misfit = fit_frame(rock, chosen, samples, with_clay=True)
+        best = trial if misfit < _CLEARLY_BETTER * least else best
+    return best
+
+
+def fit_frame(
+    rock: Rock, fit: FrameFit, samples: Samples, with_clay: bool = False
+) -> tuple[Rock, float]:
+    """Return the rock that best gives Vp and Vs together, and its robust relative misfit."""
     from scipy.optimize import least_squares
 
-    if not fit.free:
-        return rock
-    low, high = np.log(list(fit.free.values())).T
     frame: Any = fit.frame
-    logged = cells.velocity_logs()[:2]
+    count, known = len(fit.free), np.isfinite(samples.logged)
+    low, high = np.log([*fit.free.values(), *_CLAY * with_clay]).reshape(-1, 2).T
+    given = rock.clay_mineral
+    clay = np.log(np.r_[given.bulk_gpa, given.shear_gpa / given.bulk_gpa])[: 2 * with_clay]
+    pull = _CLAY_PULL * np.sqrt(known.sum())
+    solid = None if with_clay else rock.solid(samples.clay)
 
     def trial(x: Array) -> Rock:
-        values = dict(zip(fit.free, np.exp(x).tolist(), strict=True))
-        return replace(rock, frame=replace(frame, **values))
+        values = np.exp(x).tolist()
+        changes = dict(zip(fit.free, values, strict=False))
+        mineral = given
+        if with_clay:
+            mineral = Mineral(values[-2], values[-2] * values[-1], given.density)
+        return replace(
+            rock, frame=replace(frame, **changes) if count else frame, clay_mineral=mineral
+        )
 
     def residuals(x: Array) -> Array:
-        model = trial(x).elastic(fluid, cells.porosity, pressure_mpa, cells.clay)
-        # A frame must not gain by leaving its range, so that costs as a gross error does.
-        errors = np.nan_to_num(logged - np.log([model.vp, model.vs]), nan=1.0)
-        return errors[np.isfinite(logged)]
+        errors = samples.errors(trial(x), solid)[known]
+        # The square of this is the soft L1 loss.
+        tamed = errors * np.sqrt(2 / (1 + np.hypot(1, errors / _OUTLIER)))
+        return np.r_[tamed, pull * (x[count:] - clay)]
 
-    best = least_squares(
-        residuals, (low + high) / 2, bounds=(low, high), loss="soft_l1", f_scale=_OUTLIER, ftol=1e-5
-    )
-    return trial(best.x)
-
-
-def sensitivity(rock: Rock, fluid: Fluid, pressure_mpa: float) -> Array:
-    """Return how ln AI, ln Vp/Vs and ln density (rows) follow porosity, ln K dry and ln G dry."""
-    step = 1e-4
-    pores, bulk, shear = -step * np.eye(4)[1:]
-
-    def softened(mineral: Mineral, porosity: Any, pressure: Any) -> tuple[Array, Array]:
-        dry_bulk, dry_shear = rock.frame(mineral, porosity, pressure)
-        return dry_bulk * np.exp(bulk), dry_shear * np.exp(shear)
-
-    porosity = rock.compaction(rock.compaction.depth_m) + step + pores
-    values = logarithms(replace(rock, frame=softened).elastic(fluid, porosity, pressure_mpa))
-    return (values[:, :1] - values[:, 1:]) / step
+    # Some frames give nothing over part of their bounds, and no slope would lead out of it.
+    starts = [np.r_[(low + share * (high - low))[:count], clay] for share in (0.55, 0.9)]
+    best = min(starts, key=lambda x: np.sum(residuals(x) ** 2))
+    if len(best):
+        best = least_squares(
+            residuals, best, bounds=(low, high), ftol=2e-3, xtol=1e-3, gtol=None, max_nfev=15
+        ).x
+    return trial(best), float(np.sqrt(np.sum(residuals(best) ** 2) / known.sum()))

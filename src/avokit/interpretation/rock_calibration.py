@@ -3,71 +3,93 @@
 import logging
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
 from avokit.core.arrays import Array
-from avokit.core.errors import InputError
 from avokit.interpretation import fitting
 from avokit.interpretation.beds import Cells
 from avokit.interpretation.class_calibration import fit_classes
-from avokit.interpretation.evaluation import density_porosity
-from avokit.interpretation.labels import KINDS
-from avokit.interpretation.residuals import (
-    positive,
-    second_moments,
+from avokit.interpretation.frames import frame_fit, usual_models
+from avokit.interpretation.kinds import (
+    PAY_SATURATION,
+    SHALE,
+    family_of,
+    hydrocarbon_of,
+    rock_of,
 )
+from avokit.interpretation.residuals import positive, second_moments
 from avokit.interpretation.rocks import Rock, logarithms
-from avokit.interpretation.setting import PAY_SATURATION, Setting
+from avokit.interpretation.setting import Setting
 from avokit.interpretation.template import Misfit, RockClass
+from avokit.petrophysics import density_porosity
 
 logger = logging.getLogger(__name__)
 
+LEAST_ROCK_M = 3.0
 
-class _Usual(NamedTuple):
-    clay: float
-    critical_porosity: float
-    rate_per_km: float  # of compaction (Sclater and Christie, 1980)
-
-
-_USUAL = {"sand": _Usual(0.1, 0.4, 0.27), "shale": _Usual(0.7, 0.6, 0.51)}
-_LEAST_ROCK_M = 3.0
 _ENOUGH_MEASURED_M = 10.0
 _POOR_FIT = 0.12
-_LEAST_SAND_POROSITY = 0.04  # below it, a small error in porosity swamps the effect of the fluid
+_TELLING_CLAY = 0.2  # with less, the clay's moduli would only soak up other errors
+_GASSMANN_POROSITY = 0.08  # below it, a small error in porosity swamps the effect of the fluid
 # The errors that a predicted log brings to ln AI, ln Vp/Vs and ln density.
 _PREDICTION_ERROR = {"vs": np.array([0, 0.05, 0]), "density": np.array([0.025, 0, 0.025])}
+
+
+def rock_cells(name: str, cells: Cells, setting: Setting) -> Cells:
+    """Return the cells of a rock. A class that forms no bed at all is noise in the labels."""
+    bedded = np.intersect1d(_labels(name, setting), cells.label[cells.interior])
+    return cells[np.isin(cells.label, bedded)]
 
 
 def calibrate_rock(
     name: str, cells: Cells, wanted: Sequence[str], setting: Setting
 ) -> tuple[Rock, list[RockClass], Misfit]:
     """Return a rock, those of its classes that are `wanted`, and its misfit."""
-    labels = [label for label, (rock, _) in enumerate(KINDS.values()) if rock == name]
-    # A class that forms no bed at all is noise in the labels.
-    cells = cells[np.isin(cells.label, np.intersect1d(labels, cells.label[cells.interior]))]
-    if cells.thickness_m.sum() < _LEAST_ROCK_M:
-        raise InputError(
-            f"The wells hold {cells.thickness_m.sum():.0f} m of {name} beds with a sonic log, "
-            "too little for a template. Check clay_cutoff, and the clay, gamma-ray or facies logs."
-        )
     cells, predicted = _measurements(name, cells)
-    cells = _evaluated(name, cells, setting)
-    if name == "sand" and np.nanmean(cells.porosity) < _LEAST_SAND_POROSITY:
-        raise InputError(
-            f"The wells' sand has a mean porosity of {np.nanmean(cells.porosity):.3f}, too little "
-            "for fluid substitution. If its grains are denser than quartz, give a porosity log "
-            "or the grain mineral."
-        )
-    rock, misfit = _fit_rock(name, cells, setting, predicted)
-    kinds = fit_classes(rock, cells, labels, setting)
+    cells = with_porosity(name, cells, setting)
+    known = cells[np.isfinite(cells.porosity)]
+    rock = _fit_rock(name, known, setting)
+    kinds = fit_classes(rock, cells, _labels(name, setting), setting)
     unsure = sum(np.outer(_PREDICTION_ERROR[role], _PREDICTION_ERROR[role]) for role in predicted)
     kept = [replace(k, covariance=k.covariance + unsure) for k in kinds if k.name in wanted]
     for kind in kept:
         if not kind.logged_m:
             logger.warning("The wells hold no %s: it comes from fluid substitution.", kind.name)
-    return rock, kept, misfit
+    if len(kept) > 1 and rock.compaction.porosity < _GASSMANN_POROSITY:
+        logger.warning(
+            "The template's %s has a porosity of only %.3f. In such rock the effect of the fluid "
+            "rests on the pores' shape and the mineral: do not rely on telling pay from brine.",
+            *(name, rock.compaction.porosity),
+        )
+    return rock, kept, _misfit(name, rock, bed_interiors(known), setting, predicted)
+
+
+def with_porosity(name: str, cells: Cells, setting: Setting) -> Cells:
+    """Give every cell its clay, saturation and, where a log allows, total porosity."""
+    family, (grain, clay_mineral) = family_of(name), setting.solids(name)
+    clay, water = _filled(cells.clay, family.clay), np.ones(len(cells.clay))
+    for label in np.unique(cells.label):
+        if hydrocarbon_of(setting.names[label]):
+            own = cells.label == label
+            water[own] = _filled(cells.water_saturation[own], PAY_SATURATION)
+    cells = replace(cells, clay=clay, water_saturation=water)
+    solid = (1 - clay) * grain.density + clay * clay_mineral.density
+    density = np.where(cells.measured[2], np.exp(cells.log_elastic[2]), np.nan)
+    porosity = density_porosity(density, solid, setting.fluid(cells).density)
+    # A porosity log may be effective, and so leave out most of a shale's water.
+    if family is not SHALE:
+        porosity = np.where(np.isfinite(cells.porosity), cells.porosity, porosity)
+    return replace(cells, porosity=np.clip(porosity, 0.01, 0.78))
+
+
+def bed_interiors(cells: Cells) -> Cells:
+    """Return the cells away from bed boundaries, if there are enough of them."""
+    return cells[cells.interior] if np.count_nonzero(cells.interior) > 10 else cells
+
+
+def _labels(name: str, setting: Setting) -> list[int]:
+    return [label for label, kind in enumerate(setting.names) if rock_of(kind) == name]
 
 
 def _measurements(name: str, cells: Cells) -> tuple[Cells, tuple[str, ...]]:
@@ -86,55 +108,48 @@ def _measurements(name: str, cells: Cells) -> tuple[Cells, tuple[str, ...]]:
     return replace(cells, measured=cells.measured | short[:, None]), predicted
 
 
-def _evaluated(name: str, cells: Cells, setting: Setting) -> Cells:
-    """Give every cell its clay, saturation and total porosity."""
-    clay = _filled(cells.clay, _USUAL[name].clay)
-    water = np.ones(len(clay))
-    for label, (_, fluid) in enumerate(KINDS.values()):
-        own = cells.label == label
-        if fluid != "brine":
-            water[own] = _filled(cells.water_saturation[own], PAY_SATURATION)
-    solid = (1 - clay) * setting.minerals["grain"].density + clay * setting.minerals["clay"].density
-    density = np.where(cells.measured[2], np.exp(cells.log_elastic[2]), np.nan)
-    fluid_density = np.asarray(setting.fluid(cells.label, water).density)
-    porosity = density_porosity(density, solid, fluid_density)
-    # A porosity log may be effective, and so leave out most of a shale's water.
-    if name != "shale":
-        porosity = np.where(np.isfinite(cells.porosity), cells.porosity, porosity)
-    return replace(cells, clay=clay, water_saturation=water, porosity=porosity)
-
-
 def _filled(values: Array, usual: float) -> Array:
     known = np.isfinite(values)
     return np.where(known, values, np.median(values[known]) if known.any() else usual)
 
 
-def _fit_rock(
-    name: str, cells: Cells, setting: Setting, predicted: tuple[str, ...]
-) -> tuple[Rock, Misfit]:
-    usual, grain = _USUAL[name], setting.minerals["grain"]
-    fit = setting.frames[name] or fitting.friable_fit(usual.critical_porosity, cells.porosity)
-    limits = fitting.porosity_limits(fit.frame, grain)
-    cells = replace(cells, porosity=np.clip(cells.porosity, *limits))[np.isfinite(cells.porosity)]
-    compaction = fitting.fit_compaction(cells, usual.rate_per_km, limits)
+def _fit_rock(name: str, cells: Cells, setting: Setting) -> Rock:
+    family, samples = family_of(name), fitting.thinned_samples(bed_interiors(cells), setting)
+    compaction = fitting.fit_compaction(cells, family.rate_per_km)
+    chosen = setting.frames.get(name)
+    choices = usual_models(family, compaction.porosity) if chosen is None else [chosen]
+    fits = [frame_fit(choice, family, samples.porosity.max()) for choice in choices]
     clay = float(np.average(cells.clay, weights=cells.thickness_m))
-    if np.count_nonzero(cells.interior) > 10:
-        cells = cells[cells.interior]
-    rock = Rock(fit.frame, compaction, clay, grain, setting.minerals["clay"])
-    fluid = setting.fluid(cells.label, cells.water_saturation)
+    rock = Rock(fits[0].frame, compaction, clay, *setting.solids(name))
+    free_clay = "clay" not in setting.minerals and clay > _TELLING_CLAY and bool(fits[0].free)
+    rock = fitting.choose_frame(rock, fits, samples, free_clay).within_range()
+    low, high = rock.compaction.limits
+    if not low - 0.01 <= compaction.porosity <= high:
+        logger.warning(
+            "The frame of %s holds porosities from %.2f to %.2f, but the logs have %.2f. Choose "
+            "another frame.",
+            *(name, low, high, compaction.porosity),
+        )
+    return rock
+
+
+def _misfit(
+    name: str, rock: Rock, cells: Cells, setting: Setting, predicted: tuple[str, ...]
+) -> Misfit:
+    porosity = np.clip(cells.porosity, *rock.compaction.limits)
     pressure = setting.burial.pressure_mpa(cells.depth_m)
-    rock = fitting.fit_frame(rock, fit, cells, fluid, pressure)
-    model = rock.elastic(fluid, cells.porosity, pressure, cells.clay)
+    model = rock.elastic(setting.fluid(cells), porosity, pressure, cells.clay)
     errors = cells.velocity_logs() - np.log(model)
     vp, vs, density = np.sqrt(np.diag(second_moments(errors, cells.thickness_m)[0])).tolist()
     if max(vp, vs) > _POOR_FIT:
         logger.warning(
             "The template's %s misses the logs by %.0f %% in Vp and %.0f %% in Vs: it may be "
             "several rocks, or not the kind modelled. Its mean is corrected to the logs, but "
-            "distrust what it says of other depths, porosities and fluids.",
+            "distrust what it says of other depths, porosities and fluids. Calibrate on one "
+            "formation with interval_m, or give facies codes.",
             *(name, 100 * vp, 100 * vs),
         )
     rest = cells.measurements() - logarithms(model)
     span = float(cells.depth_m.min()), float(cells.depth_m.max())
     covariance = positive(second_moments(rest, cells.thickness_m)[0])
-    return rock, Misfit(vp, vs, density, covariance, span, predicted)
+    return Misfit(vp, vs, density, covariance, span, predicted)

@@ -1,29 +1,44 @@
 """The physical parts of a template: burial, compaction, and a rock that holds a fluid."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from avokit.core.arrays import Array
 from avokit.core.errors import InputError
-from avokit.rockphysics import MINERALS, Elastic, Fluid, Frame, Mineral, mix_minerals, saturate
+from avokit.rockphysics import (
+    BRINE,
+    MINERALS,
+    Elastic,
+    Fluid,
+    Frame,
+    Mineral,
+    XuWhite,
+    mix_minerals,
+    quiet,
+    saturate,
+)
 
 # Dry clay: its bound water counts as porosity, so it is denser than the table's.
 DRY_CLAY = Mineral(MINERALS["clay"].bulk_gpa, MINERALS["clay"].shear_gpa, 2.70)
 
 _LEAST_PRESSURE_MPA = 0.5  # a pack under no load has no shear velocity
+_HYDROSTATIC_MPA_PER_KM = 10.1
+_LEAST_VS = 50.0  # a frame any softer has fallen apart
 
 
 @dataclass(frozen=True)
 class Burial:
-    """Effective pressure that grows linearly below the sea bed or ground, at `surface_m` TVDSS.
+    """Effective pressure and temperature, linear below the sea bed or ground at `surface_m`.
 
     The default gradient is that of rock of 2.15 g/cm3 with hydrostatic brine in its pores.
     """
 
     surface_m: float = 0.0
     gradient_mpa_per_km: float = 11.0
+    surface_temperature_c: float = 10.0
+    gradient_c_per_km: float = 30.0
 
     def __post_init__(self) -> None:
         if not 0 < self.gradient_mpa_per_km < 30:
@@ -31,6 +46,21 @@ class Burial:
                 f"The effective pressure gradient is {self.gradient_mpa_per_km:g} MPa/km. "
                 "Give one between 0 and 30; about 11 is normal."
             )
+        if not (0 <= self.gradient_c_per_km <= 150 and -20 <= self.surface_temperature_c <= 50):
+            raise InputError(
+                f"The temperature starts at {self.surface_temperature_c:g} and rises by "
+                f"{self.gradient_c_per_km:g} per km. Give degrees C; about 10 and 30 are normal."
+            )
+
+    def temperature_c(self, depth_m: ArrayLike) -> Array:
+        """Return the temperature at TVDSS `depth_m`."""
+        buried_km = np.maximum(np.asarray(depth_m, float) - self.surface_m, 0) / 1000
+        return self.surface_temperature_c + self.gradient_c_per_km * buried_km
+
+    def pore_pressure_mpa(self, depth_m: ArrayLike) -> Array:
+        """Return the pressure of water that stands to the datum, or to ground above it."""
+        head_km = (np.asarray(depth_m, float) - min(self.surface_m, 0)) / 1000
+        return np.maximum(_HYDROSTATIC_MPA_PER_KM * head_km, _LEAST_PRESSURE_MPA)
 
     def pressure_mpa(self, depth_m: ArrayLike) -> Array:
         """Return the effective pressure at TVDSS `depth_m`."""
@@ -67,6 +97,17 @@ class Rock:
     grain_mineral: Mineral = MINERALS["quartz"]
     clay_mineral: Mineral = DRY_CLAY
 
+    def __post_init__(self) -> None:
+        if not 0 <= self.clay <= 1:
+            raise InputError(f"A rock's clay is {self.clay:g}. Give a fraction from 0 to 1.")
+        for mineral in (self.grain_mineral, self.clay_mineral):
+            bulk, shear, density = mineral.bulk_gpa, mineral.shear_gpa, mineral.density
+            if not (0 < bulk < 500 and 0 < shear < 500 and 1 < density < 8):
+                raise InputError(
+                    f"A mineral has moduli of {bulk:g} and {shear:g} and a density of {density:g}. "
+                    "Give them in GPa and g/cm3."
+                )
+
     def elastic(
         self,
         fluid: Fluid,
@@ -75,7 +116,40 @@ class Rock:
         clay: ArrayLike | None = None,
     ) -> Elastic:
         """Return Vp, Vs and density of the rock filled with `fluid` (Gassmann, 1951)."""
-        return saturate(self.frame, self.solid(clay), fluid, porosity, pressure_mpa)
+        return saturate(self.frame_with(clay), self.solid(clay), fluid, porosity, pressure_mpa)
+
+    def dry(self, porosity: ArrayLike, pressure_mpa: ArrayLike) -> tuple[Array, Array]:
+        """Return the dry bulk and shear moduli in GPa."""
+        return self.frame_with(None)(self.solid(), porosity, pressure_mpa)
+
+    @quiet()
+    def within_range(self) -> "Rock":
+        """Return the rock with its porosity held, with some margin, to what its frame can bear."""
+        porosity = np.arange(1, 81) / 100
+        valid = porosity[self.elastic(BRINE, porosity, 20.0).vs > _LEAST_VS]
+        if len(valid) < 3:
+            raise InputError(
+                f"The frame {self.frame} gives no moduli at porosities from 0.01 to 0.8. Change "
+                "its parameters, or choose another."
+            )
+        limits = float(valid[0]), float(valid[-2])
+        return replace(self, compaction=replace(self.compaction, limits=limits))
+
+    def check_porosity(self, name: str) -> None:
+        """Refuse a stated porosity that is more than the frame can bear."""
+        low, high = self.compaction.limits
+        if not 0 <= self.compaction.porosity <= high + 0.0101:
+            raise InputError(
+                f"The porosity of {name} is {self.compaction.porosity:g}, but its frame holds from "
+                f"{low:g} to {high:g}. Give a fraction within that, or change the frame."
+            )
+
+    def frame_with(self, clay: ArrayLike | None) -> Frame:
+        """Return the frame at a clay content; only Xu and White's depends on it."""
+        if isinstance(self.frame, XuWhite):
+            share = np.asarray(self.clay if clay is None else clay, float)
+            return replace(self.frame, clay_fraction=share)
+        return self.frame
 
     def solid(self, clay: ArrayLike | None = None) -> Mineral:
         """Return the Hill average of the grains and the clay."""

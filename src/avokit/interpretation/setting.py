@@ -1,32 +1,58 @@
-"""What calibration takes as given."""
+"""What a template takes as given."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from avokit.interpretation.fitting import FrameFit
-from avokit.interpretation.labels import KINDS
-from avokit.interpretation.rocks import Burial
-from avokit.rockphysics import Fluid, Mineral, mix_fluids
-
-PAY_SATURATION = 0.25  # of water, where no log gives it
+from avokit.core.errors import InputError
+from avokit.interpretation.beds import Cells
+from avokit.interpretation.fluids import Fluids
+from avokit.interpretation.frames import FrameChoice
+from avokit.interpretation.kinds import hydrocarbon_of, rock_of, usual_grain
+from avokit.interpretation.rocks import DRY_CLAY, Burial
+from avokit.rockphysics import Fluid, Mineral
 
 
 @dataclass(frozen=True)
 class Setting:
-    """The arguments of `calibrate_template`, with their defaults filled in."""
+    """The arguments of `calibrate_template` and `build_template`. Labels index `names`."""
 
+    names: Sequence[str]
     burial: Burial
-    fluids: Mapping[str, Fluid]
+    fluids: Fluids
     minerals: Mapping[str, Mineral]
-    frames: Mapping[str, FrameFit | None]
+    frames: Mapping[str, FrameChoice]
 
-    def fluid(self, label: ArrayLike, water_saturation: ArrayLike) -> Fluid:
-        """Return the pore fluid of the classes `label`, which index `KINDS`."""
-        others = [self.fluids[fluid] for _, fluid in KINDS.values()]
-        bulk, density = np.array([(one.bulk_gpa, one.density) for one in others]).T
-        index, water = np.asarray(label), np.clip(water_saturation, 0, 1)
-        mixed = [self.fluids["brine"], Fluid(bulk[index], density[index])]
-        return mix_fluids(mixed, [water, 1 - water])
+    def __post_init__(self) -> None:
+        check_keys("minerals", self.minerals, [*self.rocks, "clay"])
+        check_keys("frames", self.frames, self.rocks)
+
+    @property
+    def rocks(self) -> list[str]:
+        """The rocks of the classes."""
+        return list(dict.fromkeys(map(rock_of, self.names)))
+
+    def solids(self, rock: str) -> tuple[Mineral, Mineral]:
+        """Return a rock's grains and its clay."""
+        return self.minerals.get(rock, usual_grain(rock)), self.minerals.get("clay", DRY_CLAY)
+
+    def fluid(self, cells: Cells) -> Fluid:
+        """Return the pore fluid of each cell."""
+        bulk, density = np.empty((2, len(cells.label)))
+        for label in np.unique(cells.label):
+            own = cells.label == label
+            water = np.clip(cells.water_saturation[own], 0, 1)
+            pay = hydrocarbon_of(self.names[label])
+            fluid = self.fluids.mixed(pay, water, self.burial, cells.depth_m[own])
+            bulk[own], density[own] = fluid.bulk_gpa, fluid.density
+        return Fluid(bulk, density)
+
+
+def check_keys(argument: str, given: Iterable[str], known: Sequence[str]) -> None:
+    """Refuse a setting for something that the template does not have."""
+    for name in given:
+        if name not in known:
+            raise InputError(
+                f"The template's {argument} can be given for {', '.join(known)}, not {name!r}."
+            )

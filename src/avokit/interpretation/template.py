@@ -10,14 +10,17 @@ from numpy.typing import ArrayLike
 from avokit.core.arrays import Array
 from avokit.core.errors import InputError
 from avokit.core.time import TimeAxis
+from avokit.interpretation.evaluation import evaluated
+from avokit.interpretation.fluids import Fluids
+from avokit.interpretation.kinds import check_names
 from avokit.interpretation.labels import Labelling
 from avokit.interpretation.logs import AnyWell, depth_logs
 from avokit.interpretation.rocks import Burial, Rock, logarithms
 from avokit.inversion.classes import ClassTrends
-from avokit.rockphysics import BRINE, Fluid, mix_fluids
+from avokit.rockphysics import Fluid, quiet
 
 if TYPE_CHECKING:
-    from avokit.interpretation.classification import Facies
+    from avokit.core.facies import Facies
     from avokit.inversion.result import Inversion
 
 
@@ -46,23 +49,50 @@ class RockClass:
     rock
         A key of the template's `rocks`.
     hydrocarbon
-        What shares the pores with brine, if anything.
+        "oil" or "gas", if either shares the pores with brine.
     proportion
         The share of the section, in two-way time.
     covariance : array (3, 3)
-        The scatter of ln AI, ln Vp/Vs and ln density from bed to bed, about the trend.
+        The scatter of ln AI, ln Vp/Vs and ln density from bed to bed about the trend, with the
+        error of that trend.
     logged_m
         The thickness that it was fitted to; zero if it comes from fluid substitution alone.
+    log_covariance : array (3, 3), optional
+        The scatter of single log samples, noise and thin beds included.
     """
 
     name: str
     rock: str
     proportion: float
     covariance: Array
-    hydrocarbon: Fluid | None = None
+    hydrocarbon: str | None = None
     water_saturation: float = 1.0
     correction: Correction = field(default_factory=Correction)
     logged_m: float = 0.0
+    log_covariance: Array | None = None
+
+    def __post_init__(self) -> None:
+        if self.hydrocarbon not in (None, "oil", "gas"):
+            raise InputError(f'The hydrocarbon of {self.name} must be "oil" or "gas".')
+        if not 0 <= self.water_saturation <= 1:
+            raise InputError(
+                f"The water_saturation of {self.name} is {self.water_saturation:g}. Give a "
+                "fraction from 0 to 1."
+            )
+        if not self.proportion > 0:
+            raise InputError(f"The proportion of {self.name} must be above zero.")
+        for key in ("covariance", "log_covariance"):
+            if (matrix := getattr(self, key)) is not None and not _is_covariance(matrix):
+                raise InputError(
+                    f"The {key} of {self.name} is not a symmetric, positive definite 3 by 3 "
+                    "matrix. Make its terms off the diagonal smaller, and alike on both sides."
+                )
+
+
+def _is_covariance(matrix: Array) -> bool:
+    if np.shape(matrix) != (3, 3) or not np.allclose(matrix, np.transpose(matrix), 1e-4, 1e-12):
+        return False
+    return bool(np.linalg.eigvalsh(matrix).min() > 0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,17 +123,26 @@ class Misfit:
 class Template:
     """Classes of rock as physical models that follow depth (Odegaard and Avseth, 2004).
 
-    `calibrate_template` makes one from wells. `bed_ms` is as in `ClassTrends`, and `misfit` has
-    an entry for each rock that was calibrated.
+    `calibrate_template` makes one from wells, and `build_template` from stated parameters. `bed_ms`
+    is as in `ClassTrends`, and `misfit` has an entry for each rock that was calibrated.
     """
 
     rocks: Mapping[str, Rock]
     classes: tuple[RockClass, ...]
     bed_ms: float
     burial: Burial = field(default_factory=Burial)
-    brine: Fluid = BRINE
+    fluids: Fluids = field(default_factory=Fluids)
     labelling: Labelling = field(default_factory=Labelling)
     misfit: Mapping[str, Misfit] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        check_names(self.class_names)
+        for kind in self.classes:
+            if kind.rock not in self.rocks:
+                raise InputError(
+                    f"The class {kind.name} is made of {kind.rock!r}, but the template's rocks are "
+                    f"{', '.join(self.rocks)}."
+                )
 
     @property
     def class_names(self) -> tuple[str, ...]:
@@ -115,11 +154,17 @@ class Template:
         """A TVDSS that is typical of the rocks: the middle of their logs."""
         return float(np.mean([rock.compaction.depth_m for rock in self.rocks.values()]))
 
+    @property
+    def brine(self) -> Fluid:
+        """The brine at the reference depth."""
+        return self.fluids.pure("brine", self.burial, self.reference_depth_m)
+
     def __getitem__(self, name: str) -> RockClass:
         if name not in self.class_names:
             raise InputError(f"The template has no {name!r}, only {', '.join(self.class_names)}.")
         return self.classes[self.class_names.index(name)]
 
+    @quiet()
     def log_elastic(
         self,
         name: str,
@@ -136,28 +181,25 @@ class Template:
         kind = self[name]
         rock = self.rocks[kind.rock]
         water = kind.water_saturation if water_saturation is None else water_saturation
-        depth, pores, share, water = np.broadcast_arrays(
-            np.asarray(depth_m, float),
-            rock.compaction(depth_m) if porosity is None else porosity,
-            rock.clay if clay is None else clay,
-            water,
-        )
-        elastic = rock.elastic(
-            self._fluid(kind, water), pores, self.burial.pressure_mpa(depth), share
-        )
-        return logarithms(elastic) + self._correction(kind, depth, water)
+        depth = np.asarray(depth_m, float)
+        pores = rock.compaction(depth) if porosity is None else porosity
+        fluid = self.fluids.mixed(kind.hydrocarbon, water, self.burial, depth)
+        model = logarithms(rock.elastic(fluid, pores, self.burial.pressure_mpa(depth), clay))
+        shifts = self._correction(kind, depth, fluid)
+        return np.array([row + shift for row, shift in zip(model, shifts, strict=True)])
 
-    def _fluid(self, kind: RockClass, water: Array) -> Fluid:
-        return mix_fluids([self.brine, kind.hydrocarbon or self.brine], [water, 1 - water])
-
-    def _correction(self, kind: RockClass, depth_m: Array, water: Array) -> Array:
+    def _correction(self, kind: RockClass, depth_m: Array, fluid: Fluid) -> list[Array]:
         """As the fluid stiffens towards brine, pay takes on the wet rock's correction."""
         wet = [one for one in self.classes if one.rock == kind.rock and one.hydrocarbon is None]
-        own = self._fluid(kind, np.array(kind.water_saturation)).bulk_gpa
-        if not wet or np.isclose(own, self.brine.bulk_gpa):
-            return kind.correction(depth_m)
-        wetness = (self._fluid(kind, water).bulk_gpa - own) / (self.brine.bulk_gpa - own)
-        return (1 - wetness) * kind.correction(depth_m) + wetness * wet[0].correction(depth_m)
+        if not wet or kind.hydrocarbon is None:
+            return list(kind.correction(depth_m))
+        own, brine = (
+            self.fluids.mixed(kind.hydrocarbon, water, self.burial, depth_m).bulk_gpa
+            for water in (kind.water_saturation, 1.0)
+        )
+        wetness = (fluid.bulk_gpa - own) / np.maximum(brine - own, 1e-3)
+        ends = zip(kind.correction(depth_m), wet[0].correction(depth_m), strict=True)
+        return [pay + wetness * (wet_rock - pay) for pay, wet_rock in ends]
 
     def trends(self, depth_m: ArrayLike, time: TimeAxis) -> ClassTrends:
         """Return the classes on a time axis, given the TVDSS in m of each of its samples."""
@@ -168,9 +210,15 @@ class Template:
                 f"{time}; it got {np.isfinite(depth).sum()} in an array of shape {depth.shape}."
             )
         proportions = np.array([kind.proportion for kind in self.classes])
+        means = np.array([self.log_elastic(name, depth) for name in self.class_names])
+        for number, sample in np.argwhere(~np.isfinite(means).all(1))[:1]:
+            raise InputError(
+                f"The template's {self.class_names[number]} has no velocities at "
+                f"{depth[sample]:.0f} m. Narrow its rock's porosity limits, or change its frame."
+            )
         return ClassTrends(
             self.class_names,
-            np.array([self.log_elastic(name, depth) for name in self.class_names]),
+            means,
             np.array([kind.covariance for kind in self.classes]),
             proportions / proportions.sum(),
             self.bed_ms,
@@ -179,7 +227,7 @@ class Template:
 
     def label(self, well: AnyWell) -> Array:
         """Return each log sample's index into `class_names`, or -1 where it is unknown."""
-        return self.labelling(depth_logs(well), self.class_names)
+        return self.labelling(evaluated(depth_logs(well)), self.class_names)
 
     def classify(self, result: "Inversion") -> "Facies":
         """Return the probability of each class throughout an inversion's cubes."""

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from avokit.core.arrays import Array
 from avokit.core.elastic import LABELS, UNITS
 from avokit.core.errors import InputError
+from avokit.interpretation.kinds import CARBONATE, family_of
 from avokit.interpretation.template import RockClass, Template
 
 # The customary hues, in shades that colour-blind readers can tell apart (Okabe and Ito, 2008).
@@ -22,6 +23,7 @@ CLASS_COLOURS: Mapping[str, str] = MappingProxyType(
         "brine_sand": "#0072b2",
         "oil_sand": "#009e73",
         "gas_sand": "#d55e00",
+        "carbonate": "#7b3294",
         "unclassified": "#dddddd",
     }
 )
@@ -123,7 +125,7 @@ def _porosity_ticks(template: Template, kind: RockClass, depth_m: float) -> Arra
     """Return round porosities that span the rock's likely range at this depth, and a bit more."""
     compaction = template.rocks[kind.rock].compaction
     reach = max(3 * compaction.spread, 0.12)
-    ticks = _TICK * np.arange(1, 1 / _TICK)
+    ticks = np.round(_TICK * np.arange(1, 1 / _TICK), 2)
     low, high = compaction.limits
     return ticks[(np.abs(ticks - compaction(depth_m)) <= reach) & (ticks >= low) & (ticks <= high)]
 
@@ -149,8 +151,11 @@ def _porosity_line(
     name = kind.name.replace("_", " ")
     if kind.hydrocarbon is not None:
         name += f"\nSw {kind.water_saturation:.2f}"
-    ax.annotate(name, tuple(line[:, -1]), (-12, 0), weight="bold", ha="right", va="center", **text)
-    ax.update_datalim([(line[0, -1] - 0.2 * line[0, -1], line[1, -1])])  # room for the name
+    # The porous end of a carbonate's line points into the sands, so its name goes at the other.
+    end, side = (0, 1) if family_of(kind.rock) is CARBONATE else (-1, -1)
+    text |= {"weight": "bold", "ha": "left" if side > 0 else "right", "va": "center"}
+    ax.annotate(name, tuple(line[:, end]), (12 * side, -3), **text)
+    ax.update_datalim([(line[0, end] * (1 + 0.2 * side), line[1, end])])  # room for the name
 
 
 def _saturation_lines(
