@@ -6,6 +6,13 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, model_validator
 
 from avokit.io.toml import Schema
+from avokit.workflow.template_settings import (
+    FluidKeys,
+    Fraction,
+    FrameKeys,
+    NamedSolid,
+    check_one_source,
+)
 
 
 def _beside_job(path: Path, info: ValidationInfo) -> Path:
@@ -309,7 +316,29 @@ class Inversion(Schema):
 class Template(Schema):
     """[template]."""
 
-    classes: tuple[Name, ...] = ("shale", "brine_sand", "gas_sand")
+    classes: tuple[Name, ...] | None = None
+    file: JobPath | None = None
+    facies: dict[int, Name] | None = None
+    clay_cutoff: float | None = None
+    saturation_cutoff: float | None = None
+    hydrocarbon: Annotated[Literal["oil", "gas"] | None, AnyCase] = None
+    interval_m: Span | None = None
+    water_depth_m: float | None = None
+    gradient_mpa_per_km: float | None = None
+    surface_temperature_c: float | None = None
+    gradient_c_per_km: float | None = None
+    fluids: FluidKeys | None = None
+    minerals: dict[str, NamedSolid] | None = None
+    frames: dict[str, FrameKeys] | None = None
+    depth_m: float | None = None
+    porosity: dict[str, Fraction] | None = None
+    clay: dict[str, Fraction] | None = None
+    water_saturation: Fraction | None = None
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        check_one_source({key for key, value in self if value is not None})
+        return self
 
 
 class Resources(Schema):

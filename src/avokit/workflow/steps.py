@@ -7,7 +7,6 @@ from avokit.background.given import background_from_cubes
 from avokit.background.model import build_background
 from avokit.conditioning.trim import Trim
 from avokit.core.seismic import StackSource
-from avokit.interpretation.calibration import calibrate_template
 from avokit.interpretation.template import Template
 from avokit.inversion.inverter import Inverter, Options
 from avokit.io.segy import GatherReader
@@ -15,6 +14,7 @@ from avokit.tie.result import Tie
 from avokit.tie.tying import Method, tie_wells
 from avokit.workflow.inputs import Inputs
 from avokit.workflow.job import given
+from avokit.workflow.template import make_template, window_depths
 from avokit.workflow.volumes import Conditioning
 
 
@@ -56,9 +56,10 @@ def background(inputs: Inputs, tied: Tie) -> Background:
 
 
 def template(inputs: Inputs) -> Template | None:
-    """Calibrate the job's template, if it has one."""
+    """Read, build or calibrate the job's template, if it has one."""
     table = inputs.job.template
-    return calibrate_template(inputs.timed, table.classes) if table else None
+    depths_m = window_depths(inputs.timed, inputs.window)
+    return make_template(table, inputs.timed, depths_m) if table else None
 
 
 def inverter(
