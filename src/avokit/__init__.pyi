@@ -35,7 +35,12 @@ from .interpretation.fluids import Fluids as Fluids
 from .interpretation.frames import FrameFit as FrameFit
 from .interpretation.log_classes import classify_logs as classify_logs
 from .interpretation.rocks import Burial as Burial
+from .interpretation.maps import ZoneMaps as ZoneMaps
+from .interpretation.maps import map_zone as map_zone
+from .interpretation.reservoir import Reservoir as Reservoir
+from .interpretation.reservoir import estimate_reservoir as estimate_reservoir
 from .interpretation.template import Template as Template
+from .interpretation.velocity_clay import clay_from_velocity as clay_from_velocity
 from .inversion.inverter import invert as invert
 from .inversion.result import Inversion as Inversion
 from .io.checkshots import read_checkshots as read_checkshots

@@ -19,6 +19,7 @@ from avokit.core.seismic import stack_name
 from avokit.core.time import TimeAxis
 from avokit.core.wavelet import Wavelet
 from avokit.core.well import Well
+from avokit.interpretation.maps import check_zone
 from avokit.io.horizons import read_horizon
 from avokit.io.segy import CubeReader, GatherReader, SegyOptions, StackFile, StackReader
 from avokit.io.velocity import read_velocity
@@ -29,6 +30,7 @@ from avokit.tie.timed import TimedWell, time_wells
 from avokit.workflow import schema
 from avokit.workflow.job import given, input_files
 from avokit.workflow.wells import read_job_well, with_times
+from avokit.workflow.zones import Zone
 
 _STACK_MARGIN_MS = 160.0  # for wavelets, shifts and trim windows at the edges
 _BEYOND_LOGS_MS = 50.0
@@ -198,6 +200,10 @@ def _fit_together(
         for well in timed:
             with problems.noted():
                 check_reaches(well, grid, tie_window)
+    problems.raise_any()
+    for zone in (Zone.of(table, framework) for table in job.maps):
+        with problems.noted():
+            check_zone(zone.name, zone.top_ms, zone.base_ms, grid, window)
     problems.raise_any()
     first, last = min(window.start_ms, tie_window.start_ms), max(window.end_ms, tie_window.end_ms)
     time = seismic.time.crop(first - _STACK_MARGIN_MS, last + _STACK_MARGIN_MS)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from avokit.background.base import Background
+from avokit.interpretation.maps import ZoneMaps
 from avokit.interpretation.template import Template
 from avokit.inversion.inverter import Inverter
 from avokit.io.segy import CubeFile
@@ -40,6 +41,7 @@ class Record:
     classes: tuple[str, ...] = ()
     wells: list[WellResult] = field(default_factory=list)
     cubes: dict[str, CubeFile] = field(default_factory=dict)
+    maps: dict[str, ZoneMaps] = field(default_factory=dict)
     totals: dict[str, Any] = field(default_factory=dict)
     seconds: dict[str, float] = field(default_factory=dict)
 

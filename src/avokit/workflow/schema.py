@@ -341,6 +341,28 @@ class Template(Schema):
         return self
 
 
+class Reservoir(Schema):
+    """[reservoir]."""
+
+    clay_from_velocity: bool = False
+    draws: Annotated[int, Field(ge=10, le=10_000)] = 100
+
+
+class Map(Schema):
+    """One [[maps]]: a zone between two horizons. A positive offset is down."""
+
+    name: Name | None = None
+    top: Name
+    base: Name
+    top_offset_ms: float = 0.0
+    base_offset_ms: float = 0.0
+
+    @property
+    def label(self) -> str:
+        """The name, or those of the horizons."""
+        return self.name or f"{self.top}-{self.base}"
+
+
 class Resources(Schema):
     """[resources]."""
 
@@ -364,7 +386,22 @@ class Job(Schema):
     background: Background = Background()
     inversion: Inversion = Inversion()
     template: Template | None = None
+    reservoir: Reservoir | None = None
+    maps: tuple[Map, ...] = ()
     resources: Resources = Resources()
+
+    @model_validator(mode="after")
+    def _mappable(self) -> Self:
+        if (self.reservoir or self.maps) and self.template is None:
+            raise ValueError("[reservoir] and [[maps]] need a [template]; add that table")
+        known = [horizon.label for horizon in self.horizons]
+        for zone in self.maps:
+            for name in (name for name in (zone.top, zone.base) if name not in known):
+                raise ValueError(
+                    f"map {zone.label} needs horizon {name}, but the job has "
+                    f"{', '.join(known) or 'no [[horizons]]'}"
+                )
+        return self
 
     @model_validator(mode="after")
     def _usable(self) -> Self:
@@ -373,6 +410,7 @@ class Job(Schema):
             ("wells", [well.label for well in self.wells]),
             ("horizons", [horizon.label for horizon in self.horizons]),
             ("stacks", stacks),
+            ("maps", [zone.label for zone in self.maps]),
         ):
             if twice := next((name for name in names if names.count(name) > 1), None):
                 raise ValueError(f"two {what} are named {twice}; give each its own name")

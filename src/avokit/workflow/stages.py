@@ -20,6 +20,7 @@ from avokit.workflow.executors import Executor, Task
 from avokit.workflow.extras import Extras, Labels
 from avokit.workflow.names import file_names
 from avokit.workflow.record import Record
+from avokit.workflow.reservoir import MAP_AXIS, ReservoirWork
 from avokit.workflow.scores import WellResult
 from avokit.workflow.store import Store
 from avokit.workflow.tiles import tile_regions
@@ -159,11 +160,16 @@ class Stages:
             record.wells[number] = replace(
                 result, codes=np.nan_to_num(codes[0]).astype(int), log_codes=logged
             )
+        if work := ReservoirWork.of(record):
+            self._cubes(work.labels, window)
+            self._cubes(work.map_labels, MAP_AXIS, publish=False)
+            self._tiles("classify", partial(work.task, record.cubes), work.bytes_per_bin)
+            record.maps = work.publish_maps(record.cubes, self.store)
 
-    def _cubes(self, labels: Labels, time: TimeAxis) -> dict[str, CubeFile]:
+    def _cubes(self, labels: Labels, time: TimeAxis, publish: bool = True) -> dict[str, CubeFile]:
         grid = self.record.inputs.grid
         files = {
-            name: CubeFile(self.store.stage(f"{name}.sgy"), grid, time, *label)
+            name: CubeFile(self.store.stage(f"{name}.sgy", publish), grid, time, *label)
             for name, label in labels.items()
         }
         for file in files.values():

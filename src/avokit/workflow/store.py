@@ -21,11 +21,12 @@ class Store:
     def __exit__(self, *_: object) -> None:
         pass
 
-    def stage(self, name: str) -> Path:
-        """Return where to write the file that will be published as `name`."""
+    def stage(self, name: str, publish: bool = True) -> Path:
+        """Return where to write the file that will be published as `name`, or else dropped."""
         path = self.work / f"{name}.part"
         path.parent.mkdir(parents=True, exist_ok=True)
-        self.staged[name] = path
+        if publish:
+            self.staged[name] = path
         return path
 
     def publish(self) -> None:

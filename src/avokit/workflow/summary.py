@@ -12,6 +12,7 @@ from avokit.background.model import CarriedBackground
 from avokit.core.elastic import PROPERTIES
 from avokit.core.time import TimeAxis
 from avokit.workflow.record import Record
+from avokit.workflow.reservoir import summarise_reservoir
 
 FORMAT_VERSION = 1
 _LIBRARIES = ("avokit", "numpy", "scipy", "numba", "segyio", "lasio", "pylops")
@@ -46,7 +47,7 @@ def summarise(record: Record) -> dict[str, Any]:
     if names:
         shares = _rounded(np.divide(record.totals["counts"], sum(record.totals["counts"])), 4)
         summary["class_shares"] = dict(zip(("unclassified", *names), shares, strict=True))
-    return summary | {"settings": _settings(record)}
+    return summary | summarise_reservoir(record) | {"settings": _settings(record)}
 
 
 def _stacks(record: Record) -> dict[str, Any]:

@@ -7,7 +7,17 @@ from typing import Any
 import jinja2
 
 from avokit.workflow.record import Record
-from avokit.workflow.report import facies, sections, settings, slices, survey, ties, verdict, wells
+from avokit.workflow.report import (
+    facies,
+    reservoir,
+    sections,
+    settings,
+    slices,
+    survey,
+    ties,
+    verdict,
+    wells,
+)
 from avokit.workflow.report.axes import VIEW
 from avokit.workflow.report.blocks import Block, Text
 from avokit.workflow.report.pictures import report_style
@@ -31,6 +41,8 @@ CHAPTERS: dict[str, Chapter] = {
     "Result at the wells": wells.results,
     "Template": facies.template,
     "Facies at the wells": facies.confusion,
+    "Reservoir properties": reservoir.properties,
+    "Maps and volumes": reservoir.maps,
     "Settings": settings.settings,
 }
 

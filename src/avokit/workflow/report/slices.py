@@ -41,7 +41,7 @@ def slices(run: Run) -> Iterator[Block]:
         if np.ptp(top) > 0:
             scale = Scale.continuous("viridis_r", style.colour_limits(top[grid.live]))
             images.append((style.TIME_LABEL, scale, np.where(grid.live, top, np.nan)))
-        marks = list(_spots(run, region, top, x, y))
+        marks = list(well_spots(run, region, top, x, y))
         panels = [
             Panel(title, x, y, scale.key, scale.image(values[::-1]), marks=marks, aspect=aspect)
             for title, scale, values in images
@@ -94,7 +94,7 @@ def _own_scale(layer: Layer, values: Array) -> tuple[str, Scale, Array]:
     return layer.title, Scale(layer.scale.colours, (low - margin, high + margin)), values
 
 
-def _spots(run: Run, region: Region, top: Array, x: Axis, y: Axis) -> Iterator[Mark]:
+def well_spots(run: Run, region: Region, top: Array, x: Axis, y: Axis) -> Iterator[Mark]:
     """Mark each well where it crosses the level."""
     grid = run.grid[region]
     for well in run.wells:

@@ -1,0 +1,28 @@
+"""Maps as tables of points, which interpretation packages import."""
+
+from pathlib import Path
+
+import numpy as np
+
+from avokit.core.arrays import Array
+from avokit.core.grid import Grid
+
+FORMAT_VERSION = 1
+
+
+def write_map(path: Path, values_m: Array, grid: Grid, title: str) -> None:
+    """Write a thickness (inline, crossline) with a row for each bin that is not NaN.
+
+    The columns are inline, crossline, X and Y if the grid has them, and the value.
+    """
+    row, column = np.nonzero(np.isfinite(values_m))
+    columns = {"Inline": (grid.inlines[row], "%d"), "Crossline": (grid.crosslines[column], "%d")}
+    if grid.x is not None and grid.y is not None:
+        columns |= {"X": (grid.x[row, column], "%.2f"), "Y": (grid.y[row, column], "%.2f")}
+    columns["Z(m)"] = values_m[row, column], "%.4f"
+    values, formats = zip(*columns.values(), strict=True)
+    header = f"# avokit map, format {FORMAT_VERSION}: {' '.join(title.split())}\n"
+    with path.open("w", encoding="utf-8") as file:
+        np.savetxt(
+            file, np.column_stack(values), formats, header=header + " ".join(columns), comments=""
+        )

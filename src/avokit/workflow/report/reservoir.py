@@ -1,0 +1,163 @@
+"""Porosity, clay and saturation in section, and the maps and volumes of each zone."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from avokit.core.arrays import Array
+from avokit.interpretation import velocity_clay
+from avokit.interpretation.maps import CONFIDENT, POSSIBLE, ZoneMaps
+from avokit.interpretation.reservoir import LABELS
+from avokit.plot import style
+from avokit.tie.timed import TimedWell
+from avokit.workflow.report.axes import cell_axis
+from avokit.workflow.report.blocks import Block, Panel, Panels, Stepper, Table, Text, number
+from avokit.workflow.report.pictures import new_axes, picture
+from avokit.workflow.report.raster import Scale
+from avokit.workflow.report.run import Layer, Run
+from avokit.workflow.report.sampling import lattice
+from avokit.workflow.report.sections import Log, line_stepper
+from avokit.workflow.report.slices import well_spots
+from avokit.workflow.reservoir import NULL
+from avokit.workflow.zones import Zone
+
+_COLOURS = {"porosity": "cividis", "water_saturation": "YlGnBu"}
+_MOST_BINS = 160  # along each side
+_VOLUMES = ("expected", "confident", "low", "high")
+
+
+def properties(run: Run) -> Iterator[Block]:
+    """Show the reservoir cubes above their standard deviations."""
+    if "reservoir" not in run.summary:
+        return
+    yield Text(
+        "A few percent of gas slows a sand as much as a full charge does. The saturation of pay "
+        "is close to the template's by assumption; its standard deviation allows for residual gas.",
+        "caution",
+        "Seismic barely separates low from high gas saturation.",
+    )
+    masked = run.summary["reservoir"]["unclassified_samples"]
+    yield Text(
+        "Each cube is a mean over the classes, so a value between sand's and shale's may be doubt "
+        "about which it is. Porosity is total, with the water bound in shale; the wells carry "
+        "their porosity logs in sand alone. "
+        f"Unclassified samples, {masked:,} in all, are blank. "
+        "Below are the standard deviations."
+    )
+    layers: list[tuple[Layer, Log | None]] = [
+        (_layer(run, name, title), partial(_log, run, name)) for name, title in LABELS.items()
+    ]
+    layers += [(_layer(run, f"{name}_std", f"{title} std"), None) for name, title in LABELS.items()]
+    if "reservoir/clay_from_velocity" in run.record.cubes:
+        title = velocity_clay.LABEL
+        layers += [
+            (_layer(run, "clay_from_velocity", title), partial(_log, run, "clay")),
+            (_layer(run, "clay_from_velocity_std", f"{title} std"), None),
+        ]
+    yield line_stepper(run, layers)
+
+
+def maps(run: Run) -> Iterator[Block]:
+    """Show each zone's totals and maps."""
+    if not run.record.maps:
+        return
+    rows = []
+    for name, zone in run.summary["maps"].items():
+        volumes = zone["volume_in_place_m3"]
+        rows.append(
+            [
+                name,
+                *(number(zone["mean"][key], ".1f") for key in ("gross_m", "net_sand_m")),
+                number(zone["mean"]["column_m"]),
+                *(number(volumes and volumes[key] / 1e6, ".3f") for key in _VOLUMES),
+                number(100 * zone["confident_share"], ".0f"),
+            ]
+        )
+    header = ["Zone", "Gross (m)", "Net sand (m)", "Column (m)", *map(str.capitalize, _VOLUMES)]
+    caption = "Mean thicknesses, and hydrocarbon in place in million m³ at reservoir conditions"
+    yield Table(caption, [*header, "Confident (%)"], rows)
+    yield Text(
+        "The column is thickness times porosity times hydrocarbon saturation. Expected weights "
+        "every sample by its probability of pay, so small probabilities over a thick zone add up "
+        f"to a volume that may not exist; confident is the part from samples at {CONFIDENT:g} or "
+        "more. Low takes only those, one standard deviation poorer. High takes in full every "
+        f"sample above {POSSIBLE:g}, one standard deviation richer. They are not percentiles, and "
+        "all four assume pay as saturated as the template's: residual gas would be far below low."
+    )
+    if next(iter(run.record.maps.values())).bin_area_m2 is None:
+        yield Text("There is no volume: that needs a 3D survey with map coordinates.")
+    frames = []
+    for table in run.record.inputs.job.maps:
+        zone, found = Zone.of(table, run.record.inputs.framework), run.record.maps[table.label]
+        block = _map_panels(run, zone, found) if min(run.grid.shape) > 1 else _profile(found)
+        frames.append((zone.name, [block]))
+    yield Stepper("zones", frames)
+
+
+def _layer(run: Run, name: str, title: str) -> Layer:
+    file = run.record.cubes[f"reservoir/{name}"]
+    for section in run.sections(file):  # the run keeps these arrays
+        section[section == NULL] = np.nan
+    values = np.concatenate(run.sections(file), 1)
+    if name.endswith("_std"):
+        scale = Scale.continuous("viridis", (0, _largest(values)))
+    else:
+        limits = style.colour_limits(values) if name == "porosity" else (0, 1)
+        scale = Scale.continuous(_COLOURS.get(name, "copper_r"), limits)
+    return Layer(f"{title}, fraction", file, scale)
+
+
+def _log(run: Run, role: str, well: TimedWell) -> Array:
+    """Return a well's curve at the window's samples; porosity, which may be effective, in sand."""
+    template = run.record.template
+    assert template
+    unknown = np.full(len(well.twt_ms), np.nan)
+    values = well.curves.get(role, unknown)
+    if role == "porosity":
+        values = np.where(
+            well.curves.get("clay", 0) > template.labelling.clay_cutoff, np.nan, values
+        )
+    return np.interp(run.window.times_ms, well.twt_ms, values, np.nan, np.nan)
+
+
+def _largest(values: Array, least: float = 0.01) -> float:
+    return float(np.nanmax(values, initial=least))
+
+
+def _map_panels(run: Run, zone: Zone, found: ZoneMaps) -> Block:
+    region = lattice(run.grid, _MOST_BINS)
+    grid = run.grid[region]
+    x, y = cell_axis("Crossline", grid.crosslines, 6), cell_axis("Inline", grid.inlines[::-1])
+    height, width = np.multiply(run.grid.shape, run.grid.spacing_m)
+    # A barren zone's crumbs must not fill the colour scale.
+    column = Scale.continuous("magma", (0, _largest(found.column_m, 1.0)))
+    sand = Scale.continuous("cividis", (0, _largest(found.net_sand_m, 1.0)))
+    images = {
+        "Net sand, m": (sand, found.net_sand_m),
+        "Hydrocarbon column, m": (column, found.column_m),
+        "Column from confident samples, m": (column, found.confident_column_m),
+    }
+    marks = list(well_spots(run, region, zone.top_ms[region], x, y))
+    aspect = float(np.clip(width / height, 0.6, 3))
+    return Panels(
+        [
+            Panel(title, x, y, scale.key, scale.image(z[region][::-1]), marks=marks, aspect=aspect)
+            for title, (scale, z) in images.items()
+        ],
+        "Blank where there is no seismic, or the zone leaves the inverted window.",
+    )
+
+
+def _profile(found: ZoneMaps) -> Block:
+    ax, grid = new_axes(9, 3.5), found.grid
+    along, numbers = (
+        ("Crossline", grid.crosslines) if grid.shape[0] == 1 else ("Inline", grid.inlines)
+    )
+    low, high = found.low_column_m.ravel(), found.high_column_m.ravel()
+    ax.fill_between(numbers, low, high, color="0.85", label="low to high")
+    ax.plot(numbers, found.column_m.ravel(), color=style.VERMILION, label="expected")
+    ax.plot(numbers, found.confident_column_m.ravel(), "k", linewidth=0.8, label="confident")
+    ax.set(xlabel=along, ylabel="Hydrocarbon column (m)", ylim=(0, 1.05 * _largest(high, 1.0)))
+    ax.legend()
+    return picture(ax, "The hydrocarbon column along the line.")

@@ -1,0 +1,87 @@
+"""[reservoir] and [[maps]] in a job."""
+
+import pickle
+
+import numpy as np
+import pytest
+
+import avokit
+from avokit.io.horizons import read_surface
+from avokit.workflow.executors import Threads
+from avokit.workflow.inputs import read_inputs
+from avokit.workflow.job import read_job
+
+ZONE = {"name": "Main/pay", "top": "Soft_shale", "base": "Deep_sand", "top_offset_ms": 10}
+
+
+@pytest.fixture(scope="module")
+def run(small_job, tmp_path_factory):
+    """One run in small tiles, each of which passes through pickle."""
+    out, plain = tmp_path_factory.mktemp("reservoir"), Threads.run
+    settings = {
+        "maps": [ZONE],
+        "reservoir.clay_from_velocity": True,
+        "inversion.window_ms": [1500, 2150],
+        "resources.tile_bins": 5,
+    }
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("avokit.inversion.facies.STEPS", 100)
+        patch.setattr("avokit.inversion.facies._SIMULATED_SAMPLES", 0)
+        patch.setattr(Threads, "run", lambda self, tasks: plain(self, map(shipped, tasks)))
+        return out, avokit.run_job(small_job, output=out, settings=settings)
+
+
+def shipped(task):
+    return pickle.loads(pickle.dumps(task))
+
+
+def test_cubes_are_fractions_with_a_counted_null_and_a_caveat(run):
+    out, summary = run
+    stranger = avokit.read_cube(out / "facies.sgy").values == 0
+    assert summary["reservoir"]["unclassified_samples"] == stranger.sum()
+    paths = sorted((out / "reservoir").iterdir())
+    assert len(paths) == 8
+    for path in paths:
+        values = avokit.read_cube(path).values
+        assert (values[stranger] == -999.25).all()
+        assert np.mean((values >= 0) & (values <= 1)) > 0.98
+        header = path.read_bytes()[:3200].decode("cp500")
+        assert ("barely tells low gas from high)" in header) == path.name.startswith("water")
+
+
+def test_maps_read_back_and_add_up_to_the_summary(run, survey):
+    out, summary = run
+    assert [path.name for path in (out / "maps").iterdir()] == ["Main_pay"]
+    column = read_surface(out / "maps/Main_pay/column.txt")
+    assert set(column.positions) == {"inline", "crossline", "x", "y"}
+    assert np.allclose(column.positions["x"], survey.gathers.grid.x.ravel(), rtol=0, atol=0.1)
+    volumes = summary["maps"]["Main/pay"]["volume_in_place_m3"]
+    assert column.z.sum() * 200**2 == pytest.approx(volumes["expected"], rel=1e-3)
+    assert 0 < volumes["low"] < volumes["confident"] < volumes["expected"] < volumes["high"]
+    # The beds are 530 m thick, less the offset and where the fault cuts some out.
+    assert np.median(read_surface(out / "maps/Main_pay/gross.txt").z) == pytest.approx(517, abs=25)
+    with pytest.raises(avokit.InputError, match="two-way"):
+        avokit.read_horizon(out / "maps/Main_pay/column.txt")
+
+
+def test_the_report_has_both_chapters(run):
+    out, summary = run
+    page = (out / "report.html").read_text(encoding="utf-8")
+    assert "barely separates low from high gas saturation" in page
+    assert "Column from confident samples" in page
+    assert not [warning for warning in summary["warnings"] if "report lacks" in warning]
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"maps": [ZONE | {"top": "Top"}]}, "needs horizon Top, but the job has Marl"),
+        ({"maps": [ZONE | {"top": "Deep_sand"}]}, "not below its top"),
+        ({"maps": [ZONE, ZONE]}, "two maps are named"),
+        ({"maps": [ZONE], "inversion.window_ms": [1300, 1700]}, "no bin holds the whole zone"),
+        ({"reservoir": {}, "template": None}, r"need a \[template\]"),
+    ],
+)
+def test_bad_maps_are_refused_before_any_work(small_job, settings, message):
+    with pytest.raises(avokit.InputError, match=message):
+        read_inputs(read_job(small_job, settings))
