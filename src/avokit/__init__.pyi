@@ -34,11 +34,11 @@ from .interpretation.diagnosis import diagnose_rocks as diagnose_rocks
 from .interpretation.fluids import Fluids as Fluids
 from .interpretation.frames import FrameFit as FrameFit
 from .interpretation.log_classes import classify_logs as classify_logs
-from .interpretation.rocks import Burial as Burial
 from .interpretation.maps import ZoneMaps as ZoneMaps
 from .interpretation.maps import map_zone as map_zone
 from .interpretation.reservoir import Reservoir as Reservoir
 from .interpretation.reservoir import estimate_reservoir as estimate_reservoir
+from .interpretation.rocks import Burial as Burial
 from .interpretation.template import Template as Template
 from .interpretation.velocity_clay import clay_from_velocity as clay_from_velocity
 from .inversion.inverter import invert as invert
@@ -61,6 +61,7 @@ from .tie.result import Tie as Tie
 from .tie.timed import time_wells as time_wells
 from .tie.tying import tie_wells as tie_wells
 from .workflow.run import run_job as run_job
+from .workflow.scan import scan_job as scan_job
 from .workflow.template_file import read_template as read_template
 from .workflow.template_file import write_template as write_template
 from .workflow.wedge import invert_wedge as invert_wedge

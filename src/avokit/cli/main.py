@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from avokit.cli import files, jobs, logs, template, wedge
+from avokit.cli import files, jobs, logs, scan, template, wedge
 from avokit.cli.console import warnings_shown
 from avokit.core.errors import InputError
 
@@ -16,7 +16,15 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (jobs.run, files.inspect, jobs.demo, wedge.wedge, logs.logs, template.template):
+for command in (
+    jobs.run,
+    scan.scan,
+    files.inspect,
+    jobs.demo,
+    wedge.wedge,
+    logs.logs,
+    template.template,
+):
     app.command()(command)
 
 
