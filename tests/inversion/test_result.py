@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import avokit
-from avokit.inversion.network import Network
+from avokit.inversion.network import Network, Workspace
 from avokit.inversion.result import clip_to_bounds
 
 WINDOW = (1350, 2050)
@@ -61,12 +61,10 @@ def test_probabilities_are_honest(coupled, survey):
 
 
 def test_a_rock_unlike_every_class_is_unclassified_and_left_alone(coupled, plain):
-    estimate, time = plain.estimate, plain.inverter.solver.time
+    estimate, time = plain.solved.estimate, plain.inverter.solver.time
     stringer = np.array([0.9, 0.1, 0.2], np.float32)[:, None] * (np.abs(time.times_ms - 1700) < 15)
-    odd = replace(estimate, departure=estimate.departure + stringer)
-    with_classes, without = (
-        r.inverter.finish(odd, plain.log_background, plain.grid) for r in (coupled, plain)
-    )
+    odd = replace(plain.solved, estimate=replace(estimate, departure=estimate.departure + stringer))
+    with_classes, without = (r.inverter.finish(odd, plain.log_background) for r in (coupled, plain))
     inside, live = plain.time.samples_within(1692, 1708), plain.grid.live
     assert not with_classes.facies.codes.values[live][:, inside].any()
     np.testing.assert_allclose(
@@ -108,7 +106,8 @@ def test_the_networks_gradient_matches_finite_differences():
     generator = np.random.default_rng(0)
     network = Network.create(4, 9, generator)
     network.matrices[-1] += generator.normal(0, 0.1, network.matrices[-1].shape).astype(np.float32)
-    inputs, kept = generator.normal(size=(4, 40, 3)).astype(np.float32), []
+    inputs = generator.normal(size=(4, 40, 3)).astype(np.float32)
+    kept = Workspace(inputs)
     slope = generator.normal(size=(9, 40, 3)).astype(np.float32)
     network.forward(inputs, kept)
     gradient = network.backward(slope, kept)
@@ -118,6 +117,6 @@ def test_the_networks_gradient_matches_finite_differences():
         direction, losses = 2e-3 * expected / np.linalg.norm(expected), []
         for step in (1, -2):
             weight += step * direction
-            losses.append(np.sum(network.forward(inputs) * slope, dtype=float))
+            losses.append(np.sum(network.forward(inputs, kept) * slope, dtype=float))
         weight += direction
         assert (losses[0] - losses[1]) / 2 == pytest.approx(np.sum(expected * direction), rel=0.03)

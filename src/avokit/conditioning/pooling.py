@@ -87,7 +87,21 @@ class Pooling:
         """Return the pooled stacks of `region`; `stacks` and `dips` include its halo."""
         live = stacks.grid.live
         arrays = stacks.amplitude, stacks.fold * live[..., None, None], stacks.angle_deg
-        window = round(_LIKENESS_MS / stacks.time.dt_ms) | 1
+        arrays = self.average(arrays, live, dips, region, stacks.time.dt_ms)
+        return replace(stacks, amplitude=arrays[0], fold=arrays[1], angle_deg=arrays[2]).read(
+            region
+        )
+
+    def average(
+        self,
+        arrays: tuple[Array, Array, Array],
+        live: Array,
+        dips: Array,
+        region: Region,
+        dt_ms: float,
+    ) -> tuple[Array, Array, Array]:
+        """Return values, fold and extra of `average_along`, along both axes, valid within `region`."""
+        window = round(_LIKENESS_MS / dt_ms) | 1
         for axis, taper in enumerate(self.tapers()):
             if len(taper) > 1:
                 wanted = np.zeros_like(live)
@@ -95,9 +109,7 @@ class Pooling:
                 arrays = average_along(
                     axis, *arrays, dips[axis], taper, self.random, window, wanted
                 )
-        return replace(stacks, amplitude=arrays[0], fold=arrays[1], angle_deg=arrays[2]).read(
-            region
-        )
+        return arrays
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,12 +122,17 @@ class Pooled:
 
     def read(self, region: Region) -> AngleStacks:
         """Return the pooled stacks in `region`."""
+        return self.read_with_dips(region)[0]
+
+    def read_with_dips(self, region: Region) -> tuple[AngleStacks, Array | None]:
+        """Return them with the dips that they were pooled along, if they were."""
         if self.pooling is None or not (halo := self.pooling.halo(self.surfaces is not None)):
-            return self.stacks.read(region)
+            return self.stacks.read(region), None
         wider = self.stacks.grid.widen(region, halo)
         around = self.stacks.read(wider)
         dips = _dips(around, None if self.surfaces is None else self.surfaces[wider])
-        return self.pooling.pool(around, dips, within(region, wider))
+        rows, columns = within(region, wider)
+        return self.pooling.pool(around, dips, (rows, columns)), dips[:, rows, columns].copy()
 
 
 def _dips(stacks: AngleStacks, surfaces: Array | None) -> Array:

@@ -11,6 +11,6 @@ def classify(result: Inversion, template: ClassModel) -> Facies:
     `invert(..., template=template)` gives the same, and improves the cubes with it.
     """
     inverter = result.inverter.with_template(template)
-    facies = inverter.finish(result.estimate, result.log_background, result.grid).facies
+    facies = inverter.finish(result.solved, result.log_background).facies
     assert facies is not None
     return facies

@@ -7,9 +7,12 @@ from typing import Any, Self
 import numpy as np
 
 from avokit.core.arrays import Array
+from avokit.core.grid import Grid, Region
 
 
-class _Traces:
+class Traces:
+    """Arrays that share their first axis, and are sliced and joined together."""
+
     def __getitem__(self, index: Any) -> Self:
         return type(self)(*(values[index] for values in vars(self).values()))
 
@@ -23,7 +26,7 @@ class _Traces:
 
 
 @dataclass(frozen=True, eq=False)
-class Batch(_Traces):
+class Batch(Traces):
     """Amplitude, weight and angle per stack; the background's three logarithms, and its doubt.
 
     A weight is one over the noise's standard deviation.
@@ -37,10 +40,30 @@ class Batch(_Traces):
 
 
 @dataclass(frozen=True, eq=False)
-class Estimate(_Traces):
+class Estimate(Traces):
     """The departure of the three logarithms from the background, and its variance."""
 
     departure: Array
     variance: Array
     background: Array
     doubt: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Solved:
+    """The estimates of the live bins of `grid`, which is `region` with a rim around it.
+
+    `dips` (2, inline, crossline, time) is None if the traces are not coupled.
+    """
+
+    estimate: Estimate
+    dips: Array | None
+    grid: Grid
+    region: Region
+
+    @property
+    def inner(self) -> Array:
+        """True for the traces that lie in `region`."""
+        inside = np.zeros(self.grid.shape, bool)
+        inside[self.region] = True
+        return inside[self.grid.live]

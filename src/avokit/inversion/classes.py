@@ -54,11 +54,13 @@ class ClassTrends:
         """The mean (3, time) of all classes together."""
         return np.tensordot(self.proportions, self.mean, 1).astype(np.float32)
 
-    def draw(self, count: int, generator: np.random.Generator) -> ImaginaryWells:
+    def draw(
+        self, count: int, generator: np.random.Generator, shift_error_ms: float
+    ) -> ImaginaryWells:
         """Return wells whose beds follow these statistics, upscaled as real logs are.
 
         Proportions, bed thickness and the trends themselves vary from well to well, since a few
-        real wells fix them only roughly.
+        real wells fix them only roughly. The classes are off the logs by the tie's error in time.
         """
         time, classes = self.time, len(self.names)
         step_ms = time.dt_ms / _OVERSAMPLING
@@ -87,7 +89,11 @@ class ClassTrends:
             1,
         )
         logs = np.einsum("nkt,kpt->npt", upscaled[:, :classes], self.mean.astype(np.float32))
-        centres = bed[:, ::_OVERSAMPLING]
+        late = np.floor(
+            generator.normal(0, shift_error_ms / step_ms, (count, 1)) + generator.random((count, 1))
+        )
+        where = np.clip(np.arange(0, shape[1], _OVERSAMPLING) + late.astype(int), 0, shape[1] - 1)
+        centres = np.take_along_axis(bed, where, 1)
         return ImaginaryWells(
             kinds[centres], logs + upscaled[:, classes:], beds[classes:, centres].swapaxes(0, 1)
         )

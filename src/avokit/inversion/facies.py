@@ -13,12 +13,12 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
-from scipy import ndimage
+from scipy import fft, ndimage
 
 from avokit.core.arrays import Array
-from avokit.inversion.batch import Batch, Estimate
+from avokit.inversion.batch import Batch, Estimate, Traces
 from avokit.inversion.classes import ClassTrends, ImaginaryWells
-from avokit.inversion.network import Network
+from avokit.inversion.network import Network, Workspace
 from avokit.inversion.noise import Noise
 from avokit.inversion.simulation import doubtful_background, record
 from avokit.inversion.windows import TraceSolver
@@ -33,7 +33,7 @@ _STRANGE_REACH_MS = 40.0
 
 
 @dataclass(frozen=True, eq=False)
-class FaciesEstimate:
+class FaciesEstimate(Traces):
     """Arrays (trace, ..., time).
 
     Attributes
@@ -68,7 +68,7 @@ class _Features:
         return np.einsum("nkpt,nkpt->nkt", white, white)
 
     def __call__(self, estimate: Estimate, distances: Array) -> Array:
-        """Return (feature, time, trace)."""
+        """Return (trace, feature, time)."""
         low = (estimate.background - self.trends.overall) / self.scale
         found = low + estimate.departure / self.scale
         prior = self.trends.proportions.astype(np.float32)[:, None]
@@ -84,7 +84,7 @@ class _Features:
             estimate.doubt[:, None] - 1,
             np.broadcast_to(clock, (len(found), 1, len(clock))),
         )
-        return np.ascontiguousarray(np.concatenate(parts, 1, dtype=np.float32).transpose(1, 2, 0))
+        return np.concatenate(parts, 1, dtype=np.float32)
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,6 +96,8 @@ class FaciesModel:
     scatter_gain, scatter_error : arrays (class, 3, 3)
         Within a class, a bed's departure from its trend is the gain times that of the result from
         the probability-weighted trends; what that leaves has the covariance `scatter_error`.
+    gain : array (3, frequency)
+        A Wiener filter of the corrections. Where the seismic has settled a property, they are noise.
     """
 
     features: _Features
@@ -103,6 +105,7 @@ class FaciesModel:
     farthest: float
     scatter_gain: Array
     scatter_error: Array
+    gain: Array | None = None
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -111,38 +114,35 @@ class FaciesModel:
 
     @classmethod
     def train(
-        cls, solver: TraceSolver, noise: Noise, sample: Batch, trends: ClassTrends, coupled: bool
+        cls,
+        solver: TraceSolver,
+        noise: Noise,
+        sample: Batch,
+        trends: ClassTrends,
+        coupled: bool,
+        shift_error_ms: float,
     ) -> "FaciesModel":
         """Learn from imaginary wells at the places of `sample`, with a fixed seed."""
         generator = np.random.default_rng(0)
         trends = replace(trends, mean=trends.mean.astype(np.float32))
-        wells, estimate = _imagine(solver, noise, sample, trends, generator)
+        wells, estimate = _imagine(solver, noise, sample, trends, shift_error_ms, generator)
         error = wells.logs - estimate.background - estimate.departure
         blur = np.einsum("npt,nqt->pq", error, error) / error[:, 0].size
         whitening = np.linalg.inv(np.linalg.cholesky(trends.covariance + blur)).astype(np.float32)
         scale = np.std(wells.logs - trends.overall, (0, 2))[:, None]
         features = _Features(trends, scale, whitening, estimate.variance.mean((0, 2)))
         distances = features.distances(estimate)
-        inputs, errors = (
-            features(estimate, distances),
-            np.ascontiguousarray((error / scale).transpose(1, 2, 0)),
-        )
-        network = Network.create(len(inputs), len(trends.names) + 6, generator)
+        inputs = features(estimate, distances)
+        network = Network.create(inputs.shape[1], len(trends.names) + 6, generator)
         network.biases[-1][:-6, 0] = np.log(trends.proportions)
         network.biases[-1][-3:, 0] = np.log(np.diag(blur) / scale[:, 0] ** 2)
         steps = round(STEPS * max(solver.time.count / _LONGEST_EXAMPLE, 1) ** 0.5)
-        network.train(
-            steps,
-            partial(
-                _example,
-                *(np.ascontiguousarray(x.transpose(2, 0, 1)) for x in (inputs, errors)),
-                wells.classes,
-                generator,
-            ),
-        )
+        network.train(steps, partial(_example, inputs, error / scale, wells.classes, generator))
         farthest = float(np.quantile(distances.min(1), 0.9999))
-        model = cls(features, network, farthest, *np.zeros((2, len(trends.names), 3, 3)))
-        return model._with_scatter(wells, estimate[:200], coupled)
+        gains = errors = np.zeros((len(trends.names), 3, 3))
+        return cls(features, network, farthest, gains, errors)._calibrated(
+            wells, estimate[:200], error[:200], coupled
+        )
 
     def apply(self, estimate: Estimate) -> FaciesEstimate:
         """Return the posterior of a few traces. Around strange rocks it changes nothing."""
@@ -151,10 +151,16 @@ class FaciesModel:
             self.features(estimate, distances),
             max(_SAMPLES_PER_STEP // distances.shape[2], 1),
         )
-        parts = (
-            np.ascontiguousarray(inputs[..., k : k + group]) for k in range(0, len(estimate), group)
-        )
-        outputs = np.concatenate([self.network.forward(part).transpose(2, 0, 1) for part in parts])
+        outputs = np.empty((len(estimate), len(self.names) + 6, inputs.shape[2]), np.float32)
+        some = np.zeros((*inputs.shape[1:], group), np.float32)
+        work = Workspace(some)
+        for part in (slice(first, first + group) for first in range(0, len(inputs), group)):
+            count = len(inputs[part])
+            some[..., :count] = inputs[part].transpose(1, 2, 0)
+            outputs[part] = self.network.forward(some, work)[..., :count].transpose(2, 0, 1)
+        correction = outputs[:, -6:-3] * self.features.scale
+        if self.gain is not None:
+            correction = fft.idct(self.gain * fft.dct(correction))
         strangeness = distances.min(1) / np.float32(self.farthest)
         doubted = np.clip((strangeness - _STRANGE[0]) / (_STRANGE[1] - _STRANGE[0]), 0, 1)
         reach = 2 * round(_STRANGE_REACH_MS / self.features.trends.time.dt_ms) + 1
@@ -163,18 +169,25 @@ class FaciesModel:
         )
         variance = np.exp(outputs[:, -3:].clip(-12, 3)) * self.features.scale**2
         return FaciesEstimate(
-            trust * outputs[:, -6:-3] * self.features.scale,
+            trust * correction,
             trust * variance + (1 - trust) * estimate.variance,
             outputs[:, :-6],
             strangeness,
         )
 
-    def _with_scatter(
-        self, wells: ImaginaryWells, estimate: Estimate, coupled: bool
+    def _calibrated(
+        self, wells: ImaginaryWells, estimate: Estimate, error: Array, coupled: bool
     ) -> "FaciesModel":
+        """Return the model with the linear maps that follow the network."""
         posterior, count = self.apply(estimate), len(estimate)
         trends = self.features.trends
-        found = estimate.background + estimate.departure + coupled * posterior.correction
+        given, wanted = fft.dct(posterior.correction), fft.dct(error)
+        cross, power = (
+            ndimage.gaussian_filter1d(np.sum(given * x, 0), 0.02 * given.shape[-1])
+            for x in (wanted, given)
+        )
+        wiener = np.clip(cross / (power + 1e-30), 0, 1)
+        found = estimate.background + estimate.departure + coupled * fft.idct(wiener * given)
         seen = found - np.einsum("nkt,kpt->npt", softmax(posterior.scores, 1), trends.mean)
         gains, errors = [], []
         for index, covariance in enumerate(trends.covariance):
@@ -186,7 +199,9 @@ class FaciesModel:
             left = y - x @ gain.T
             gains.append(gain)
             errors.append((left.T @ left + 20 * covariance) / (len(y) + 20))
-        return replace(self, scatter_gain=np.array(gains), scatter_error=np.array(errors))
+        return replace(
+            self, scatter_gain=np.array(gains), scatter_error=np.array(errors), gain=wiener
+        )
 
 
 def softmax(scores: Array, axis: int) -> Array:
@@ -201,11 +216,12 @@ def _imagine(
     noise: Noise,
     sample: Batch,
     trends: ClassTrends,
+    shift_error_ms: float,
     generator: np.random.Generator,
 ) -> tuple[ImaginaryWells, Estimate]:
     """Return imaginary wells and their inversions. Some get poorer data than any in the sample."""
     count = max(min(_SIMULATED_SAMPLES // solver.time.count, 4000), 300)
-    wells = trends.draw(count, generator)
+    wells = trends.draw(count, generator, shift_error_ms)
     chosen = generator.integers(len(sample), size=count)
     fading = np.minimum(np.exp(generator.normal(0.25, 0.5, (count, 1, 1))), 1.1).astype(np.float32)
     doubt = sample.doubt[chosen] * generator.uniform(0, 2, (count, 1)).astype(np.float32)

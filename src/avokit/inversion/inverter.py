@@ -9,13 +9,14 @@ from avokit.conditioning.pooling import Pooling
 from avokit.core.arrays import Array
 from avokit.core.errors import InputError
 from avokit.core.facies import Facies
-from avokit.core.grid import Grid, Region
+from avokit.core.grid import Grid, Region, within
 from avokit.core.seismic import AngleStacks, Cube, StackSource
 from avokit.core.signal import cosine_frequencies
 from avokit.core.time import TimeAxis
-from avokit.inversion.batch import Batch, Estimate
+from avokit.inversion.batch import Batch, Estimate, Solved
 from avokit.inversion.classes import ClassModel
-from avokit.inversion.facies import FaciesModel, softmax
+from avokit.inversion.continuity import continuous_scores
+from avokit.inversion.facies import FaciesEstimate, FaciesModel, softmax
 from avokit.inversion.noise import Noise
 from avokit.inversion.physics import PHYSICS, PhysicsName
 from avokit.inversion.planning import MARGIN_MS, Feed, noise_at_wells, surfaces_of, with_blocks
@@ -28,6 +29,8 @@ from avokit.modelling.convolution import convolve
 from avokit.tie.result import Tie
 from avokit.tie.timed import mean_depths
 
+_BEDS_RANGE = 2.0  # bins, over which neighbours vote on a bed's class
+_UNCLASSIFIED = 1.3  # strangeness
 _BATCH_SAMPLES = 45_000
 
 
@@ -61,8 +64,6 @@ class Inverter:
         The wells' mean depth below the datum at the samples of `model_time`.
     sample
         Traces from all over the survey, as the solver gets them.
-    halo
-        How many bins around a region affect its result.
     """
 
     time: TimeAxis
@@ -72,7 +73,7 @@ class Inverter:
     solver: TraceSolver
     sample: Batch
     depth_m: Array
-    halo: int
+    pooling_halo: int
     extra_variance: Array
     tie: Tie
     errors: ErrorField
@@ -111,7 +112,10 @@ class Inverter:
             feed.stacks(stacks, background), wells, wavelets, tie.wavelet_error, decimation
         )
         sample = Batch.join(
-            [feed.batch(stacks, background, patch, noise) for patch in stacks.grid.patches(10, 1)]
+            [
+                feed.batch(stacks, background, patch, noise)[0]
+                for patch in stacks.grid.patches(10, 1)
+            ]
         )
         error = float(sample.doubt.mean()) * background.error_covariance
         prior = estimate_prior(
@@ -169,57 +173,96 @@ class Inverter:
         reflectivity = self.solver.physics.reflectivity(model, angle_deg, smooth)
         return convolve(reflectivity, self.tie.wavelets)[..., self.model_time.samples_of(self.time)]
 
+    @property
+    def halo(self) -> int:
+        """How many bins around a region affect its result."""
+        return self.pooling_halo + self._beds_reach
+
+    @property
+    def _beds_reach(self) -> int:
+        return self._beds_pooling.halo(True) if self.facies and self._beds_pooling else 0
+
+    @property
+    def _beds_pooling(self) -> Pooling | None:
+        return self.feed.pooling and self.feed.pooling.at_most(_BEDS_RANGE)
+
     def with_template(self, template: ClassModel) -> "Inverter":
         """Return the inverter that also classifies, and uses the classes if its options say so."""
         trends = template.trends(self.depth_m[:: self.feed.decimation.factor], self.solver.time)
-        model = FaciesModel.train(self.solver, self.noise, self.sample, trends, self.options.facies)
+        model = FaciesModel.train(
+            self.solver,
+            self.noise,
+            self.sample,
+            trends,
+            self.options.facies,
+            self.tie.shift_error_ms,
+        )
         return replace(self, facies=model)
 
     def invert(self, stacks: StackSource, background: Background, region: Region) -> Inversion:
         """Invert the traces of `region`."""
-        batch = self.feed.batch(stacks, background, region, self.noise)
+        wider = stacks.grid.widen(region, self._beds_reach)
+        batch, dips = self.feed.batch(stacks, background, wider, self.noise)
         estimate = Estimate.join(
             [self.solver.estimate(batch[part]) for part in self._parts(len(batch))]
         )
-        cubes = background.read(region, self.time)
-        return self.finish(estimate, cubes.log_elastic, cubes.grid)
+        del batch
+        solved = Solved(estimate, dips, stacks.grid[wider], within(region, wider))
+        return self.finish(solved, background.read(region, self.time).log_elastic)
 
-    def finish(self, estimate: Estimate, background: Array, grid: Grid) -> Inversion:
+    def finish(self, solved: Solved, background: Array) -> Inversion:
         """Return the result on the window's samples, with facies if there is a template."""
-        thinning, rows_columns = self.feed.decimation, np.nonzero(grid.live)
-        names = self.facies.names if self.facies else ()
+        grid, thinning = solved.grid[solved.region], self.feed.decimation
+        estimate, facies = solved.estimate[solved.inner], None
+        departure, variance = estimate.departure, estimate.variance
+        if self.facies:
+            beds = self._beds(solved, self.facies)
+            facies = self._classified(beds, self.facies.names, grid)
+            if self.options.facies:
+                departure, variance = departure + beds.correction, beds.variance
         values, spread = background.copy(), np.zeros_like(background)
-        probabilities = np.zeros((*grid.shape, len(names), self.time.count), np.float32)
-        codes = np.zeros((*grid.shape, self.time.count), np.uint8)
-        final = estimate.departure.copy()
-        for part in self._parts(len(estimate)):
-            bins, some = (rows_columns[0][part], rows_columns[1][part]), estimate[part]
-            departure, variance = some.departure, some.variance
-            if self.facies:
-                beds = self.facies.apply(some)
-                probabilities[bins] = likely = softmax(thinning.refine(beds.scores, self.time), 1)
-                codes[bins] = (likely.argmax(1) + 1) * (
-                    thinning.stretch(beds.strangeness, self.time) < 1.3
-                )
-                if self.options.facies:
-                    departure, variance = departure + beds.correction, beds.variance
-                    final[part] = departure
-            variance = (
-                variance
-                + self.extra_variance
-                + np.mean(self.tie.wavelet_error**2, dtype=np.float32) * departure**2
-            )
-            values[bins] += thinning.refine(departure, self.time)
-            spread[bins] = thinning.stretch(np.sqrt(variance), self.time)
-        facies = (
-            Facies(names, probabilities, Cube(codes, grid, self.time, "Facies", "class code"))
-            if names
-            else None
-        )
+        wavelet_variance = np.mean(self.tie.wavelet_error**2, dtype=np.float32)
+        for part, bins in self._bins(grid):
+            values[bins] += thinning.refine(departure[part], self.time)
+            total = variance[part] + self.extra_variance + wavelet_variance * departure[part] ** 2
+            spread[bins] = thinning.stretch(np.sqrt(total), self.time)
         clipped = clip_to_bounds(values, grid.live)
         return Inversion(
-            values, grid, self.time, spread, background, clipped, facies, self, estimate, final
+            values, grid, self.time, spread, background, clipped, facies, self, solved, departure
         )
+
+    def _beds(self, solved: Solved, model: FaciesModel) -> FaciesEstimate:
+        estimate = solved.estimate
+        beds = FaciesEstimate.join(
+            [model.apply(estimate[part]) for part in self._parts(len(estimate))]
+        )
+        if solved.dips is not None and self._beds_pooling:
+            beds = replace(
+                beds,
+                scores=continuous_scores(
+                    beds.scores,
+                    solved,
+                    self._beds_pooling,
+                    model.features.variance,
+                    self.solver.time,
+                ),
+            )
+        return beds[solved.inner]
+
+    def _classified(self, beds: FaciesEstimate, names: tuple[str, ...], grid: Grid) -> Facies:
+        thinning = self.feed.decimation
+        probabilities = np.zeros((*grid.shape, len(names), self.time.count), np.float32)
+        codes = np.zeros((*grid.shape, self.time.count), np.uint8)
+        for part, bins in self._bins(grid):
+            probabilities[bins] = likely = softmax(thinning.refine(beds.scores[part], self.time), 1)
+            known = thinning.stretch(beds.strangeness[part], self.time) < _UNCLASSIFIED
+            codes[bins] = (likely.argmax(1) + 1) * known
+        return Facies(names, probabilities, Cube(codes, grid, self.time, "Facies", "class code"))
+
+    def _bins(self, grid: Grid) -> list[tuple[slice, tuple[Array, Array]]]:
+        """Return the live traces in batches, each with its rows and columns."""
+        rows, columns = np.nonzero(grid.live)
+        return [(part, (rows[part], columns[part])) for part in self._parts(len(rows))]
 
     def _parts(self, count: int) -> list[slice]:
         size = max(_BATCH_SAMPLES // min(self.solver.time.count, 700), 1)

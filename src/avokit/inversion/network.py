@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from avokit.core.arrays import Array
+from avokit.core.kernels import kernel
 
 _CHANNELS = 24
 _DILATIONS = (1, 1, 2, 4, 8, 16)  # reaching 32 samples either way
@@ -37,43 +38,35 @@ class Network:
         biases = [np.zeros((size, 1), np.float32) for size in [_CHANNELS] * len(widths) + [outputs]]
         return cls([matrix.astype(np.float32) for matrix in matrices], biases)
 
-    def forward(self, inputs: Array, kept: list[Array] | None = None) -> Array:
-        """Return the outputs; each layer's input is appended to `kept`."""
-        traces = inputs.shape[2]
-        active = inputs.reshape(len(inputs), -1)
-        state = np.zeros((_CHANNELS, active.shape[1]), np.float32)
-        for matrix, bias, dilation in zip(self.matrices, self.biases, _DILATIONS, strict=False):
-            if kept is not None:
-                kept.append(active)
-            before, here, after = (matrix @ active).reshape(3, _CHANNELS, -1)
-            step = dilation * traces
-            state += here
-            state[:, step:] += before[:, :-step]
-            state[:, :-step] += after[:, step:]
-            state += bias
-            active = np.maximum(state, 0)
-        if kept is not None:
-            kept.append(active)
-        return (self.matrices[-1] @ active + self.biases[-1]).reshape(-1, *inputs.shape[1:])
+    def forward(self, inputs: Array, work: "Workspace") -> Array:
+        """Return the outputs, and leave each layer's input in `work`."""
+        work.active[0], work.state[:] = inputs.reshape(len(inputs), -1), 0
+        for layer, dilation in enumerate(_DILATIONS):
+            np.matmul(self.matrices[layer], work.active[layer], out=work.taps)
+            _gather(
+                work.taps,
+                self.biases[layer],
+                dilation * inputs.shape[2],
+                work.state,
+                work.active[layer + 1],
+            )
+        return (self.matrices[-1] @ work.active[-1] + self.biases[-1]).reshape(
+            -1, *inputs.shape[1:]
+        )
 
-    def backward(self, slope: Array, kept: list[Array]) -> "Network":
-        """Return the gradient of a loss whose gradient in the outputs is `slope`."""
+    def backward(self, slope: Array, work: "Workspace") -> "Network":
+        """Return the gradient of a loss whose gradient in the last outputs is `slope`."""
         traces, slope = slope.shape[2], slope.reshape(len(slope), -1)
-        ones = np.ones((slope.shape[1], 1), np.float32)
-        matrices, biases = [slope @ kept[-1].T], [slope @ ones]
-        taps = np.zeros((3, _CHANNELS, slope.shape[1]), np.float32)
-        state, stacked = taps[1], taps.reshape(3 * _CHANNELS, -1)
-        state += (self.matrices[-1].T @ slope) * (kept[-1] > 0)
+        matrices, biases = [slope @ work.active[-1].T], [slope.sum(1, keepdims=True)]
+        work.taps[_CHANNELS : 2 * _CHANNELS], above = 0, slope
         for layer in reversed(range(len(_DILATIONS))):
-            step = _DILATIONS[layer] * traces
-            taps[0, :, :-step], taps[0, :, -step:] = state[:, step:], 0
-            taps[2, :, step:], taps[2, :, :step] = state[:, :-step], 0
-            matrices.insert(0, stacked @ kept[layer].T)
-            biases.insert(0, state @ ones)
-            if layer:
-                through = self.matrices[layer].T @ stacked
-                through *= kept[layer] > 0
-                state += through
+            np.matmul(self.matrices[layer + 1].T, above, out=work.state)
+            biases.insert(0, np.empty((_CHANNELS, 1), np.float32))
+            _scatter(
+                work.state, work.active[layer + 1], _DILATIONS[layer] * traces, work.taps, biases[0]
+            )
+            matrices.insert(0, work.taps @ work.active[layer].T)
+            above = work.taps
         return Network(matrices, biases)
 
     def train(
@@ -84,34 +77,81 @@ class Network:
         Hidden layers take orthogonalised momentum steps (Muon; Jordan et al., 2024), which need far
         fewer of them than Adam (Kingma and Ba, 2015); that moves the rest.
         """
-        weights = [*self.matrices, *self.biases]
-        momenta, powers = ([np.zeros_like(weight) for weight in weights] for _ in range(2))
+        hidden, small = self.matrices[:-1], [self.matrices[-1], *self.biases]
+        width = max(matrix.shape[1] for matrix in hidden)
+        slopes, momenta = np.zeros((2, len(hidden), 3 * _CHANNELS, width), np.float32)
+        ends = np.cumsum([weight.size for weight in small])
+        mean, power = np.zeros((2, ends[-1]), np.float32)
+        work = Workspace(example()[0])
         for step in range(1, steps + 1):
             inputs, loss_slope = example()
-            kept: list[Array] = []
-            gradient = self.backward(loss_slope(self.forward(inputs, kept)), kept)
+            gradient = self.backward(loss_slope(self.forward(inputs, work)), work)
             pace = min(1.0, step / 10, 1.25 * (steps + 1 - step) / steps)
-            parts = zip(
-                weights, [*gradient.matrices, *gradient.biases], momenta, powers, strict=True
-            )
-            for index, (weight, slope, momentum, power) in enumerate(parts):
-                momentum += (1 - _MOMENTUM) * (slope - momentum)
-                if index < len(_DILATIONS):
-                    weight -= (
-                        pace
-                        * _RATE
-                        * _orthogonalised((1 - _MOMENTUM) * slope + _MOMENTUM * momentum)
-                    )
-                else:
-                    power += max(0.05, 1 / step) * (slope * slope - power)
-                    weight -= pace * _SMALL_RATE * momentum / (np.sqrt(power) + 1e-12)
+            for padded, slope in zip(slopes, gradient.matrices, strict=False):
+                padded[:, : slope.shape[1]] = slope
+            momenta += (1 - _MOMENTUM) * (slopes - momenta)
+            moves = pace * _RATE * _orthogonalised((1 - _MOMENTUM) * slopes + _MOMENTUM * momenta)
+            for weight, move in zip(hidden, moves, strict=True):
+                weight -= move[:, : weight.shape[1]]
+            rest = np.concatenate([gradient.matrices[-1], *gradient.biases], axis=None)
+            mean += (1 - _MOMENTUM) * (rest - mean)
+            power += max(0.05, 1 / step) * (rest * rest - power)
+            moves = pace * _SMALL_RATE * mean / (np.sqrt(power) + 1e-12)
+            for weight, end in zip(small, ends, strict=True):
+                weight -= moves[end - weight.size : end].reshape(weight.shape)
+
+
+class Workspace:
+    """The arrays that a pass over inputs of one shape needs; reusing them saves half the time."""
+
+    def __init__(self, inputs: Array) -> None:
+        size = inputs[0].size
+        self.state, self.taps = (np.empty((k * _CHANNELS, size), np.float32) for k in (1, 3))
+        self.active = [inputs, *np.empty((len(_DILATIONS), _CHANNELS, size), np.float32)]
 
 
 def _orthogonalised(stacked: Array) -> Array:
-    """Return a layer's step with its singular values near one, by Newton-Schulz iteration."""
-    wide = stacked.reshape(3, _CHANNELS, -1).transpose(1, 0, 2).reshape(_CHANNELS, -1)
-    wide = wide / (np.linalg.norm(wide) + np.float32(1e-20))
+    """Return each layer's step with its singular values near one, by Newton-Schulz iteration."""
+    layers = len(stacked)
+    wide = stacked.reshape(layers, 3, _CHANNELS, -1).swapaxes(1, 2).reshape(layers, _CHANNELS, -1)
+    wide /= np.sqrt(np.einsum("lij,lij->l", wide, wide))[:, None, None] + np.float32(1e-20)
     for _ in range(4):
-        gram = wide @ wide.T
+        gram = wide @ wide.swapaxes(1, 2).copy()
         wide = 3.4445 * wide + (2.0315 * gram @ gram - 4.775 * gram) @ wide
-    return wide.reshape(_CHANNELS, 3, -1).transpose(1, 0, 2).reshape(stacked.shape)
+    return wide.reshape(layers, _CHANNELS, 3, -1).swapaxes(1, 2).reshape(stacked.shape)
+
+
+@kernel
+def _gather(taps: Array, bias: Array, step: int, state: Array, active: Array) -> None:
+    """Add a layer's three taps and its bias to the state, and rectify that into `active`."""
+    channels, size = state.shape
+    for c in range(channels):
+        row, later, shift = state[c], state[c, step:], bias[c, 0]
+        before, here, after = taps[c], taps[channels + c], taps[2 * channels + c, step:]
+        for n in range(size - step):
+            later[n] += before[n]
+        for n in range(size - step):
+            row[n] += after[n]
+        for n in range(size):
+            row[n] += here[n] + shift
+            active[c, n] = max(row[n], np.float32(0))
+
+
+@kernel
+def _scatter(through: Array, active: Array, step: int, taps: Array, bias: Array) -> None:
+    """The adjoint of `_gather`. The middle taps carry the state's gradient from layer to layer."""
+    channels, size = through.shape
+    for c in range(channels):
+        row, total = taps[channels + c], np.float32(0)
+        for n in range(size):
+            row[n] += through[c, n] * np.float32(active[c, n] > 0)
+            total += row[n]
+        bias[c, 0] = total
+        before, after, later = taps[c], taps[2 * channels + c], row[step:]
+        moved = after[step:]
+        for n in range(size - step):
+            before[n] = later[n]
+        for n in range(size - step):
+            moved[n] = row[n]
+        for n in range(min(step, size)):
+            before[size - 1 - n], after[n] = 0, 0

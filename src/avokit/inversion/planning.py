@@ -39,12 +39,10 @@ class Feed:
 
     def batch(
         self, stacks: StackSource, background: Background, region: Region, noise: Noise
-    ) -> Batch:
-        """Return the live traces of `region`."""
-        pooled, cubes = (
-            self.stacks(stacks, background).read(region),
-            background.read(region, self.decimation.coarse),
-        )
+    ) -> tuple[Batch, Array | None]:
+        """Return the live traces of `region`, and its dips if traces are coupled."""
+        pooled, dips = self.stacks(stacks, background).read_with_dips(region)
+        cubes = background.read(region, self.decimation.coarse)
         live = pooled.grid.live
         weights = noise.weights(pooled.fold[live])
         return Batch(
@@ -53,7 +51,7 @@ class Feed:
             pooled.angle_deg[live],
             cubes.log_elastic[live],
             cubes.doubt[live],
-        )
+        ), dips
 
 
 def surfaces_of(background: Background) -> Array | None:

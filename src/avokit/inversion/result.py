@@ -11,7 +11,7 @@ from avokit.core.errors import InputError
 from avokit.core.facies import Facies
 from avokit.core.seismic import AngleStacks, Cube
 from avokit.inversion.attributes import ATTRIBUTES
-from avokit.inversion.batch import Estimate
+from avokit.inversion.batch import Estimate, Solved
 
 if TYPE_CHECKING:
     from avokit.inversion.inverter import Inverter
@@ -39,8 +39,12 @@ class Inversion(ElasticCubes):
     clipped: Array
     facies: Facies | None
     inverter: "Inverter"
-    estimate: Estimate  # of the live traces, before facies and on the solver's own samples
-    departure: Array  # likewise, after facies
+    solved: Solved  # before facies, and on the solver's own samples
+    departure: Array  # of the live traces after facies, likewise
+
+    @property
+    def _estimate(self) -> Estimate:
+        return self.solved.estimate[self.solved.inner]
 
     @property
     def depth_m(self) -> Array:
@@ -68,11 +72,11 @@ class Inversion(ElasticCubes):
     def resolution(self, name: str) -> Cube:
         """Return the share of a property's prior variance that the seismic removes, from 0 to 1.
 
-        It counts all frequencies, and what a property gains by correlation with the others.
+        It counts all frequencies, and what is gained by correlation with the other two.
         """
         index, values = _index(name), np.zeros(self.log_std[:, :, 0].shape, np.float32)
-        prior = self.inverter.solver.prior_variance(self.estimate.doubt)[:, index]
-        share = (prior - self.estimate.variance[:, index]) / (
+        prior = self.inverter.solver.prior_variance(self._estimate.doubt)[:, index]
+        share = (prior - self._estimate.variance[:, index]) / (
             prior + self.inverter.extra_variance[index]
         )
         values[self.grid.live] = self.inverter.feed.decimation.stretch(share, self.time).clip(0, 1)
@@ -83,7 +87,7 @@ class Inversion(ElasticCubes):
         live, amplitude = self.grid.live, np.zeros_like(stacks.crop(self.time).amplitude)
         angle_deg = stacks.crop(self.inverter.model_time).angle_deg[live]
         amplitude[live] = self.inverter.synthetics(
-            self.estimate.background, self.departure, angle_deg
+            self._estimate.background, self.departure, angle_deg
         )
         return replace(
             stacks.crop(self.time), amplitude=amplitude * (stacks.crop(self.time).fold > 0)

@@ -64,7 +64,7 @@ def _explain(schema: type[Schema], fault: Any) -> tuple[str, str | None]:
 def _unknown_key(schema: type[Schema], location: tuple) -> tuple[str, str | None]:
     table = schema
     for part in location[:-1]:
-        if isinstance(part, str):
+        if part in table.model_fields:
             table = _nested(table.model_fields[part].annotation) or table
     key, opening = str(location[-1]), f"{_dotted(location)} is not a known key."
     near = difflib.get_close_matches(key.lower(), table.model_fields, 1)
