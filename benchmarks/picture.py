@@ -20,9 +20,10 @@ survey = make_survey()
 gathers = avokit.trim_gathers(survey.gathers)
 stacks = avokit.stack_angles(gathers, survey.velocity, avokit.split_angles((4, 40), 6))
 tie = avokit.tie_wells(survey.wells, stacks)
-background = avokit.build_background(tie, stacks.grid, survey.horizons)
-result = avokit.invert(stacks, tie, background, window_ms=WINDOW_MS)
-facies = avokit.calibrate_template(tie.wells, list(survey.classes)).classify(result)
+background = avokit.build_background(tie, stacks.grid, survey.horizons, velocity=survey.velocity)
+template = avokit.calibrate_template(tie.wells, list(survey.classes))
+result = avokit.invert(stacks, tie, background, window_ms=WINDOW_MS, template=template)
+facies = result.facies
 
 far = avokit.Cube(
     stacks.crop(result.time).amplitude[:, :, -2], stacks.grid, result.time, "Amplitude"
