@@ -31,13 +31,25 @@ def run(
         ),
     ] = "classify",
     settings: Settings = None,
+    workers: Annotated[
+        int | None, typer.Option(metavar="N", help="Run the tiles in N Dask processes here.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run the tiles on this Dask cluster.")
+    ] = None,
 ) -> None:
     """Run a job: from gathers or stacks to inverted and classified cubes."""
     from avokit.workflow.run import run_job
 
     with progress_bars() as progress:
         summary = run_job(
-            job, output=output, until=until, settings=parse_settings(settings), progress=progress
+            job,
+            output=output,
+            until=until,
+            settings=parse_settings(settings),
+            progress=progress,
+            workers=workers,
+            scheduler=scheduler,
         )
     _print_outcome(summary)
 
@@ -63,13 +75,15 @@ def _print_outcome(summary: dict[str, Any]) -> None:
 
     for name, well in summary["wells"].items():
         ties = " ".join("-" if r is None else f"{r:.2f}" for r in well["tie_correlation"])
-        typer.echo(
-            f"{name} ({'blind' if well['blind'] else 'in-sample'}): shift {well['shift_ms']:+.1f} ms, ties {ties}"
-        )
+        role = "blind" if well["blind"] else "in-sample"
+        typer.echo(f"{name} ({role}): shift {well['shift_ms']:+.1f} ms, ties {ties}")
         for key, score in well.get("scores", {}).items():
             if score["in_band_r"] is not None:
                 typer.echo(
-                    f"  {LABELS[key]:8}in-band r {score['in_band_r']:5.2f}, error {score['error_percent']:4.1f} %"
+                    f"  {LABELS[key]:8}in-band r {score['in_band_r']:5.2f},"
+                    f" error {score['error_percent']:4.1f} %"
                     f" (background alone: {score['background_error_percent']:.1f} %)"
                 )
+    if summary["reused"]:
+        typer.echo(f"Reused from an earlier run: {', '.join(summary['reused'])}")
     typer.echo(f"Report: {Path(summary['settings']['output']['directory']) / 'report.html'}")

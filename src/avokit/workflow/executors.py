@@ -1,21 +1,26 @@
 """Who runs the tiles."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from itertools import islice
 from typing import Any, Protocol
 
 Task = Callable[[], dict[str, Any]]
+Results = Generator[tuple[int, dict[str, Any]], None, None]
 
 
 class Executor(Protocol):
-    """Runs tasks in any order. `lanes` of them share one memory budget."""
+    """Runs tasks in any order, in `processes` that each share a memory budget among `lanes`."""
 
     lanes: int
+    processes: int
 
-    def run(self, tasks: Iterable[Task]) -> Iterator[tuple[int, dict[str, Any]]]:
-        """Yield the number and result of each task as it ends."""
+    def run(self, tasks: Iterable[Task], shared: Sequence[object] = ()) -> Results:
+        """Yield the number and result of each task as it ends.
+
+        `shared` lists large objects that the tasks have in common, to be sent only once.
+        """
 
 
 def available_cores() -> int:
@@ -27,9 +32,9 @@ class Threads:
     """Runs tiles on threads of this process; the heavy loops let go of the interpreter."""
 
     def __init__(self, lanes: int) -> None:
-        self.lanes = lanes
+        self.lanes, self.processes = lanes, 1
 
-    def run(self, tasks: Iterable[Task]) -> Iterator[tuple[int, dict[str, Any]]]:
+    def run(self, tasks: Iterable[Task], shared: Sequence[object] = ()) -> Results:
         """Yield the number and result of each task as it ends."""
         waiting = enumerate(tasks)
         running: dict[Future, int] = {}

@@ -2,22 +2,25 @@
 
 import json
 import time
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
 from threadpoolctl import threadpool_limits
 
 from avokit.core.errors import InputError
-from avokit.workflow import steps
-from avokit.workflow.executors import Threads, available_cores
+from avokit.io.segy import CubeFile
+from avokit.workflow import outputs, steps
+from avokit.workflow.executors import Executor, Threads, available_cores
+from avokit.workflow.fingerprints import Watch, fingerprints
 from avokit.workflow.inputs import read_inputs
-from avokit.workflow.job import read_job
+from avokit.workflow.job import input_files, read_job
 from avokit.workflow.record import Record, WarningLog
 from avokit.workflow.report import render_report
 from avokit.workflow.stages import Progress, Stages
-from avokit.workflow.store import Store
+from avokit.workflow.store import Store, open_store
 from avokit.workflow.summary import summarise
 
 STAGES = ("stack", "tie", "background", "invert", "classify")
@@ -30,8 +33,13 @@ def run_job(
     until: str = "classify",
     settings: Mapping[str, Any] | None = None,
     progress: Progress | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
 ) -> dict[str, Any]:
     """Run a job file, and return what it writes to summary.json.
+
+    Tiles that an earlier run into the same folder finished are reused, unless something that
+    they depend on has changed.
 
     Parameters
     ----------
@@ -43,9 +51,14 @@ def run_job(
         Changes to the job, such as {"wavelet.length_ms": 160}.
     progress
         Called with a stage's name, the tiles done and the tiles in all.
+    workers
+        Run the tiles in this many Dask worker processes on this machine, instead of on threads.
+    scheduler
+        Run them on the Dask cluster at this address; its workers must see the same files.
     """
     if until not in STAGES:
         raise InputError(f"There is no stage {until!r}. The stages are {', '.join(STAGES)}.")
+    _check_dask(workers, scheduler)
     changes = dict(settings or {}) | (
         {"output.directory": Path(output).absolute()} if output else {}
     )
@@ -54,17 +67,23 @@ def run_job(
     # Tiles keep every core busy, so the libraries' own threads would only compete with them.
     with WarningLog() as warnings, threadpool_limits(1):
         with _timed(seconds, "inputs"):
+            watch = Watch(path for _, path in input_files(job))
             inputs = read_inputs(job)
             record = Record(inputs, steps.conditioning(inputs), warnings, seconds=seconds)
             record.template = steps.template(inputs)
-        with Store(job.output.directory) as store:
-            executor = Threads(job.resources.threads or available_cores())
-            stages = Stages(record, store, executor, progress or (lambda *_: None))
-            for stage in STAGES[: STAGES.index(until) + 1]:
-                with _timed(seconds, stage):
-                    getattr(stages, stage)()
+            store = Store(job.output.directory, fingerprints(record), watch, Path(job_file))
+        wanted = STAGES[: STAGES.index(until) + 1]
+        store.check_names(outputs.planned_names(record, wanted))
+        with open_store(store):
+            store.check_space(_planned_files(record, store, wanted))
+            with _executor(store, job.resources.threads, workers, scheduler) as executor:
+                stages = Stages(record, store, executor, progress or (lambda *_: None))
+                for stage in wanted:
+                    with _timed(seconds, stage):
+                        getattr(stages, stage)()
             with _timed(seconds, "report"):
-                summary = summarise(record)
+                reused = [stage for stage, tiles in stages.tiles.items() if not tiles["computed"]]
+                summary = summarise(record) | {"reused": reused, "tiles": stages.tiles}
                 store.stage("report.html").write_text(
                     render_report(record, summary), encoding="utf-8"
                 )
@@ -72,6 +91,40 @@ def run_job(
             store.stage("summary.json").write_text(text + "\n", encoding="utf-8")
             store.publish()
     return json.loads(text)
+
+
+def _check_dask(workers: int | None, scheduler: str | None) -> None:
+    if workers is not None and scheduler is not None:
+        raise InputError("Give --workers for this machine or --scheduler for a cluster, not both.")
+    if workers is not None and workers < 1:
+        raise InputError(f"--workers must be at least 1, not {workers}.")
+    if scheduler is not None and not scheduler.strip():
+        raise InputError("--scheduler is empty. Give the address as tcp://HOST:PORT.")
+    if (workers or scheduler) and find_spec("distributed") is None:
+        raise InputError('--workers and --scheduler need Dask: pip install "avokit[dask]"')
+
+
+def _executor(
+    store: Store, threads: int | None, workers: int | None, scheduler: str | None
+) -> AbstractContextManager[Executor]:
+    if not (workers or scheduler):
+        return nullcontext(Threads(threads or available_cores()))
+    from avokit.workflow.cluster import open_cluster  # Dask is an extra
+
+    return open_cluster(store, workers, scheduler)
+
+
+def _planned_files(
+    record: Record, store: Store, stages: Sequence[str]
+) -> dict[str, list[CubeFile]]:
+    grid, cubes = record.inputs.grid, outputs.planned_cubes(record)
+    return {
+        stage: [
+            CubeFile(store.folders[stage].cube_path(name), grid, samples)
+            for name, samples in cubes[stage].items()
+        ]
+        for stage in stages
+    }
 
 
 @contextmanager

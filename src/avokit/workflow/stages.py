@@ -1,21 +1,22 @@
 """The five stages of a job."""
 
 import logging
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from contextlib import closing
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
 
 from avokit.core.arrays import Array
-from avokit.core.elastic import LABELS, PROPERTIES, UNITS
+from avokit.core.elastic import LABELS, PROPERTIES
 from avokit.core.grid import Region
 from avokit.core.time import TimeAxis
 from avokit.io.las_writer import Curve, write_las
 from avokit.io.segy import CubeFile
 from avokit.io.wavelets import write_wavelet
 from avokit.tie.extraction import WellPath
-from avokit.workflow import steps, volumes
+from avokit.workflow import outputs, steps, volumes
 from avokit.workflow.executors import Executor, Task
 from avokit.workflow.extras import Extras, Labels
 from avokit.workflow.names import file_names
@@ -35,21 +36,24 @@ _LAS_UNITS = ("m/s*g/cm3", "", "g/cm3")
 
 @dataclass(frozen=True, eq=False)
 class Stages:
-    """Each method is a stage, and adds what it makes to `record`."""
+    """Each method is a stage, and adds what it makes to `record`.
+
+    Attributes
+    ----------
+    tiles
+        How many tiles of each stage were "reused" from an earlier run, and how many "computed".
+    """
 
     record: Record
     store: Store
     executor: Executor
     progress: Progress
+    tiles: dict[str, dict[str, int]] = field(default_factory=dict)
 
     def stack(self) -> None:
         """Trim and stack the gathers."""
-        source, labels = self.record.conditioning, {}
-        for name, stem in zip(source.names, file_names(source.names), strict=True):
-            labels[f"stacks/{stem}"] = f"Angle stack {name}", "amplitude"
-            labels[f"stacks/fold/{stem}"] = f"Live fold of stack {name}", "traces"
-            labels[f"stacks/angle/{stem}"] = f"Mean angle of stack {name}", "degrees"
-        files = list(self._cubes(labels, source.time).values())
+        source = self.record.conditioning
+        files = list(self._cubes("stack", outputs.stack_labels(source.names), source.time).values())
         stacks = volumes.StoredStacks(
             [files[k : k + 3] for k in range(0, len(files), 3)], source.names, source.ranges_deg
         )
@@ -72,10 +76,8 @@ class Stages:
         assert self.record.tie
         model = self.record.background = steps.background(self.record.inputs, self.record.tie)
         window = self.record.inputs.window
-        labels = {
-            f"background/{name}": (f"Background {LABELS[name]}", UNITS[name]) for name in PROPERTIES
-        }
-        files = dict(zip(PROPERTIES, self._cubes(labels, window).values(), strict=True))
+        cubes = self._cubes("background", outputs.background_labels(), window)
+        files = dict(zip(PROPERTIES, cubes.values(), strict=True))
         self._tiles("background", partial(volumes.background_task, model, files), 60 * window.count)
 
     def invert(self) -> None:
@@ -85,34 +87,21 @@ class Stages:
         inverter = record.inverter = steps.inverter(
             record.inputs, record.stacks, record.tie, record.background, record.template
         )
-        labels = {name: (LABELS[name], UNITS[name]) for name in PROPERTIES}
-        labels |= {
-            f"{name}_std": (f"{LABELS[name]} standard deviation", UNITS[name])
-            for name in PROPERTIES
-        }
         extras = Extras.of(record.inputs.job)
-        labels |= extras.labels(record.stacks.names)
-        if inverter.facies:
-            names = inverter.facies.names
-            labels["facies"] = (
-                "Facies: " + ", ".join(f"{k} {name}" for k, name in enumerate(names, 1)),
-                "class code",
-            )
-            for name, stem in zip(names, file_names(names), strict=True):
-                labels[f"probability_{stem}"] = f"Probability of {name}", "fraction"
         task = partial(
             volumes.invert_task,
             inverter,
             extras,
             record.stacks,
             record.background,
-            self._cubes(labels, window),
+            self._cubes("invert", outputs.invert_labels(record), window),
         )
         self._tiles(
             "invert",
             task,
-            4 * record.stacks.time.count * (7 * len(record.stacks.names) + 14),
+            inverter.bytes_per_bin + extras.bytes_per_bin(record.stacks),
             inverter.halo,
+            shared=[inverter],
         )
         for name, count in zip(PROPERTIES, record.totals["clipped"], strict=True):
             if count:
@@ -161,35 +150,68 @@ class Stages:
                 result, codes=np.nan_to_num(codes[0]).astype(int), log_codes=logged
             )
         if work := ReservoirWork.of(record):
-            self._cubes(work.labels, window)
-            self._cubes(work.map_labels, MAP_AXIS, publish=False)
-            self._tiles("classify", partial(work.task, record.cubes), work.bytes_per_bin)
+            self._cubes("classify", work.labels, window)
+            self._cubes("classify", work.map_labels, MAP_AXIS, publish=False)
+            task = partial(work.task, record.cubes)
+            self._tiles("classify", task, work.bytes_per_bin, shared=[work.model, work.clay])
             record.maps = work.publish_maps(record.cubes, self.store)
 
-    def _cubes(self, labels: Labels, time: TimeAxis, publish: bool = True) -> dict[str, CubeFile]:
-        grid = self.record.inputs.grid
+    def _cubes(
+        self, stage: str, labels: Labels, time: TimeAxis, publish: bool = True
+    ) -> dict[str, CubeFile]:
+        """Name cubes of a stage; `_tiles` creates them, or finds them from an earlier run."""
+        grid, folder = self.record.inputs.grid, self.store.folders[stage]
         files = {
-            name: CubeFile(self.store.stage(f"{name}.sgy", publish), grid, time, *label)
+            name: CubeFile(folder.cube_path(name), grid, time, *label)
             for name, label in labels.items()
         }
-        for file in files.values():
-            file.create()
+        if publish:
+            self.store.staged |= {f"{name}.sgy": file.path for name, file in files.items()}
         self.record.cubes |= files
         return files
 
     def _tiles(
-        self, stage: str, task: Callable[[Region], Task], bytes_per_bin: int, halo: int = 0
+        self,
+        stage: str,
+        task: Callable[[Region], Task],
+        bytes_per_bin: int,
+        halo: int = 0,
+        shared: Sequence[object] = (),
     ) -> None:
-        inputs, totals = self.record.inputs, self.record.totals
-        regions = tile_regions(
-            inputs.grid, inputs.job.resources, self.executor.lanes, bytes_per_bin, halo
-        )
-        self.progress(stage, 0, len(regions))
-        for done, (_, counts) in enumerate(self.executor.run(map(task, regions)), 1):
-            totals |= {
-                key: np.add(totals.get(key, 0), value).tolist() for key, value in counts.items()
-            }
-            self.progress(stage, done, len(regions))
+        """Run the tiles that no earlier run has finished, and add up the counts of all."""
+        record, folder = self.record, self.store.folders[stage]
+        folder.open([cube for cube in record.cubes.values() if folder.path in cube.path.parents])
+        regions = folder.remaining(self._regions(bytes_per_bin, halo), record.inputs.grid.live)
+        self.tiles[stage] = {"reused": len(folder.tiles), "computed": len(regions)}
+        for message in (message for tile in folder.tiles for message in tile["warnings"]):
+            logger.warning("%s", message)
+        total, told = len(folder.tiles) + len(regions), len(record.warnings)
+        self.progress(stage, len(folder.tiles), total)
+        results = self.executor.run(map(task, regions), [record.inputs.velocity, *shared])
+        # Closing waits for the tiles in hand, so that no thread writes once the lock is let go.
+        with closing(results):
+            for number, counts in results:
+                self.store.watch.check()
+                warnings = record.warnings[told:]
+                told += len(warnings)
+                folder.note(regions[number], counts, warnings)
+                self.progress(stage, len(folder.tiles), total)
+        folder.finish()
+        self.store.watch.add(folder.cube_paths)
+        for tile in folder.tiles:
+            for key, value in tile["counts"].items():
+                record.totals[key] = np.add(record.totals.get(key, 0), value).tolist()
+
+    def _regions(self, bytes_per_bin: int, halo: int) -> list[Region]:
+        """Return tiles that fit in memory; smaller ones, if a worker would go without."""
+        inputs, executor = self.record.inputs, self.executor
+        for shrink in (1, 2, 4, 8, 16):
+            regions = tile_regions(
+                inputs.grid, inputs.job.resources, executor.lanes, shrink * bytes_per_bin, halo
+            )
+            if len(regions) >= executor.processes:
+                break
+        return regions
 
     def _along(self, path: WellPath, names: list[str]) -> Array:
         return path.extract(

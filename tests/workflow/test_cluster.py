@@ -1,0 +1,169 @@
+import logging
+import os
+import socket
+import time
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import pytest
+from runs import assert_same_cubes, without_template
+from threadpoolctl import threadpool_info
+
+import avokit
+from avokit.core.errors import InputError
+from avokit.workflow import run
+from avokit.workflow.fingerprints import Watch
+from avokit.workflow.store import Store, open_store
+
+distributed = pytest.importorskip("distributed")
+import dask  # noqa: E402
+import psutil  # noqa: E402
+
+from avokit.workflow import cluster  # noqa: E402
+
+
+@pytest.fixture(scope="module", autouse=True)
+def no_report():
+    """Drawing it would take most of the time."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(run, "render_report", lambda *_: "<html>")
+        yield
+
+
+@pytest.fixture(scope="module")
+def job(small_job, tmp_path_factory):
+    return without_template(small_job, tmp_path_factory.mktemp("cluster") / "job")
+
+
+@pytest.fixture(scope="module")
+def local(job):
+    avokit.run_job(job)
+    return job.parent / "out"
+
+
+@pytest.fixture(scope="module")
+def address():
+    with cluster.local_cluster(2) as started:
+        yield started.scheduler_address
+
+
+@pytest.fixture
+def executor(address, job, tmp_path):
+    with (
+        open_store(Store(tmp_path, {}, Watch([job]), job)) as store,
+        cluster.open_cluster(store, None, address) as opened,
+    ):
+        yield opened
+
+
+def test_a_cluster_matches_a_local_run(job, local, address, tmp_path):
+    avokit.run_job(job, output=tmp_path, scheduler=address, settings={"resources.tile_bins": 5})
+    assert_same_cubes(tmp_path, local)
+
+
+def test_a_local_cluster_listens_on_loopback_only(address):
+    family = [psutil.Process(), *psutil.Process().children(recursive=True)]
+    sockets = [one for process in family for one in process.net_connections()]
+    assert {one.laddr.ip for one in sockets if one.status == "LISTEN"} == {"127.0.0.1"}
+
+
+def test_tasks_are_drawn_as_slots_come_free_and_use_one_thread(executor):
+    drawn = []
+
+    def threads():
+        return {"threads": {pool["num_threads"] for pool in threadpool_info()}}
+
+    tasks = (drawn.append(number) or threads for number in range(9))
+    for done, (_, result) in enumerate(executor.run(tasks)):
+        assert len(drawn) <= done + 2
+        assert result == {"threads": {1}}
+    assert done == 8
+
+
+def test_the_shared_plan_is_not_sent_with_each_task(executor):
+    plan = np.arange(1e5)
+    task = partial(lambda values: {"last": values[-1]}, plan)
+    assert len(cluster._pack(task, [plan])) < plan.nbytes / 100
+    assert dict(executor.run([task], [None, plan])) == {0: {"last": 99999}}
+
+
+def test_warnings_and_input_errors_come_back_from_workers(executor, caplog):
+    def warn():
+        logging.getLogger("avokit.tile").warning("A tile is 100 %s odd.", "%")
+        return {}
+
+    def fail():
+        raise InputError("gathers.sgy is cut short.")
+
+    list(executor.run([warn]))
+    assert "A tile is 100 % odd." in caplog.messages
+    with pytest.raises(InputError, match="is cut short"):
+        list(executor.run([fail]))
+
+
+def test_a_worker_with_another_program_or_other_files_is_refused(executor, job):
+    view = executor._view
+    for change, message in [
+        ({"program": "0.0.1"}, "and this machine has 0.0.1"),
+        ({"files": ((job, (1, 1)),)}, "does not see .*job.toml"),
+        ({"token": view.token.with_name("other")}, "does not see"),
+    ]:
+        executor._view = replace(view, **change)
+        with pytest.raises(InputError, match=message):
+            list(executor.run([dict]))
+
+
+def test_a_killed_worker_changes_nothing(job, local, address, tmp_path):
+    with distributed.Client(address, set_as_default=False) as client:
+        workers, killed = client.run(os.getpid), []
+
+        def kill_a_busy_worker(stage, done, _):
+            if stage == "invert" and done and not killed:
+                busy = [worker for worker, keys in client.processing().items() if keys]
+                killed.append(psutil.Process(workers[(busy or list(workers))[0]]))
+                killed[0].kill()
+
+        settings = {"resources.tile_bins": 3}
+        avokit.run_job(
+            job, output=tmp_path, scheduler=address, settings=settings, progress=kill_a_busy_worker
+        )
+    assert not killed[0].is_running()
+    assert_same_cubes(tmp_path, local)
+
+
+def test_workers_start_from_the_command_line(job, local, tmp_path, command):
+    assert command("run", job, "--output", tmp_path, "--workers", 2, "--until", "stack")[0] == 0
+    found, expected = (avokit.read_cube(root / "stacks/4-10.sgy") for root in (tmp_path, local))
+    np.testing.assert_allclose(found.values, expected.values, atol=1e-5 * expected.values.max())
+
+
+def test_an_unreachable_scheduler_is_named(job, tmp_path, command):
+    with socket.socket() as closed, dask.config.set({"distributed.comm.timeouts.connect": "0.3s"}):
+        closed.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"
+        status, _, errors = command("run", job, "--output", tmp_path, "--scheduler", address)
+    assert status == 2
+    assert f"scheduler at {address} cannot be reached" in errors
+
+
+def test_a_scheduler_without_workers_or_lost_ends_the_run(job, tmp_path, monkeypatch):
+    monkeypatch.setattr(cluster, "_PATIENCE_SECONDS", 0.1)
+    with cluster.local_cluster(0) as empty, pytest.raises(InputError, match="has had no worker"):
+        avokit.run_job(job, output=tmp_path, scheduler=empty.scheduler_address)
+    with (
+        dask.config.set({"distributed.comm.timeouts.connect": "1s"}),
+        cluster.local_cluster(1) as doomed,
+        open_store(Store(tmp_path, {}, Watch([]), job)) as store,
+        cluster.open_cluster(store, None, doomed.scheduler_address) as executor,
+        pytest.raises(InputError, match="scheduler was lost"),
+    ):
+        for _ in executor.run([dict, partial(time.sleep, 0.1), dict]):
+            doomed.close()
+
+
+def test_a_missing_extra_is_named(job, command, monkeypatch):
+    monkeypatch.setattr(run, "find_spec", lambda _: None)
+    status, _, errors = command("run", job, "--workers", 2)
+    assert status == 2
+    assert "avokit[dask]" in errors
