@@ -23,7 +23,7 @@ from threadpoolctl import threadpool_limits
 
 from avokit.core.errors import InputError
 from avokit.workflow.executors import Results, Task
-from avokit.workflow.fingerprints import program, stamp
+from avokit.workflow.fingerprints import PROGRAM, stamp
 from avokit.workflow.record import WarningLog
 from avokit.workflow.store import Store
 
@@ -47,7 +47,7 @@ class _View:
         # Inodes, and fractions of a second, can differ between mounts of one file system.
         states = ((path, stamp(path)) for path in paths)
         files = tuple((path, s and (s.size, s.modified_ns // 10**9)) for path, s in states)
-        return cls(program(), token, files)
+        return cls(PROGRAM, token, files)
 
 
 class Cluster:
@@ -165,7 +165,7 @@ def _explained() -> Iterator[None]:
         raise InputError(f"The Dask scheduler was lost. Start one, and {_RESUME}") from error
     except ImportError as error:
         raise InputError(
-            f"A Dask worker cannot load avokit ({error}). Install avokit {program()} wherever the "
+            f"A Dask worker cannot load avokit ({error}). Install avokit {PROGRAM} wherever the "
             "scheduler and the workers run."
         ) from error
 

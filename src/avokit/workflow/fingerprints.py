@@ -5,7 +5,6 @@ import json
 import os
 from collections.abc import Iterable
 from dataclasses import asdict, is_dataclass
-from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -59,13 +58,15 @@ class Watch:
                 )
 
 
-@cache
-def program() -> str:
+def _program() -> str:
     """Return the package's version with a digest of its source."""
     digest, package = hashlib.sha256(), Path(__file__).parents[1]
     for name in sorted(path.relative_to(package).as_posix() for path in package.rglob("*.py")):
         digest.update(name.encode() + (package / name).read_bytes())
     return f"{version('avokit')} (source {digest.hexdigest()[:12]})"
+
+
+PROGRAM = _program()  # on import, so that it describes the code in memory after an upgrade too
 
 
 def fingerprints(record: Record) -> dict[str, str]:
@@ -85,7 +86,7 @@ def fingerprints(record: Record) -> dict[str, str]:
         "invert": [given(job.inversion, "window_ms"), job.template, job.output.cubes],
         "classify": [job.reservoir, job.maps],
     }
-    found, upstream = {}, program()
+    found, upstream = {}, PROGRAM
     for stage, values in needs.items():
         text = json.dumps([upstream, values], default=_plain)
         found[stage] = upstream = hashlib.sha256(text.encode()).hexdigest()[:16]
