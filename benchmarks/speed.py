@@ -54,7 +54,7 @@ def read_with_segyio():
 
 
 def peer_times(folder):
-    """Return the time of PyLops's dense inversion and of our trace-by-trace one, on the same stacks."""
+    """Return the times of PyLops and of our trace-by-trace inversion, on the same stacks."""
     import pylops
 
     import avokit as api

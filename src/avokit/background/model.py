@@ -115,10 +115,8 @@ def build_background(
         horizons if isinstance(horizons, Framework) else Framework.build(horizons, grid, layering)
     )
     high_cut_hz = resolve_high_cut(high_cut_hz, tie)
-    step, span = (
-        min(8.0, 150 / high_cut_hz[1]),
-        tie.time.end_ms - tie.time.start_ms + 2 * _PADDING_MS,
-    )
+    step = min(12.0, 150 / high_cut_hz[1])
+    span = tie.time.end_ms - tie.time.start_ms + 2 * _PADDING_MS
     coarse = TimeAxis(tie.time.start_ms - _PADDING_MS, step, int(span / step) + 2)
     samples = [well.sample(coarse) for well in wells]
     trend = compaction_trend(samples)

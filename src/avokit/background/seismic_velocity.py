@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -77,4 +78,11 @@ class VelocityGuide:
     def at(self, grid: Grid) -> Array:
         """Return the guide (inline, crossline, time)."""
         departure = np.log(self.field.at(grid, self.time)[1]) - self.trend.astype(np.float32)
-        return low_pass(departure, self.time.dt_ms, *_BAND_HZ).astype(np.float32)
+        return (departure.reshape(-1, self.time.count) @ _band_filter(self.time)).reshape(
+            departure.shape
+        )
+
+
+@lru_cache(maxsize=2)
+def _band_filter(time: TimeAxis) -> Array:
+    return low_pass(np.eye(time.count), time.dt_ms, *_BAND_HZ).astype(np.float32)

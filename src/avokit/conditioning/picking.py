@@ -13,6 +13,7 @@ from avokit.core.kernels import kernel
 _BEST_COHERENCE = 0.995  # caps the weight of a noise-free pick
 # Share of the picks' strength that one parabola explains: a half is what cycle skips leave.
 _CHANCE, _TRUSTED = 0.58, 0.72
+_OVERSAMPLED = 0.55  # radians per sample: a mean frequency below a sixth of Nyquist
 _CHUNK_SAMPLES = 200_000  # keeps the work within the processor's cache
 
 
@@ -22,8 +23,34 @@ def pick_delays(
     """Return delays in samples and their weights, 1 / variance, both (gather, trace, block).
 
     `traces` is (gather, trace, time). `reference` (gather, time) is the pilot where it is live;
-    elsewhere the nearest third of the gather is, less the trace being measured.
+    elsewhere the nearest third of the gather is, less the trace being measured. An oversampled
+    gather is picked on every other sample, which takes a third of the time.
     """
+    delay, weight = np.zeros((2, *traces.shape[:2], -(-traces.shape[2] // step)), np.float32)
+    oversampled = (_radians_per_sample(traces[:, :3].sum(1)) < _OVERSAMPLED) & (step % 2 == 0)
+    for factor, chosen in ((1, ~oversampled), (2, oversampled)):
+        if chosen.any():
+            index = slice(None) if chosen.all() else chosen
+            thinned = np.ascontiguousarray(traces[index, :, ::factor])
+            pilot = None if reference is None else reference[index, ::factor]
+            found = _pick_all(
+                thinned, offsets[index], pilot, step // factor, window, largest / factor
+            )
+            delay[index], weight[index] = found[0] * factor, found[1] / factor**2
+    return delay, weight
+
+
+def _radians_per_sample(traces: Array) -> Array:
+    """Return the mean frequency of each trace, from its correlation at one sample's lag."""
+    lagged = np.einsum("gt,gt->g", traces[:, 1:], traces[:, :-1], dtype=float)
+    return np.arccos(
+        np.clip(lagged / (np.einsum("gt,gt->g", traces, traces, dtype=float) + 1e-300), 0, 0.9999)
+    )
+
+
+def _pick_all(
+    traces: Array, offsets: Array, reference: Array | None, step: int, window: Array, largest: float
+) -> tuple[Array, Array]:
     gathers, fold, count = traces.shape
     blocks, reach = -(-count // step), int(np.ceil(largest)) + 1
     gap = max(len(window) // 2, reach // step + 1)  # empty blocks keep the traces apart
@@ -32,8 +59,7 @@ def pick_delays(
         near &= ~np.any(reference, axis=1, keepdims=True)
     own_share, squared = near.astype(np.float32), np.nan_to_num(offsets) ** 2
     pilots = (own_share[:, None] @ traces)[:, 0] + (0 if reference is None else reference)
-    lagged = np.einsum("gt,gt->g", pilots[:, 1:], pilots[:, :-1])
-    turn = np.arccos(np.clip(lagged / (np.einsum("gt,gt->g", pilots, pilots) + 1e-30), 0, 0.9999))
+    turn = _radians_per_sample(pilots)
     ends = np.minimum(step * np.arange(1, blocks + 1), count) - 1
     live = np.zeros((gathers, fold, blocks + gap), np.float32)
     live[..., :blocks] = (traces[..., ::step] != 0) & (traces[..., ends] != 0)

@@ -39,7 +39,7 @@ class Pooling:
 
     @classmethod
     def estimate(
-        cls, stacks: StackGrid, surfaces: Array | None = None, patches: int = 6
+        cls, stacks: StackGrid, surfaces: Array | None = None, patches: int = 5
     ) -> "Pooling | None":
         """Read both from the variogram along the structure; None if there are too few traces.
 
@@ -100,7 +100,7 @@ class Pooling:
         region: Region,
         dt_ms: float,
     ) -> tuple[Array, Array, Array]:
-        """Return values, fold and extra of `average_along`, along both axes, valid within `region`."""
+        """Apply `average_along` on both axes; the result is valid within `region`."""
         window = round(_LIKENESS_MS / dt_ms) | 1
         for axis, taper in enumerate(self.tapers()):
             if len(taper) > 1:
@@ -143,7 +143,7 @@ def _variogram(patch: AngleStacks, dips: Array, axis: int) -> Array:
     """Return (2, lag, stack): the summed semivariance at fold one, and the number summed."""
     live = patch.fold * patch.grid.live[..., None, None]
     amplitude, fold, slopes = (
-        x.swapaxes(0, axis)[:, ::3] for x in (patch.amplitude, live, dips[axis])
+        x.swapaxes(0, axis)[:, ::4] for x in (patch.amplitude, live, dips[axis])
     )
     sums, window = (
         np.zeros((2, PATCH_RADIUS, fold.shape[2])),

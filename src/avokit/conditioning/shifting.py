@@ -34,7 +34,10 @@ def remove_delays(traces: Array, delay: Array, step: int) -> Array:
     )
     pad = int(np.abs(delays).max()) + _TAPS
     ticks = (delays + np.float32(pad + 0.5 / _PHASES)) * np.float32(_PHASES)
-    shifted, scratch = np.zeros_like(flat), np.zeros((2, flat.shape[1] + 2 * pad), np.float32)
+    shifted, scratch = (
+        np.zeros(flat.shape, np.float32),
+        np.zeros((2, flat.shape[1] + 2 * pad), np.float32),
+    )
     for part in (slice(first, first + _CHUNK) for first in range(0, len(flat), _CHUNK)):
         _shift(
             flat[part], ticks[part] @ ramps, _sinc_table(), scratch[0], scratch[1], shifted[part]

@@ -88,7 +88,10 @@ class VelocityField:
 
 
 def _on_times(values: Array, time: TimeAxis, times_ms: Array) -> Array:
-    return interpolate_axis(values, (times_ms - time.start_ms) / time.dt_ms, 2)
+    position = (times_ms - time.start_ms) / time.dt_ms
+    # On so few samples a matrix product is several times faster than indexing.
+    ramps = interpolate_axis(np.eye(time.count, dtype=np.float32), position, 1)
+    return (values.reshape(-1, time.count) @ ramps).reshape(*values.shape[:2], -1)
 
 
 def _without_holes(values: Array, live: Array) -> Array:

@@ -1,12 +1,19 @@
 """How hot loops are compiled."""
 
+import os
 from collections.abc import Callable
 from typing import Any
 
 import numba
 
-# Reordered sums let loops vectorise; NaN and infinity keep their meaning.
+# Reordered sums let loops vectorise; NaN survives, but test it with isnan: isfinite of a sum
+# is optimised away.
 _FAST_MATH = {"reassoc", "contract", "arcp", "nsz"}
+
+
+def available_cores() -> int:
+    """Return how many cores this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:

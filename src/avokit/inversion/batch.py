@@ -62,8 +62,10 @@ class Solved:
     region: Region
 
     @property
-    def inner(self) -> Array:
-        """True for the traces that lie in `region`."""
+    def inner(self) -> Array | slice:
+        """The index of the traces that lie in `region`."""
+        if self.region == self.grid.whole:
+            return slice(None)
         inside = np.zeros(self.grid.shape, bool)
         inside[self.region] = True
         return inside[self.grid.live]

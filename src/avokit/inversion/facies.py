@@ -97,7 +97,7 @@ class FaciesModel:
         Within a class, a bed's departure from its trend is the gain times that of the result from
         the probability-weighted trends; what that leaves has the covariance `scatter_error`.
     gain : array (3, frequency)
-        A Wiener filter of the corrections. Where the seismic has settled a property, they are noise.
+        A Wiener filter: where the seismic has settled a property, corrections are noise.
     """
 
     features: _Features

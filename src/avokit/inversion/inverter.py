@@ -1,8 +1,13 @@
 """The inversion of a survey: planned once, then run on any region alone."""
 
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from avokit.background.base import Background
 from avokit.conditioning.pooling import Pooling
@@ -10,6 +15,7 @@ from avokit.core.arrays import Array
 from avokit.core.errors import InputError
 from avokit.core.facies import Facies
 from avokit.core.grid import Grid, Region, within
+from avokit.core.kernels import available_cores
 from avokit.core.seismic import AngleStacks, Cube, StackSource
 from avokit.core.signal import cosine_frequencies
 from avokit.core.time import TimeAxis
@@ -31,6 +37,7 @@ from avokit.tie.timed import mean_depths
 
 _BEDS_RANGE = 2.0  # bins, over which neighbours vote on a bed's class
 _UNCLASSIFIED = 1.3  # strangeness
+_STRIP_BINS = 256
 _BATCH_SAMPLES = 45_000
 
 
@@ -43,7 +50,7 @@ class Options:
     blocky: bool = False
     facies: bool = True
     constrain_density: bool = True
-    tolerance: float = 0.05
+    tolerance: float = 0.1
 
     def __post_init__(self) -> None:
         if self.physics not in PHYSICS:
@@ -78,6 +85,7 @@ class Inverter:
     tie: Tie
     errors: ErrorField
     facies: FaciesModel | None = None
+    threads: int = 1  # a job runs tiles side by side instead
 
     @classmethod
     def plan(
@@ -102,7 +110,9 @@ class Inverter:
             Decimation(fine, 1) if options.blocky else Decimation.holding(tie.wavelets, fine)
         )
         time, surfaces = decimation.coarse, surfaces_of(background)
-        pooling = Pooling.estimate(Thinned(stacks, decimation), surfaces)
+        pooling = Pooling.estimate(
+            Thinned(stacks, decimation), surfaces, 5 if options.lateral else 2
+        )
         if pooling and not options.lateral:
             pooling = pooling.at_most(0)
         feed = Feed(decimation, pooling)
@@ -113,8 +123,8 @@ class Inverter:
         )
         sample = Batch.join(
             [
-                feed.batch(stacks, background, patch, noise)[0]
-                for patch in stacks.grid.patches(10, 1)
+                feed.traces(stacks, background, patch, noise)[0]
+                for patch in stacks.grid.patches(8, 1)
             ]
         )
         error = float(sample.doubt.mean()) * background.error_covariance
@@ -186,6 +196,15 @@ class Inverter:
     def _beds_pooling(self) -> Pooling | None:
         return self.feed.pooling and self.feed.pooling.at_most(_BEDS_RANGE)
 
+    @property
+    def bytes_per_bin(self) -> int:
+        """The memory that `invert` needs at its peak: while it pools, or while it finishes."""
+        stacks, classes = len(self.tie.wavelets), len(self.facies.names) if self.facies else 0
+        coarse, fine = self.solver.time.count, self.model_time.count
+        return 4 * max(
+            coarse * (10 * stacks + 6), coarse * (30 + 8 * classes) + fine * (12 + classes)
+        )
+
     def with_template(self, template: ClassModel) -> "Inverter":
         """Return the inverter that also classifies, and uses the classes if its options say so."""
         trends = template.trends(self.depth_m[:: self.feed.decimation.factor], self.solver.time)
@@ -202,13 +221,27 @@ class Inverter:
     def invert(self, stacks: StackSource, background: Background, region: Region) -> Inversion:
         """Invert the traces of `region`."""
         wider = stacks.grid.widen(region, self._beds_reach)
-        batch, dips = self.feed.batch(stacks, background, wider, self.noise)
-        estimate = Estimate.join(
-            [self.solver.estimate(batch[part]) for part in self._parts(len(batch))]
-        )
-        del batch
+        solve = partial(self._solve, stacks, background)
+        if self.pooling_halo:
+            estimate, dips, smooth = solve(wider, self._each)
+        else:  # uncoupled traces go through in strips, which stay in the processor's cache
+            rows = max(_STRIP_BINS // stacks.grid[wider].shape[1], 1)
+            starts = range(wider[0].start, wider[0].stop, rows)
+            strips = [(slice(k, min(k + rows, wider[0].stop)), wider[1]) for k in starts]
+            parts = self._each(lambda strip: solve(strip, map), strips)
+            estimate, dips = Estimate.join([part[0] for part in parts]), None
+            smooth = np.concatenate([part[2] for part in parts])
         solved = Solved(estimate, dips, stacks.grid[wider], within(region, wider))
-        return self.finish(solved, background.read(region, self.time).log_elastic)
+        return self.finish(
+            solved, smooth[solved.region][..., self.model_time.samples_of(self.time)]
+        )
+
+    def _solve(
+        self, stacks: StackSource, background: Background, region: Region, each: Callable
+    ) -> tuple[Estimate, Array | None, Array]:
+        batch, dips, smooth = self.feed.traces(stacks, background, region, self.noise)
+        parts = [batch[part] for part in self._parts(max(len(batch), 1))]
+        return Estimate.join(list(each(self.solver.estimate, parts))), dips, smooth
 
     def finish(self, solved: Solved, background: Array) -> Inversion:
         """Return the result on the window's samples, with facies if there is a template."""
@@ -222,20 +255,22 @@ class Inverter:
                 departure, variance = departure + beds.correction, beds.variance
         values, spread = background.copy(), np.zeros_like(background)
         wavelet_variance = np.mean(self.tie.wavelet_error**2, dtype=np.float32)
-        for part, bins in self._bins(grid):
+
+        def refine(batch: tuple[slice, tuple[Array, Array]]) -> None:
+            part, bins = batch
             values[bins] += thinning.refine(departure[part], self.time)
             total = variance[part] + self.extra_variance + wavelet_variance * departure[part] ** 2
             spread[bins] = thinning.stretch(np.sqrt(total), self.time)
+
+        self._each(refine, self._bins(grid))
         clipped = clip_to_bounds(values, grid.live)
         return Inversion(
             values, grid, self.time, spread, background, clipped, facies, self, solved, departure
         )
 
     def _beds(self, solved: Solved, model: FaciesModel) -> FaciesEstimate:
-        estimate = solved.estimate
-        beds = FaciesEstimate.join(
-            [model.apply(estimate[part]) for part in self._parts(len(estimate))]
-        )
+        parts = (solved.estimate[part] for part in self._parts(len(solved.estimate)))
+        beds = FaciesEstimate.join(self._each(model.apply, parts))
         if solved.dips is not None and self._beds_pooling:
             beds = replace(
                 beds,
@@ -264,6 +299,12 @@ class Inverter:
         rows, columns = np.nonzero(grid.live)
         return [(part, (rows[part], columns[part])) for part in self._parts(len(rows))]
 
+    def _each(self, work: Callable[[Any], Any], parts: Iterable[Any]) -> list[Any]:
+        if self.threads == 1:
+            return list(map(work, parts))
+        with threadpool_limits(1), ThreadPoolExecutor(self.threads) as pool:
+            return list(pool.map(work, parts))
+
     def _parts(self, count: int) -> list[slice]:
         size = max(_BATCH_SAMPLES // min(self.solver.time.count, 700), 1)
         return [slice(first, first + size) for first in range(0, count, size)]
@@ -280,7 +321,7 @@ def invert(
     physics: PhysicsName = "aki_richards",
     blocky: bool = False,
     constrain_density: bool = True,
-    tolerance: float = 0.05,
+    tolerance: float = 0.1,
 ) -> Inversion:
     """Invert angle stacks for AI, Vp/Vs and density, with their uncertainty.
 
@@ -316,4 +357,6 @@ def invert(
     )
     if template is not None:
         inverter = inverter.with_template(template)
-    return inverter.invert(stacks, background, stacks.grid.whole)
+    return replace(inverter, threads=available_cores()).invert(
+        stacks, background, stacks.grid.whole
+    )

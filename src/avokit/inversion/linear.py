@@ -82,7 +82,7 @@ class LinearSolver:
     ) -> Array:
         """Return G' N^-1 residual, flattened."""
         projected = self.likelihood.back_project(residual, weights, traces)
-        return sensitivity.adjoint(projected, traces).reshape(len(residual), -1)
+        return sensitivity.adjoint(projected, traces).reshape(len(residual), 3 * residual.shape[2])
 
     def strength(self, weights: Array) -> Array:
         """Return the data's precision in each trace over that in the typical one."""
@@ -124,7 +124,7 @@ class LinearSolver:
 
     def model(self, coordinates: Array) -> Array:
         """Return the departures (trace, 3, time) of modal coordinates."""
-        return (coordinates @ self.modes).reshape(len(coordinates), 3, -1)
+        return (coordinates @ self.modes).reshape(len(coordinates), 3, self.modes.shape[1] // 3)
 
 
 def _dot(first: Array, second: Array) -> Array:

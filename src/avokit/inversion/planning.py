@@ -37,21 +37,21 @@ class Feed:
         """Return the stacks as the solver gets them."""
         return Pooled(Thinned(stacks, self.decimation), self.pooling, surfaces_of(background))
 
-    def batch(
+    def traces(
         self, stacks: StackSource, background: Background, region: Region, noise: Noise
-    ) -> tuple[Batch, Array | None]:
-        """Return the live traces of `region`, and its dips if traces are coupled."""
+    ) -> tuple[Batch, Array | None, Array]:
+        """Return the live traces of `region`, its dips if they are coupled, and its background."""
         pooled, dips = self.stacks(stacks, background).read_with_dips(region)
-        cubes = background.read(region, self.decimation.coarse)
-        live = pooled.grid.live
+        cubes, live = background.read(region, self.decimation.fine), pooled.grid.live
+        smooth, doubt = (
+            x[..., :: self.decimation.factor][live] for x in (cubes.log_elastic, cubes.doubt)
+        )
         weights = noise.weights(pooled.fold[live])
-        return Batch(
-            pooled.amplitude[live],
-            weights,
-            pooled.angle_deg[live],
-            cubes.log_elastic[live],
-            cubes.doubt[live],
-        ), dips
+        return (
+            Batch(pooled.amplitude[live], weights, pooled.angle_deg[live], smooth, doubt),
+            dips,
+            cubes.log_elastic,
+        )
 
 
 def surfaces_of(background: Background) -> Array | None:

@@ -83,7 +83,7 @@ class Inversion(ElasticCubes):
         return Cube(values, self.grid, self.time, f"{LABELS[name]} resolution", "fraction")
 
     def synthetics(self, stacks: AngleStacks) -> AngleStacks:
-        """Return the result's synthetic stacks, at the angles and mutes of the inverted `stacks`."""
+        """Return the result's synthetics, at the angles and mutes of the inverted `stacks`."""
         live, amplitude = self.grid.live, np.zeros_like(stacks.crop(self.time).amplitude)
         angle_deg = stacks.crop(self.inverter.model_time).angle_deg[live]
         amplitude[live] = self.inverter.synthetics(

@@ -31,6 +31,10 @@ class Extras:
             tuple(dict.fromkeys(job.output.cubes)), job.inversion.realisations, job.inversion.seed
         )
 
+    def bytes_per_bin(self, stacks: StackSource) -> int:
+        """Return the memory that making them takes, beyond the inversion's."""
+        return 48 * len(stacks.names) * stacks.time.count if self.cubes or self.realisations else 0
+
     def labels(self, stack_names: Sequence[str]) -> Labels:
         """Return the name, property and unit of each cube."""
         labels: Labels = {}

@@ -96,7 +96,7 @@ class Conditioning:
     def bytes_per_bin(self) -> int:
         """The memory that `read` needs."""
         fold = self.seismic.max_fold if isinstance(self.seismic, GatherReader) else len(self.names)
-        return 4 * self.time.count * (3 * fold + 3 * len(self.names) + 6)
+        return 4 * self.time.count * (2 * fold + 3 * len(self.names) + 12)
 
     def piece(self, region: Region) -> "Conditioning":
         """Return the same for the bins of `region` alone."""

@@ -3,6 +3,7 @@
 import struct
 import unicodedata
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -65,7 +66,7 @@ class Encoding:
         divisors = _time_divisor(time.start_ms), _coordinate_divisor(grid)
         return cls(time, sample_format, interval_us, *divisors, in_feet)
 
-    @property
+    @cached_property
     def record(self) -> np.dtype:
         """The type of one trace with its header."""
         _, kind, size = FORMATS[self.sample_format]
