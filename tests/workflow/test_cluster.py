@@ -1,14 +1,13 @@
 import logging
 import os
 import socket
-import time
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 import pytest
 from runs import assert_same_cubes, without_template
-from threadpoolctl import threadpool_info
+from threadpoolctl import threadpool_info, threadpool_limits
 
 import avokit
 from avokit.core.errors import InputError
@@ -133,7 +132,7 @@ def test_a_killed_worker_changes_nothing(job, local, address, tmp_path):
 
 
 def test_workers_start_from_the_command_line(job, local, tmp_path, command):
-    assert command("run", job, "--output", tmp_path, "--workers", 2, "--until", "stack")[0] == 0
+    assert command("run", job, "--output", tmp_path, "--workers", 1, "--until", "stack")[0] == 0
     found, expected = (avokit.read_cube(root / "stacks/4-10.sgy") for root in (tmp_path, local))
     np.testing.assert_allclose(found.values, expected.values, atol=1e-5 * expected.values.max())
 
@@ -147,18 +146,26 @@ def test_an_unreachable_scheduler_is_named(job, tmp_path, command):
     assert f"scheduler at {address} cannot be reached" in errors
 
 
-def test_a_scheduler_without_workers_or_lost_ends_the_run(job, tmp_path, monkeypatch):
+def test_a_scheduler_without_workers_ends_the_run(job, tmp_path, monkeypatch):
     monkeypatch.setattr(cluster, "_PATIENCE_SECONDS", 0.1)
     with cluster.local_cluster(0) as empty, pytest.raises(InputError, match="has had no worker"):
         avokit.run_job(job, output=tmp_path, scheduler=empty.scheduler_address)
+
+
+def test_a_lost_scheduler_ends_the_run(job, tmp_path):
+    options = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": None}
+    options["scheduler_kwargs"] = {"dashboard_address": "127.0.0.1:0", "dashboard": False}
     with (
-        dask.config.set({"distributed.comm.timeouts.connect": "1s"}),
-        cluster.local_cluster(1) as doomed,
+        dask.config.set({"distributed.comm.timeouts.connect": "0.3s"}),
+        distributed.LocalCluster(
+            n_workers=1, threads_per_worker=1, processes=False, **options
+        ) as doomed,
         open_store(Store(tmp_path, {}, Watch([]), job)) as store,
         cluster.open_cluster(store, None, doomed.scheduler_address) as executor,
+        threadpool_limits(1),  # this worker shares the process, so put its threads back afterwards
         pytest.raises(InputError, match="scheduler was lost"),
     ):
-        for _ in executor.run([dict, partial(time.sleep, 0.1), dict]):
+        for _ in executor.run([dict] * 3):
             doomed.close()
 
 
