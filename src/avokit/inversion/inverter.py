@@ -302,7 +302,7 @@ class Inverter:
     def _each(self, work: Callable[[Any], Any], parts: Iterable[Any]) -> list[Any]:
         if self.threads == 1:
             return list(map(work, parts))
-        with threadpool_limits(1), ThreadPoolExecutor(self.threads) as pool:
+        with ThreadPoolExecutor(self.threads) as pool:
             return list(pool.map(work, parts))
 
     def _parts(self, count: int) -> list[slice]:
@@ -348,15 +348,12 @@ def invert(
         The solver's own RMS error, in posterior standard deviations.
     """
     window = stacks.time.crop(*window_ms) if window_ms else stacks.time
-    inverter = Inverter.plan(
-        stacks,
-        tie,
-        background,
-        window,
-        Options(lateral, physics, blocky, True, constrain_density, tolerance),
-    )
-    if template is not None:
-        inverter = inverter.with_template(template)
-    return replace(inverter, threads=available_cores()).invert(
-        stacks, background, stacks.grid.whole
-    )
+    options = Options(lateral, physics, blocky, True, constrain_density, tolerance)
+    # The matrices are small: batches side by side use the cores better than BLAS's threads do.
+    with threadpool_limits(1):
+        inverter = Inverter.plan(stacks, tie, background, window, options)
+        if template is not None:
+            inverter = inverter.with_template(template)
+        return replace(inverter, threads=available_cores()).invert(
+            stacks, background, stacks.grid.whole
+        )

@@ -66,7 +66,10 @@ def white(pairs: Sequence[Pair], spectra: Spectra, length_ms: float) -> tuple[li
     coherence = np.abs(cross) ** 2 / (power * smoothed(np.abs(seismic) ** 2).real + 1e-300)
     response *= np.clip(coherence * max(product, 4) / 2 - 0.5, 0, 1)
     wavelets = [Wavelet(values, spectra.dt_ms) for values in spectra.to_time(response, length_ms)]
-    explained = predictability(pairs, wavelets).clip(0.01, 1)
+    # Smoothing over so few independent frequencies explains some noise too.
+    explained = np.clip(
+        1 - (1 - predictability(pairs, wavelets)) * product / max(product - 1, 0.1), 0.01, 1
+    )
     return wavelets, np.sqrt((1 - explained) / (explained * product))
 
 

@@ -33,7 +33,10 @@ def well_ties(run: Run) -> Iterator[Block]:
     yield Text(
         "A well that informs the wavelets ties in-sample. Its held-out correlation, in brackets, "
         "predicts each part of the logs with wavelets fitted to the rest. A blind well informs no "
-        "wavelet, but is given its own shift. A positive shift moves the logs later."
+        "wavelet, but is given its own shift. A positive shift moves the logs later. "
+        "Where neighbouring traces show the same layers, the seismic here is their mean, which "
+        "ties better than any one trace. Chance is what unrelated logs would reach once in a "
+        "hundred tries, given the same freedom."
     )
     ties, rows = sorted(tie.ties, key=lambda one: not one.well.blind), []
     for one in ties:
@@ -41,9 +44,22 @@ def well_ties(run: Run) -> Iterator[Block]:
             number(fitted) + ("" if one.well.blind else f" ({number(held_out)})")
             for fitted, held_out in zip(one.correlation, one.held_out_correlation, strict=True)
         ]
-        rows.append([well_label(one.well), number(one.shift_ms, "+.1f"), *cells])
-    header = ["Well", "Shift (ms)", *run.stack_names]
+        rows.append(
+            [
+                well_label(one.well),
+                number(one.shift_ms, "+.1f"),
+                number(100 * one.velocity_change, ".1f"),
+                number(one.chance_correlation),
+                *cells,
+            ]
+        )
+    header = ["Well", "Shift (ms)", "Stretch (%)", "Chance", *run.stack_names]
     yield Table("Correlation of synthetic and seismic, by stack", header, rows)
+    if tie.shift_error_ms:
+        yield Text(
+            "A shift of all wells can be traded against the wavelets' phase within "
+            f"{tie.shift_error_ms:.1f} ms (one standard error)."
+        )
     frames = []
     caption = "One gain throughout; peaks are filled. Pale parts take no part in the tie."
     for one in ties[:MOST_WELLS]:
