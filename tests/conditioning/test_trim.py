@@ -128,3 +128,14 @@ def test_field_gathers_without_nmo_are_pointed_out(field_data, caplog, name, raw
     unit = "m" if raw else "ft"
     avokit.trim_gathers(avokit.read_gathers(field_data / "data/gathers" / name, length_unit=unit))
     assert ("do not look NMO-corrected" in caplog.text) == raw
+
+
+@pytest.mark.parametrize("frequency_hz", [10, 40, 70])
+def test_shifting_is_exact_through_the_band(frequency_hz):
+    from avokit.conditioning.shifting import remove_delays
+
+    turn, samples = 2e-3 * np.pi * frequency_hz * TIME.dt_ms, np.arange(TIME.count)
+    delay = np.linspace(-2.7, 2.7, 40)
+    result = remove_delays(np.cos(turn * samples + 0.3)[None], delay[None], 10)[0]
+    expected = np.cos(turn * (samples + np.interp(samples, 10 * np.arange(40) + 4.5, delay)) + 0.3)
+    np.testing.assert_allclose(result[10:-10], expected[10:-10], atol=0.01)

@@ -9,15 +9,21 @@ from avokit.core.arrays import Array
 from avokit.core.kernels import kernel
 from avokit.core.signal import sinc_weights
 
-_TAPS, _PHASES = 8, 128
+_REACH = 4  # samples on either side of the nearest one
 _CHUNK = 128  # traces
 
 
 @cache
-def _sinc_table() -> Array:
-    fraction = np.arange(_PHASES)[:, None] / _PHASES
-    table = sinc_weights(np.arange(_TAPS) - (_TAPS // 2 - 1) - fraction, _TAPS // 2)
-    return (table / table.sum(1, keepdims=True)).astype(np.float32)
+def _sinc_polynomials() -> Array:
+    """Return (tap, 4): each weight's terms in f to f^4, for a shift f from -1/2 to 1/2.
+
+    Polynomials vectorise where a table would not (Farrow, 1988).
+    """
+    fraction, taps = np.linspace(-0.5, 0.5, 41)[:, None], np.arange(-_REACH, _REACH + 1)
+    weights = sinc_weights(taps - fraction, _REACH + 0.5)
+    change = weights / weights.sum(1, keepdims=True) - (taps == 0)
+    terms = np.linalg.lstsq(fraction ** np.arange(1, 5), change, rcond=None)[0]
+    return np.ascontiguousarray(terms.T, np.float32)
 
 
 def remove_delays(traces: Array, delay: Array, step: int) -> Array:
@@ -32,41 +38,56 @@ def remove_delays(traces: Array, delay: Array, step: int) -> Array:
     ramps = np.maximum(1 - np.abs(knots - np.arange(delays.shape[1])[:, None]), 0).astype(
         np.float32
     )
-    pad = int(np.abs(delays).max()) + _TAPS
-    ticks = (delays + np.float32(pad + 0.5 / _PHASES)) * np.float32(_PHASES)
-    shifted, scratch = (
-        np.zeros(flat.shape, np.float32),
-        np.zeros((2, flat.shape[1] + 2 * pad), np.float32),
-    )
+    pad = int(np.abs(delays).max()) + _REACH + 2
+    shifted = np.zeros(flat.shape, np.float32)
+    padded, live = np.zeros((2, flat.shape[1] + 2 * pad), np.float32)
     for part in (slice(first, first + _CHUNK) for first in range(0, len(flat), _CHUNK)):
-        _shift(
-            flat[part], ticks[part] @ ramps, _sinc_table(), scratch[0], scratch[1], shifted[part]
-        )
+        late = delays[part] @ ramps
+        whole = np.rint(late)
+        _shift(flat[part], whole, late - whole, _sinc_polynomials(), padded, live, shifted[part])
     return shifted.reshape(traces.shape)
 
 
 @kernel
 def _shift(
-    traces: Array, ticks: Array, table: Array, padded: Array, live: Array, shifted: Array
+    traces: Array,
+    whole: Array,
+    fraction: Array,
+    terms: Array,
+    padded: Array,
+    live: Array,
+    shifted: Array,
 ) -> None:
-    """`ticks` is where to read, in fractions of a sample, from the start of `padded`."""
-    count, unsigned = traces.shape[1], np.uint64
-    pad, flat = (len(padded) - count) // 2, table.reshape(table.size)
+    count = traces.shape[1]
+    pad = (len(padded) - count) // 2
     for n in range(len(traces)):
-        trace, inner, out = traces[n], padded[pad:], shifted[n]
-        first, stop = mark_live(trace, live[pad : pad + count])
-        if first == stop:
+        trace, inner = traces[n], padded[pad:]
+        start, end = mark_live(trace, live[pad : pad + count])
+        if start == end:
             continue
         for t in range(count):
             inner[t] = trace[t]
         # Holding the edge values keeps the mute's step from ringing into the trace.
         for t in range(pad):
-            padded[first + t], padded[pad + stop + t] = trace[first], trace[stop - 1]
-        for t in range(unsigned(first), unsigned(stop)):
-            tick = unsigned(np.int32(ticks[n, t]))
-            start = t + tick // unsigned(_PHASES) - unsigned(_TAPS // 2 - 1)
-            row, value = tick % unsigned(_PHASES) * unsigned(_TAPS), np.float32(0)
-            for tap in range(unsigned(_TAPS)):
-                value += flat[row + tap] * padded[start + tap]
-            nearest = t + (tick + unsigned(_PHASES // 2)) // unsigned(_PHASES)
-            out[t] = value * live[t + unsigned(pad)] * live[nearest]
+            padded[start + t], padded[pad + end + t] = trace[start], trace[end - 1]
+        while start < end:  # over runs of one whole shift, within which the loops vectorise
+            run, length = whole[n, start:end], np.uint64(1)
+            while length < len(run) and run[length] == run[0]:
+                length += np.uint64(1)
+            source, stop = pad + start + int(run[0]), start + int(length)
+            f, out = fraction[n, start:stop], shifted[n, start:stop]
+            for k in range(0, len(terms), 3):
+                x, c = padded[source - _REACH + k :], terms[k : k + 3]
+                a0, b0, c0, d0 = c[0, 0], c[0, 1], c[0, 2], c[0, 3]
+                a1, b1, c1, d1 = c[1, 0], c[1, 1], c[1, 2], c[1, 3]
+                a2, b2, c2, d2 = c[2, 0], c[2, 1], c[2, 2], c[2, 3]
+                for t in range(len(out)):
+                    u, v, w, g = x[t], x[t + 1], x[t + 2], f[t]
+                    high = c0 * u + c1 * v + c2 * w + g * (d0 * u + d1 * v + d2 * w)
+                    out[t] += g * (
+                        a0 * u + a1 * v + a2 * w + g * (b0 * u + b1 * v + b2 * w + g * high)
+                    )
+            nearest, here, there = padded[source:], live[pad + start :], live[source:]
+            for t in range(len(out)):
+                out[t] = (out[t] + nearest[t]) * here[t] * there[t]
+            start = stop

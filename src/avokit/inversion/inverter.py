@@ -202,7 +202,7 @@ class Inverter:
         stacks, classes = len(self.tie.wavelets), len(self.facies.names) if self.facies else 0
         coarse, fine = self.solver.time.count, self.model_time.count
         return 4 * max(
-            coarse * (10 * stacks + 6), coarse * (30 + 8 * classes) + fine * (12 + classes)
+            coarse * (10 * stacks + 6), coarse * (24 + 6 * classes) + fine * (11 + classes)
         )
 
     def with_template(self, template: ClassModel) -> "Inverter":

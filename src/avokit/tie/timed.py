@@ -210,6 +210,13 @@ def line_numbers(well: Well, east: Array, north: Array, grid: Grid) -> tuple[Arr
         row = column = np.zeros_like(east)
     elif well.x is not None and well.y is not None:
         row, column = _on_map(well.x, well.y, east, north, grid)
+        if well.inline is not None and well.crossline is not None:
+            apart = np.subtract(grid.index_of_map(well.x, well.y), _head_index(well, grid))
+            if np.abs(apart).max() > 2:
+                logger.warning(
+                    "Well %s's x and y, which are used, are not at its inline and crossline.",
+                    well.name,
+                )
     else:
         head = _head_index(well, grid)
         row, column = (np.full_like(east, index) for index in head)

@@ -296,6 +296,12 @@ class Background(Schema):
     def _all_or_none(self) -> Self:
         if 0 < [self.ai, self.vpvs, self.density].count(None) < 3:
             raise ValueError("give all three of ai, vpvs and density, or none")
+        if self.ai and (
+            unused := self.model_fields_set & {"interpolation", "range_m", "use_velocity"}
+        ):
+            raise ValueError(
+                f"your own cubes are used as they are, so remove {', '.join(sorted(unused))}"
+            )
         return self
 
 
@@ -414,6 +420,8 @@ class Job(Schema):
         ):
             if twice := next((name for name in names if names.count(name) > 1), None):
                 raise ValueError(f"two {what} are named {twice}; give each its own name")
+        if self.seismic.stacks and (self.angles.range or self.angles.count or self.angles.mute):
+            raise ValueError("[angles] is for gathers; ready stacks each have their own `angles`")
         for name in self.wavelet.wells:
             if name not in (well.label for well in self.wells if not well.blind):
                 raise ValueError(

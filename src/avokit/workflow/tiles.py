@@ -8,36 +8,40 @@ import numpy as np
 from avokit.core.grid import Grid, Region
 from avokit.workflow.schema import Resources
 
-_PROGRAM_BYTES = 0.5e9  # the libraries, the index and the plan
+_PROGRAM_BYTES = 0.45e9  # the libraries, the index and the plan
 _SMALLEST_SIDE = 4
+_TILE_COST_BINS = 20  # what a tile costs beside its bins
 
 
 def tile_regions(
     grid: Grid, resources: Resources, lanes: int, bytes_per_bin: int, halo: int
 ) -> list[Region]:
     """Return equal tiles with live bins; `lanes` of them, with halos, fit the budget."""
-    budget = max(resources.memory_gb * 1e9 - _PROGRAM_BYTES, 0.3 * resources.memory_gb * 1e9)
-    bins = budget / lanes / bytes_per_bin
-    rows = min(grid.shape[0], max(int(math.sqrt(bins)) - 2 * halo, _SMALLEST_SIDE))
-    columns = max(int(bins / min(rows + 2 * halo, grid.shape[0])) - 2 * halo, _SMALLEST_SIDE)
-    if columns >= grid.shape[1]:
-        rows = max(int(bins / grid.shape[1]) - 2 * halo, rows)
-    if resources.tile_bins:
-        rows = columns = resources.tile_bins
-    counts = [
-        math.ceil(size / side) for size, side in zip(grid.shape, (rows, columns), strict=True)
-    ]
-    longer = int(grid.shape[1] / counts[1] > grid.shape[0] / counts[0])
-    # A last round with idle lanes costs more than slightly smaller tiles.
-    while not resources.tile_bins and math.prod(counts) % lanes and math.prod(counts) < 8 * lanes:
-        if grid.shape[longer] / (counts[longer] + 1) < max(2 * halo, _SMALLEST_SIDE):
-            break
-        counts[longer] += 1
-    row_parts, column_parts = (
+    if side := resources.tile_bins:
+        counts = tuple(math.ceil(size / side) for size in grid.shape)
+    else:
+        budget = max(resources.memory_gb * 1e9 - _PROGRAM_BYTES, 0.3 * resources.memory_gb * 1e9)
+        counts = _quickest_counts(grid.shape, budget / lanes / bytes_per_bin, lanes, halo)
+    rows, columns = (
         [
             slice(*pair)
             for pair in pairwise(np.linspace(0, size, count + 1).round().astype(int).tolist())
         ]
         for size, count in zip(grid.shape, counts, strict=True)
     )
-    return [(a, b) for a in row_parts for b in column_parts if grid.live[a, b].any()]
+    return [(a, b) for a in rows for b in columns if grid.live[a, b].any()]
+
+
+def _quickest_counts(
+    shape: tuple[int, int], most_bins: float, lanes: int, halo: int
+) -> tuple[int, ...]:
+    """Return the tiles per axis that fit and end soonest, halos and idle lanes counted."""
+    counts = [np.arange(1, max(size // _SMALLEST_SIDE, 1) + 1) for size in shape]
+    sides = [
+        np.ceil(size / n) + halo * np.minimum(n - 1, 2)
+        for size, n in zip(shape, counts, strict=True)
+    ]
+    bins = np.outer(*sides)
+    time = np.ceil(np.outer(*counts) / lanes) * (bins + _TILE_COST_BINS)
+    best = np.argmin(np.where(bins <= most_bins, time, np.inf) if bins.min() <= most_bins else bins)
+    return tuple(int(index) + 1 for index in np.unravel_index(best, bins.shape))
