@@ -1,6 +1,7 @@
 """Whole jobs on data that avokit did not make."""
 
 import json
+import runpy
 import subprocess
 import sys
 
@@ -27,22 +28,52 @@ def per_property(scores, key):
     return np.array([scores[name][key] for name in ("ai", "vpvs", "density")])
 
 
+def share_right_near(probability, folder):
+    truth, right = np.load(folder / "truth.npz"), []
+    for code, name in enumerate(truth["classes"]):
+        cube = avokit.read_cube(folder / f"out/probability_{name}.sgy")
+        true = truth["facies"][..., np.isin(truth["time_ms"], cube.time.times_ms)] == code
+        right.append(true[np.abs(cube.values - probability) < 0.05])
+    return np.concatenate(right).mean()
+
+
+def wavelet_likeness(field_data, folder, summary, phase_deg):
+    """Yield each wavelet's correlation with the one that made the data at its angle."""
+    maker = runpy.run_path(str(field_data / "acceptance/make_survey.py"))
+    for name, stack in summary["stacks"].items():
+        wavelet = avokit.read_wavelet(folder / f"out/wavelets/{name}.txt")
+        frequency = np.fft.rfftfreq(512, wavelet.dt_ms / 1000)
+        nearest = np.abs(maker["ANGLES"] - np.mean(stack["angles"])).argmin()
+        true, found = (
+            maker["wavelet_spectra"](frequency, phase_deg)[nearest],
+            wavelet.spectrum(frequency),
+        )
+        yield np.vdot(true, found).real / (np.linalg.norm(true) * np.linalg.norm(found))
+
+
 def test_acceptance_survey(field_data, tmp_path):
     scores, summary = acceptance(field_data, tmp_path)
-    assert np.all(per_property(scores, "in_band_r") >= [0.94, 0.80, 0.88]), scores
-    assert np.all(per_property(scores, "error_percent") <= [4.7, 6.8, 1.3]), scores
+    assert np.all(per_property(scores, "in_band_r") >= [0.97, 0.91, 0.93]), scores
+    assert np.all(per_property(scores, "error_percent") <= [4.0, 5.2, 1.05]), scores
+    assert np.all(np.abs(per_property(scores, "coverage_95") - 0.93) <= 0.05), scores
+    assert np.all(np.array(list(scores["facies"].values())) >= [0.89, 0.80, 0.88]), scores
+    assert share_right_near(0.8, tmp_path) == pytest.approx(0.8, abs=0.05)
+    assert min(wavelet_likeness(field_data, tmp_path, summary, 20)) >= 0.97
+    assert summary["warnings"] == []
     assert summary["wells"]["W2"]["shift_ms"] == pytest.approx(-10, abs=2)
 
 
 def test_acceptance_survey_with_everything_changed(field_data, tmp_path):
     options = "--size 20 20 --seed 7 --phase 200 --dt-ms 4 --line-bytes 9 21"
     scores, summary = acceptance(field_data, tmp_path, *options.split())
-    assert np.all(per_property(scores, "in_band_r") >= [0.92, 0.75, 0.85]), scores
+    assert np.all(per_property(scores, "in_band_r") >= [0.95, 0.85, 0.85]), scores
+    assert min(wavelet_likeness(field_data, tmp_path, summary, 200)) >= 0.97
     assert summary["wells"]["W2"]["shift_ms"] == pytest.approx(-10, abs=2)
 
 
 def test_poseidon(field_data, tmp_path):
-    avokit.run_job(field_data / "data/poseidon/job.toml", output=tmp_path)
+    summary = avokit.run_job(field_data / "data/poseidon/job.toml", output=tmp_path)
+    assert min(summary["wells"]["Boreas-1"]["held_out_tie_correlation"]) > 0.6
     las = lasio.read(tmp_path / "wells/Boreas-1.las")
     band = signal.butter(4, (10, 40), "band", fs=250, output="sos")
     for curve, first_ms, floor in (("AI", 2750, 0.70), ("RHOB", 2750, 0.50), ("VPVS", 3160, 0.80)):

@@ -57,6 +57,13 @@ def test_well_files_hold_logs_result_and_background(output):
     assert np.nanmedian(las["AI_INV"] / las["AI"]) == pytest.approx(1, abs=0.03)
 
 
+def test_until_invert_names_the_classes_of_its_facies_cube(small_job, tmp_path, monkeypatch):
+    monkeypatch.setattr("avokit.inversion.facies.STEPS", 20)
+    summary = avokit.run_job(small_job, output=tmp_path, until="invert")
+    assert summary["classes"]["gas_sand"] == 3
+    assert not [warning for warning in summary["warnings"] if "report lacks" in warning]
+
+
 def test_until_stops_after_a_stage(small_job, tmp_path, command):
     assert command("run", small_job, "--output", tmp_path, "--until", "tie")[0] == 0
     assert (tmp_path / "wavelets").exists()

@@ -50,7 +50,7 @@ class Pooling:
             patch = stacks.read(region)
             dips = _dips(patch, None if surfaces is None else surfaces[region])
             sums += np.stack([_variogram(patch, dips, axis) for axis in range(2)], 1)
-        known = (sums[1, :, :2] > 0).all((1, 2))
+        known = sums[1, :, :2].min((1, 2)) > 0
         if not known.any():
             return None
         variogram = sums[0] / np.maximum(sums[1], 1e-30)

@@ -143,8 +143,8 @@ class Inverter:
         extra = np.einsum("fpp->p", prior.spectrum(above, fine.dt_ms))[:, None] / fine.count
         halo = pooling.halo(surfaces is not None) if pooling else 0
         ranges = pooling.range_bins if pooling else (0, 0)
-        origin, step = (np.array(stacks.grid.lines_of_index(k, k)) for k in np.arange(2))
-        spacing = (step - origin) * np.maximum(2 * np.array(ranges), 3)
+        steps = np.diff(stacks.grid.lines_of_index(np.arange(2), np.arange(2)))[:, 0]
+        spacing = steps * np.maximum(2 * np.array(ranges), 3)
         errors = ErrorField(solver, decimation, window, (spacing[0], spacing[1]))
         depth_m = mean_depths(wells, fine)
         return cls(

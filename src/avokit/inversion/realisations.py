@@ -4,6 +4,7 @@ Error traces are drawn at the nodes of a lattice, each from a seed of its own, a
 them with unit variance. Below the high cut the lattice is wide, as the background's errors are.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -56,7 +57,7 @@ class ErrorField:
         )
         return ((parts[0] + parts[1]) / np.sqrt(variance)).astype(np.float32)
 
-    def _bands(self, keys: list[tuple[int, ...]]) -> Array:
+    def _bands(self, keys: Sequence[tuple[int, ...]]) -> Array:
         """Return (2, key, 3, time): one error trace per key, above and below the high cut."""
         fine, generators = self.decimation.fine, [np.random.default_rng(key) for key in keys]
         error = self.decimation.refine(self.solver.draw_errors(generators), fine)

@@ -29,7 +29,7 @@ def half_sample_filter() -> Array:
 
 
 def interface_responses(wavelets: Sequence[Wavelet]) -> Array:
-    """Return (stack, tap): the trace of a unit interface i, tap k falling on i + 1 + k - taps / 2."""
+    """Return (stack, tap): a unit interface i puts tap k on sample i + 1 + k - taps / 2."""
     longest = max(len(wavelet.amplitude) for wavelet in wavelets)
     padded = (np.pad(w.amplitude, (longest - len(w.amplitude)) // 2) for w in wavelets)
     return np.array([np.convolve(amplitude, half_sample_filter()) for amplitude in padded])

@@ -100,7 +100,7 @@ class Placement:
                 continue
             trial = replace(self, well=well, moved_bins=(move[0], move[1]))
             values = Correlogram.of(trial.pair, wavelets, spectra, self.limit_ms).values
-            score = np.abs(values).mean(0).max() - _MOVE_COST * np.hypot(*move)
+            score = np.abs(values).mean(0).max() - _MOVE_COST * np.hypot(move[0], move[1])
             if score > highest:
                 best, highest = trial, score
         return best

@@ -247,17 +247,19 @@ def _assess(
         trials = (1 + 2e-3 * place.limit_ms * width_hz) * (1 + search_bins) ** 2
         freedoms = 1 + stretched * (round(pair.length_ms / KNOT_MS) + 1)
         chance = quality.chance_correlation(pair.length_ms, width_hz, trials, freedoms)
-        traces, scores = (
-            (pair.seismic, synthetic, pair.window),
-            (pair.match(synthetic), honest, chance),
-        )
+        shift_ms, velocity_change = place.changes()
         ties.append(
             WellTie(
                 place.well,
-                *place.changes(),
+                shift_ms,
+                velocity_change,
                 place.moved_bins,
-                *traces,
-                *scores,
+                pair.seismic,
+                synthetic,
+                pair.window,
+                pair.match(synthetic),
+                honest,
+                chance,
                 quality.is_poor(honest, chance),
             )
         )

@@ -38,7 +38,6 @@ class Record:
     background: Background | None = None
     inverter: Inverter | None = None
     template: Template | None = None
-    classes: tuple[str, ...] = ()
     wells: list[WellResult] = field(default_factory=list)
     cubes: dict[str, CubeFile] = field(default_factory=dict)
     maps: dict[str, ZoneMaps] = field(default_factory=dict)

@@ -137,7 +137,6 @@ class Stages:
         record, window = self.record, self.record.inputs.window
         if record.template is None:
             return
-        record.classes = record.template.class_names
         for number, result in enumerate(record.wells):
             codes = self._along(
                 WellPath.through(result.well, record.inputs.grid, window).nearest(), ["facies"]

@@ -1,5 +1,6 @@
 """A job's settings handed to the public steps. `run` and `scan` both go through here."""
 
+import logging
 from typing import cast
 
 from avokit.background.base import Background
@@ -16,6 +17,8 @@ from avokit.workflow.inputs import Inputs
 from avokit.workflow.job import given
 from avokit.workflow.template import make_template, window_depths
 from avokit.workflow.volumes import Conditioning
+
+logger = logging.getLogger(__name__)
 
 
 def conditioning(inputs: Inputs) -> Conditioning:
@@ -58,6 +61,12 @@ def background(inputs: Inputs, tied: Tie) -> Background:
 def template(inputs: Inputs) -> Template | None:
     """Read, build or calibrate the job's template, if it has one."""
     table = inputs.job.template
+    if table and (unknown := [well.name for well in inputs.wells if well.kb_m is None]):
+        logger.warning(
+            "The template follows depth below the datum, but kb_m is not set for %s: it is taken "
+            "as 0.",
+            ", ".join(unknown),
+        )
     depths_m = window_depths(inputs.timed, inputs.window)
     return make_template(table, inputs.timed, depths_m) if table else None
 

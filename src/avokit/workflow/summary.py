@@ -20,7 +20,7 @@ _LIBRARIES = ("avokit", "numpy", "scipy", "numba", "segyio", "lasio", "pylops")
 
 def summarise(record: Record) -> dict[str, Any]:
     """Return the summary of the stages that have run."""
-    names = record.classes
+    names = record.inverter.facies.names if record.inverter and record.inverter.facies else ()
     summary: dict[str, Any] = {
         "format_version": FORMAT_VERSION,
         "versions": {"python": platform.python_version()}

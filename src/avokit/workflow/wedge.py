@@ -83,10 +83,11 @@ class WedgeResult:
         """Return the content of wedge.json."""
         wedge, measures = self.wedge, self.measures
         shale, sand = wedge.definition.rocks
-        run = measures.recovered_range_ms
+        run, inverter = measures.recovered_range_ms, self.inversion.inverter
         return {
             "version": _SUMMARY_VERSION,
             "definition": _resolved(wedge),
+            "inversion": asdict(inverter.options) | {"facies": inverter.facies is not None},
             "shale": shale._asdict() | _named(np.exp(wedge.log_elastic[:, 0])),
             "sand": sand._asdict() | _named(np.exp(wedge.log_elastic[:, 1])),
             "tolerance": TOLERANCE,
