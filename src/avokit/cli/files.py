@@ -1,6 +1,7 @@
 """The commands that look at files."""
 
 import json
+import shlex
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -18,15 +19,29 @@ def inspect(
     typer.echo(json.dumps(facts, indent=2) if as_json else "\n".join(_lines(facts)))
 
 
+def init(
+    target: Annotated[
+        Path,
+        typer.Argument(metavar="[JOB.toml or FOLDER]", help="The job to write, or its folder."),
+    ] = Path(),
+) -> None:
+    """Draft a commented job from the files in its folder."""
+    from avokit.io.toml import BLANK
+    from avokit.workflow.init import draft_job
+
+    job, blanks = draft_job(target)
+    todo = f'Fill in the {blanks} marked "{BLANK}"' if blanks else "Read it through"
+    typer.echo(f"Wrote {job}. {todo}, then run: avokit check {shlex.quote(str(job))}")
+
+
 def _lines(facts: dict[str, Any], indent: str = "") -> list[str]:
     lines = []
     for key, value in facts.items():
         if isinstance(value, dict) and value:
             lines += [f"{indent}{key}:", *_lines(value, indent + "  ")]
         elif value not in (None, [], {}):
-            lines.append(
-                f"{indent}{key}: {', '.join(map(_text, value)) if isinstance(value, list) else _text(value)}"
-            )
+            items = value if isinstance(value, list) else [value]
+            lines.append(f"{indent}{key}: {', '.join(map(_text, items))}")
     return lines
 
 

@@ -54,6 +54,23 @@ def run(
     _print_outcome(summary)
 
 
+def check(
+    job: JobFile,
+    output: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Write the base map here instead.")
+    ] = None,
+    settings: Settings = None,
+) -> None:
+    """Report all the problems of a job and its inputs, and draw a base map, without running it."""
+    from avokit.workflow.check import check_job
+
+    resolved, problems = check_job(job, output, parse_settings(settings))
+    for line in resolved:
+        typer.echo(line)
+    problems.raise_any()
+    typer.echo("No problems found.")
+
+
 def demo(
     directory: Annotated[Path, typer.Argument(metavar="DIR", help="Where to write.")] = Path(
         "demo"

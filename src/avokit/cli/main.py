@@ -17,6 +17,8 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 for command in (
+    files.init,
+    jobs.check,
     jobs.run,
     scan.scan,
     files.inspect,

@@ -74,6 +74,19 @@ def parse_las(text: str, source: str) -> LogFile:
     return LogFile(table, True, () if null is None else (null,), units, stop)
 
 
+def header_values(text: str) -> dict[str, str]:
+    """Return the values of the ~Well and ~Parameter sections by mnemonic, as they are written."""
+    old = re.search(r"(?im)^\s*VERS\s*\.\s+1\.", text[:100_000])
+    values: dict[str, str] = {}
+    for mark, lines in re.findall(
+        r"(?ims)^[ \t]*~([wp])[^\n]*(.*?)(?=^[ \t]*~|\Z)", text[:100_000]
+    ):
+        for key, value, note in re.findall(r"(?m)^[ \t]*(\w+)[ \t]*\.[^\s:]*(.*?):(.*)", lines):
+            # LAS 1.2 puts a well's particulars after the colon.
+            values.setdefault(key.upper(), (note if old and mark in "wW" else value).strip())
+    return values
+
+
 def _sections(text: str, source: str) -> dict[str, list[Line]]:
     sections: dict[str, list[Line]] = {}
     current: list[Line] = []

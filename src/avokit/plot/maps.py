@@ -36,7 +36,7 @@ def plot_base_map(
         _line(ax, Line.numbered(grid, None, number))
     for well in wells:
         times = np.linspace(well.twt_ms[0], well.twt_ms[-1], 40)
-        x, y = _place(grid, *well.position(grid, times))
+        x, y = place(grid, *well.position(grid, times))
         colour = style.VERMILION if well.blind else "k"
         ax.plot(x, y, "o-", color=colour, markevery=[0], linewidth=1.5)
         name = style.literal(well_label(well))
@@ -60,7 +60,7 @@ def _live_bins(ax: Axes, grid: Grid) -> None:
     rows, columns = (
         np.r_[0:size:step, size] - 0.5 for size, step in zip(grid.shape, steps, strict=True)
     )
-    corners = _place(grid, *np.meshgrid(rows, columns, indexing="ij"))
+    corners = place(grid, *np.meshgrid(rows, columns, indexing="ij"))
     live = np.where(grid.live[:: steps[0], :: steps[1]], 1, np.nan)
     ax.pcolormesh(*corners, live, cmap=ListedColormap(["0.82"]), rasterized=True)
 
@@ -68,7 +68,7 @@ def _live_bins(ax: Axes, grid: Grid) -> None:
 def _line(ax: Axes, line: Line) -> None:
     along = np.linspace(0, len(line.numbers) - 1, 50)
     index = (np.full_like(along, line.index), along)
-    x, y = _place(line.grid, *(index[::-1] if line.axis else index))
+    x, y = place(line.grid, *(index[::-1] if line.axis else index))
     ax.plot(x, y, color=style.BLUE, linewidth=0.9)
     angle = (np.degrees(np.arctan2(y[8] - y[0], x[8] - x[0])) + 90) % 180 - 90
     ax.text(
@@ -85,7 +85,7 @@ def _line(ax: Axes, line: Line) -> None:
     )
 
 
-def _place(grid: Grid, row: Array, column: Array) -> tuple[Array, Array]:
+def place(grid: Grid, row: Array, column: Array) -> tuple[Array, Array]:
     """Return where fractional bins are drawn; those beside a 2D line keep their distance."""
     if grid.x is None:
         return grid.lines_of_index(row, column)[::-1]

@@ -1,8 +1,5 @@
 """Everything that a job reads, read and checked before any long work."""
 
-import difflib
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,16 +17,22 @@ from avokit.core.time import TimeAxis
 from avokit.core.wavelet import Wavelet
 from avokit.core.well import Well
 from avokit.interpretation.maps import check_zone
-from avokit.io.horizons import read_horizon
-from avokit.io.segy import CubeReader, GatherReader, SegyOptions, StackFile, StackReader
-from avokit.io.velocity import read_velocity
-from avokit.io.wavelets import read_wavelet
-from avokit.modelling.wavelets import ormsby, ricker, rotate
+from avokit.io.segy import CubeReader, GatherReader, StackReader
 from avokit.tie.extraction import check_reaches
 from avokit.tie.timed import TimedWell, time_wells
 from avokit.workflow import schema
-from avokit.workflow.job import given, input_files
-from avokit.workflow.wells import read_job_well, with_times
+from avokit.workflow.horizons import check_in_time
+from avokit.workflow.reading import (
+    Problems,
+    Reading,
+    background_cubes,
+    files_exist,
+    given_wavelets,
+    open_reference,
+    read_files,
+    read_velocity_field,
+)
+from avokit.workflow.wells import with_times
 from avokit.workflow.zones import Zone
 
 _STACK_MARGIN_MS = 160.0  # for wavelets, shifts and trim windows at the edges
@@ -62,144 +65,49 @@ class Inputs:
         return self.seismic.grid
 
 
-class Problems:
-    """Collects faults of the input, so that all can be told at once."""
-
-    def __init__(self) -> None:
-        self.messages: list[str] = []
-
-    @contextmanager
-    def noted(self) -> Iterator[None]:
-        """Note an `InputError` instead of raising it."""
-        try:
-            yield
-        except InputError as error:
-            self.messages.append(str(error))
-
-    def raise_any(self) -> None:
-        """Raise the faults noted so far as one error."""
-        if self.messages:
-            raise InputError("\n".join(dict.fromkeys(self.messages)))
-
-
 def read_inputs(job: schema.Job) -> Inputs:
     """Read the small files, index the volumes, and check that they all fit together."""
-    problems = Problems()
-    _check_files_exist(job, problems)
-    problems.raise_any()
-    wells, horizons = [], []
-    for table in job.wells:
-        with problems.noted():
-            wells.append(read_job_well(table))
-    for entry in job.horizons:
-        with problems.noted():
-            horizons.append(
-                read_horizon(entry.file, entry.label, **given(entry, "file", "name", "layering"))
-            )
+    return fit_together(job, read_files(job, Problems()))
+
+
+def fit_together(job: schema.Job, found: Reading) -> Inputs:
+    """Check what was read against the seismic; raise every fault, the earlier ones too."""
+    problems, seismic, velocity, reference = found.problems, found.seismic, None, None
+    if seismic is None:
+        problems.raise_any()
+    assert seismic
+    grid = seismic.grid
     with problems.noted():
-        seismic = _open_seismic(job.seismic)
-    problems.raise_any()
-    return _fit_together(job, seismic, wells, horizons)
-
-
-def segy_options(seismic: schema.Seismic, volume: schema.Volume) -> SegyOptions:
-    """Return a volume's header settings; of the shared ones, sampling reaches only the seismic."""
-    keys = set(schema.Headers.model_fields)
-    own = {key: value for key, value in given(volume).items() if key in keys}
-    if volume is not seismic.gathers and volume not in seismic.stacks:
-        keys -= {"dt_ms", "start_ms", "sample_format", "duplicates"}
-    if "preset" in own:
-        keys -= {"inline_byte", "crossline_byte"}
-    return SegyOptions(**{key: value for key, value in given(seismic).items() if key in keys} | own)
-
-
-def _check_files_exist(job: schema.Job, problems: Problems) -> None:
-    for key, path in input_files(job):
-        if not path.is_file():
-            beside = [other.name for other in path.parent.glob("*")] if path.parent.is_dir() else []
-            near = difflib.get_close_matches(path.name, beside, 1, 0.8)
-            remedy = (
-                f"Did you mean {near[0]}?"
-                if near and not path.exists()
-                else "Paths are relative to the job file."
-            )
-            problems.messages.append(f"{path} ({key}): there is no such file. {remedy}")
-
-
-def _given_wavelets(table: schema.Wavelet, dt_ms: float, stacks: int) -> tuple[Wavelet, ...]:
-    """Return the wavelet of each stack, if the job does not estimate them."""
-    if table.method == "ricker" and table.frequency_hz:
-        wavelets = [ricker(table.frequency_hz, dt_ms, table.length_ms)]
-    elif table.method == "ormsby" and table.corners_hz:
-        wavelets = [ormsby(table.corners_hz, dt_ms, table.length_ms)]
-    elif table.method == "file":
-        wavelets = [read_wavelet(entry.file, **given(entry, "file")) for entry in table.file]
-    else:
-        return ()
-    if len(wavelets) not in (1, stacks):
-        raise InputError(
-            f"wavelet.file lists {len(wavelets)} files for {stacks} stacks. Give one, or one each, "
-            "nearest first."
-        )
-    turned = tuple(rotate(w, table.phase_deg) if table.phase_deg else w for w in wavelets)
-    return turned * (stacks // len(wavelets))
-
-
-def _background_cubes(job: schema.Job) -> tuple[CubeReader, ...]:
-    volumes = job.background.ai, job.background.vpvs, job.background.density
-    return tuple(
-        CubeReader(volume.file, segy_options(job.seismic, volume)) for volume in volumes if volume
-    )
-
-
-def _open_seismic(table: schema.Seismic) -> GatherReader | StackReader:
-    if table.gathers:
-        return GatherReader(table.gathers.file, segy_options(table, table.gathers), table.domain)
-    return StackReader(
-        [
-            StackFile(
-                stack.name or stack_name(*stack.angles),
-                stack.file,
-                stack.angles,
-                segy_options(table, stack),
-            )
-            for stack in table.stacks
-        ]
-    )
-
-
-def _fit_together(
-    job: schema.Job, seismic: GatherReader | StackReader, wells: list[Well], horizons: list[Horizon]
-) -> Inputs:
-    problems, grid, velocity, reference = Problems(), seismic.grid, None, None
-    with problems.noted():
-        velocity = _read_velocity(job.seismic, grid)
-    with problems.noted():
-        reference = _open_reference(job.seismic, seismic)
-    with problems.noted():
-        framework = Framework.build(
-            horizons, grid, {entry.label: entry.layering for entry in job.horizons}
+        velocity = (
+            read_velocity_field(job.seismic, grid) if files_exist(job.seismic.velocity) else None
         )
     with problems.noted():
-        cubes = _background_cubes(job)
-    if any(well.checkshots is None for well in wells):
-        problems.raise_any()  # their times need the horizons or the velocities
-        wells = [
-            with_times(*pair, framework, velocity) for pair in zip(wells, job.wells, strict=True)
-        ]
+        if files_exist(job.seismic.reference):
+            reference = open_reference(job.seismic, seismic)
     with problems.noted():
-        timed = time_wells(wells, grid)
-        window = _window(
-            "inversion", job.inversion.window_ms or _logged_span(timed, seismic.time), seismic.time
-        )
-        tie_window = (
-            _window("wavelet", job.wavelet.window_ms, seismic.time)
-            if job.wavelet.window_ms
-            else window
-        )
-        for well in timed:
+        cubes = background_cubes(job) if files_exist(job.background) else ()
+    framework = _framework(found, grid)
+    wells = _wells_with_times(job, found, framework, velocity)
+    found.timed = timed = _time_wells(wells, grid, problems)
+    for horizon, entry in found.horizons:
+        if entry.time_unit is None and horizon.name in framework.names:
             with problems.noted():
-                check_reaches(well, grid, tie_window)
+                check_in_time(horizon, framework, timed, seismic.time)
+    window = tie_window = seismic.time
+    with problems.noted():
+        span = job.inversion.window_ms or _logged_span(timed, seismic.time)
+        window = tie_window = _window("inversion", span, seismic.time)
+    with problems.noted():
+        if job.wavelet.window_ms:
+            tie_window = _window("wavelet", job.wavelet.window_ms, seismic.time)
+    for well in timed:
+        with problems.noted():
+            check_reaches(well, grid, tie_window)
+    names, ranges = _stacks(job, seismic, velocity, window, problems)
+    with problems.noted():
+        if files_exist(job.wavelet):
+            count = len(names) or len(job.wavelet.file) or 1
+            wavelets = given_wavelets(job.wavelet, seismic.time.dt_ms, count)
     problems.raise_any()
     for zone in (Zone.of(table, framework) for table in job.maps):
         with problems.noted():
@@ -207,11 +115,6 @@ def _fit_together(
     problems.raise_any()
     first, last = min(window.start_ms, tie_window.start_ms), max(window.end_ms, tie_window.end_ms)
     time = seismic.time.crop(first - _STACK_MARGIN_MS, last + _STACK_MARGIN_MS)
-    if isinstance(seismic, StackReader):
-        names, ranges = seismic.names, seismic.ranges_deg
-    else:
-        ranges = _angle_ranges(job.angles, seismic, velocity, window)
-        names = tuple(stack_name(*pair) for pair in ranges)
     return Inputs(
         job,
         seismic,
@@ -225,42 +128,75 @@ def _fit_together(
         time,
         names,
         ranges,
-        _given_wavelets(job.wavelet, time.dt_ms, len(names)),
+        wavelets,
         cubes,
     )
 
 
-def _read_velocity(table: schema.Seismic, grid: Grid) -> VelocityField | None:
-    if (entry := table.velocity) is None:
-        return None
-    options = segy_options(table, entry)
-    field = VelocityField.from_velocity(
-        read_velocity(entry.file, table.velocity_kind, entry.velocity_unit, options)
-    )
-    try:
-        field.check_covers(grid)
-    except InputError as error:
-        raise InputError(f"{entry.file}: {error}") from error
-    return field
+def _framework(found: Reading, grid: Grid) -> Framework:
+    """Return the framework of the horizons that can be gridded."""
+
+    def build(pairs: list[tuple[Horizon, schema.Horizon]]) -> Framework:
+        layering = {entry.label: entry.layering for _, entry in pairs}
+        return Framework.build([horizon for horizon, _ in pairs], grid, layering)
+
+    with found.problems.noted():
+        return build(found.horizons)
+    sound = []
+    for pair in found.horizons:
+        with found.problems.noted():
+            build([pair])
+            sound.append(pair)
+    return build(sound)
 
 
-def _open_reference(
-    table: schema.Seismic, seismic: GatherReader | StackReader
-) -> CubeReader | None:
-    if table.reference is None:
-        return None
-    reader = CubeReader(table.reference.file, segy_options(table, table.reference))
-    patches = (seismic.grid[region] for region in seismic.grid.patches(12))
-    if not any(reader.read_on(patch, seismic.time).values.any() for patch in patches):
-        raise InputError(
-            f"{reader.path}: the reference stack ({reader.grid}, {reader.time}) does not overlap "
-            f"the seismic ({seismic.grid}, {seismic.time}). Check its inline and crossline bytes."
-        )
-    return reader
+def _wells_with_times(
+    job: schema.Job, found: Reading, framework: Framework, velocity: VelocityField | None
+) -> list[Well]:
+    """Leave out a well whose times need a horizon or velocities with a fault of their own."""
+    wells = []
+    for well, table in found.wells:
+        if table.anchor:
+            ready = table.anchor.horizon in framework.names
+        else:
+            ready = bool(well.checkshots or well.tie_points or velocity or not job.seismic.velocity)
+        if ready:
+            with found.problems.noted():
+                wells.append(with_times(well, table, framework, velocity))
+    return wells
+
+
+def _time_wells(wells: list[Well], grid: Grid, problems: Problems) -> list[TimedWell]:
+    with problems.noted():
+        return time_wells(wells, grid)
+    timed = []
+    for well in wells:
+        with problems.noted():
+            timed += time_wells([well], grid)
+    return timed
+
+
+def _stacks(
+    job: schema.Job,
+    seismic: GatherReader | StackReader,
+    velocity: VelocityField | None,
+    window: TimeAxis,
+    problems: Problems,
+) -> tuple[tuple[str, ...], tuple[tuple[float, float], ...]]:
+    """Return the names and angles of the stacks; none if a fault hides them."""
+    if isinstance(seismic, StackReader):
+        return seismic.names, seismic.ranges_deg
+    if velocity or job.seismic.domain == "angle":
+        with problems.noted():
+            ranges = _angle_ranges(job.angles, seismic, velocity, window)
+            return tuple(stack_name(*pair) for pair in ranges), ranges
+    return (), ()
 
 
 def _logged_span(wells: list[TimedWell], time: TimeAxis) -> tuple[float, float]:
     used = [well for well in wells if not well.blind]
+    if not used:
+        return time.start_ms, time.end_ms
     first = max(min(well.twt_ms[0] for well in used) - _BEYOND_LOGS_MS, time.start_ms)
     last = min(max(well.twt_ms[-1] for well in used) + _BEYOND_LOGS_MS, time.end_ms)
     return (first, last) if last - first >= _SHORTEST_WINDOW_MS else (time.start_ms, time.end_ms)

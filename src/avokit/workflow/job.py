@@ -6,16 +6,21 @@ from pathlib import Path
 from typing import Any
 
 from avokit.core.errors import InputError
-from avokit.io.toml import Schema, read_toml, validate
+from avokit.io.toml import Schema, fold_case, read_toml, validate
 from avokit.workflow.schema import Job
 
 
 def read_job(path: str | Path, changes: Mapping[str, Any] | None = None) -> Job:
     """Return a validated job. `changes` maps dotted keys, such as "wells.W2.blind", to values."""
-    tables = read_toml(path)
+    tables = read_tables(path)
     for key, value in (changes or {}).items():
-        _change(tables, key, value)
+        change(tables, key, value)
     return validate(Job, tables, path, folder=Path(path).parent)
+
+
+def read_tables(path: str | Path) -> dict[str, Any]:
+    """Return a job file's tables, not yet validated."""
+    return fold_case(Job, read_toml(path))
 
 
 def parse_setting(text: str) -> tuple[str, Any]:
@@ -57,7 +62,8 @@ def given(table: Schema, *except_for: str) -> dict[str, Any]:
     return {key: value for key, value in table if value is not None and key not in except_for}
 
 
-def _change(tables: dict[str, Any], key: str, value: Any) -> None:
+def change(tables: dict[str, Any], key: str, value: Any) -> None:
+    """Set a dotted key in a job's tables."""
     *path, last = key.split(".")
     table: Any = tables
     for part in path:

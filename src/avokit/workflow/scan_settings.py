@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from avokit.core.errors import InputError
-from avokit.workflow.inputs import Problems
 from avokit.workflow.job import parse_value, read_job
+from avokit.workflow.reading import Problems
 from avokit.workflow.schema import Job
 
 MOST_SETTINGS = 100
