@@ -56,6 +56,8 @@ from .io.velocity import read_velocity as read_velocity
 from .io.wavelets import read_wavelet as read_wavelet
 from .io.wavelets import write_wavelet as write_wavelet
 from .io.wells import read_well as read_well
+from .io.xarray import from_xarray as from_xarray
+from .io.xarray import to_xarray as to_xarray
 from .tie.anchors import anchor_to_velocity as anchor_to_velocity
 from .tie.result import Tie as Tie
 from .tie.timed import time_wells as time_wells
