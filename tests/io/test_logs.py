@@ -168,3 +168,9 @@ def test_field_logs_match_lasio(field_data, name, factor):
     raw = other[logs.mnemonics["vp"]]
     np.testing.assert_allclose(logs.curves["vp"], raw * factor if factor else 304800 / raw)
     np.testing.assert_allclose([logs.md_m, logs.curves["density"]], [other.index, other["RHOB"]])
+
+
+def test_a_comma_among_decimal_points_in_las_is_a_decimal_mark(tmp_path):
+    path = tmp_path / "mixed.las"
+    path.write_text("~V\nVERS. 2.0 :\n~C\nDEPT.M :\nGR.GAPI :\n~A\n1.5 80.250\n2.5 81,420\n")
+    assert read_logs(path).curves["gamma_ray"].tolist() == [80.25, 81.42]

@@ -22,6 +22,7 @@ _SECTIONS = {
     "data": r"a|asc.*|log_data(\[1\])?",
 }
 _DELIMITERS = {"COMMA": ",", "TAB": "\t"}
+_GROUPED = re.compile(r"\d[.,]\d+[.,]\d")  # a file that has them nonetheless
 _RUN_ON = re.compile(r"(\.\d+)(?=-\d)")
 
 
@@ -57,6 +58,8 @@ def parse_las(text: str, source: str) -> LogFile:
         delimiter = ","
     if delimiter == "\t" and "\t" not in rows[0][1].strip():
         delimiter = None
+    if delimiter != ",":
+        rows = _with_decimal_points(rows)
     split = split_at(delimiter) if delimiter else _split_fixed
     if _value(header.version, "WRAP").upper() != "NO" and len(split(rows[0][1])) < len(columns):
         rows = _unwrap(rows, split, len(columns), delimiter or " ")
@@ -149,6 +152,14 @@ def _number(text: str) -> float | None:
         return to_number(text, "," if "," in text else ".") if is_number(text) else None
     except ValueError:
         return None
+
+
+def _with_decimal_points(rows: list[Line]) -> list[Line]:
+    """LAS has no thousands separators, so "123,420" is a decimal even among decimal points."""
+    commas = [line for _, line in rows if "," in line]
+    if not commas or any(_GROUPED.search(line) for line in commas):
+        return rows
+    return [(number, re.sub(r"(?<=\d),(?=\d)", ".", line)) for number, line in rows]
 
 
 def _split_fixed(line: str) -> list[str]:

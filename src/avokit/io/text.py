@@ -113,6 +113,12 @@ def write_text(path: str | Path, text: str) -> None:
         raise InputError(f"{path} cannot be written: {error.strerror}.") from error
 
 
+def csv_text(name: str) -> str:
+    """Return a user's name so that a spreadsheet shows it, and does not run it as a formula."""
+    text = one_line(name)
+    return f"'{text}" if text.startswith(("=", "+", "-", "@")) else text
+
+
 def one_line(name: str) -> str:
     """Return a user's name without the line breaks and controls that would steer a text file."""
     return " ".join("".join(c if c.isprintable() else " " for c in name).split())

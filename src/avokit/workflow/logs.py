@@ -14,7 +14,7 @@ from avokit.core.errors import InputError
 from avokit.core.well import ROLE_UNITS, Well
 from avokit.io.las_writer import Curve, write_las
 from avokit.io.table import read_table
-from avokit.io.text import one_line, write_text
+from avokit.io.text import csv_text, one_line, write_text
 from avokit.io.tops import read_tops
 from avokit.io.well_tables import well_column
 from avokit.petrophysics import Evaluation, Flag, LogSettings, Zone, evaluate_logs
@@ -247,7 +247,7 @@ def _net_pay_table(zones: Sequence[Zone]) -> str:
     writer.writerow(field.name for field in fields(Zone))
     for zone in zones:
         name, *values = asdict(zone).values()
-        writer.writerow([one_line(name), *("" if np.isnan(v) else round(v, 4) for v in values)])
+        writer.writerow([csv_text(name), *("" if np.isnan(v) else round(v, 4) for v in values)])
     return text.getvalue()
 
 
