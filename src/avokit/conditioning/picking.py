@@ -31,13 +31,35 @@ def pick_delays(
     for factor, chosen in ((1, ~oversampled), (2, oversampled)):
         if chosen.any():
             index = slice(None) if chosen.all() else chosen
-            thinned = np.ascontiguousarray(traces[index, :, ::factor])
-            pilot = None if reference is None else reference[index, ::factor]
+            thinned = _slopes(traces[index], factor)
+            pilot = None if reference is None else _slopes(reference[index], factor)
             found = _pick_all(
                 thinned, offsets[index], pilot, step // factor, window, largest / factor
             )
             delay[index], weight[index] = found[0] * factor, found[1] / factor**2
     return delay, weight
+
+
+def _slopes(traces: Array, factor: int) -> Array:
+    """Return the centred difference of every `factor`th sample, zero beside mutes.
+
+    It favours the high frequencies, where a delay stands out best from AVO.
+    """
+    flat = np.ascontiguousarray(traces).reshape(-1, traces.shape[-1])
+    slopes = np.zeros((len(flat), -(-flat.shape[1] // factor)), np.float32)
+    _difference(flat, factor, slopes)
+    return slopes.reshape(*traces.shape[:-1], -1)
+
+
+@kernel
+def _difference(traces: Array, factor: int, slopes: Array) -> None:
+    for n in range(len(traces)):
+        for t in range(1, slopes.shape[1] - 1):
+            before, after = (
+                traces[n, np.uint64(factor * (t - 1))],
+                traces[n, np.uint64(factor * (t + 1))],
+            )
+            slopes[n, t] = (after - before) * np.float32((before != 0) & (after != 0))
 
 
 def _radians_per_sample(traces: Array) -> Array:
