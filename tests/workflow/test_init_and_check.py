@@ -117,3 +117,12 @@ def test_capitals_curly_quotes_and_backslashes_read_as_they_were_meant(tmp_path)
     assert job.wells[0].logs == tmp_path / "wells/a.las"
     assert job.wells[0].checkshots.file == tmp_path / "tables/times.txt"
     assert job.wells[0].units == {"DT": "us/ft"}
+
+
+def test_a_horizon_that_meets_the_logs_only_as_a_depth_is_refused(job, survey, command):
+    # The seismic ends at 2200 ms and the logs before that, but they reach 2400 m.
+    horizon = survey.horizons[0]
+    table = np.c_[horizon.inline, horizon.crossline, 2350 + 0 * horizon.twt_ms]
+    np.savetxt(job.with_name("deep.txt"), table, "%g")
+    status, _, errors = command("check", job, "--set=horizons.1.file=deep.txt")
+    assert (status, "as a depth in m, but not as a time" in errors) == (2, True)
