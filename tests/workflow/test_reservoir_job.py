@@ -27,7 +27,9 @@ def run(small_job, tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("avokit.inversion.facies.STEPS", 100)
         patch.setattr("avokit.inversion.facies._SIMULATED_SAMPLES", 0)
-        patch.setattr(Threads, "run", lambda self, tasks: plain(self, map(shipped, tasks)))
+        patch.setattr(
+            Threads, "run", lambda self, tasks, shared=(): plain(self, map(shipped, tasks))
+        )
         return out, avokit.run_job(small_job, output=out, settings=settings)
 
 

@@ -74,7 +74,7 @@ class Pooling:
     def tapers(self) -> list[Array]:
         """Return the weights by distance in bins, for each axis."""
         return [
-            np.exp(-0.5 * (np.arange(int(1.5 * r + 0.4) + 1) / max(r, 1e-6)) ** 2)
+            np.exp(-0.5 * (np.arange(int(1.25 * r + 0.6) + 1) / max(r, 1e-6)) ** 2)
             for r in self.range_bins
         ]
 

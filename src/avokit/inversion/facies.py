@@ -23,8 +23,8 @@ from avokit.inversion.noise import Noise
 from avokit.inversion.simulation import doubtful_background, record
 from avokit.inversion.windows import TraceSolver
 
-STEPS = 1000
-_SIMULATED_SAMPLES = 360_000
+STEPS = 800
+_SIMULATED_SAMPLES = 280_000
 _SAMPLES_PER_STEP = 2200
 _LONGEST_EXAMPLE = 360
 _ELASTIC_WEIGHT, _VARIANCE_WEIGHT = 2.0, 0.1  # of their losses, beside the classes'

@@ -35,7 +35,7 @@ from avokit.modelling.convolution import convolve
 from avokit.tie.result import Tie
 from avokit.tie.timed import mean_depths
 
-_BEDS_RANGE = 2.0  # bins, over which neighbours vote on a bed's class
+_BEDS_RANGE = 1.7  # bins, over which neighbours vote on a bed's class
 _UNCLASSIFIED = 1.3  # strangeness
 _STRIP_BINS = 256
 _BATCH_SAMPLES = 45_000
