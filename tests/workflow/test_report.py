@@ -74,6 +74,7 @@ def report(folder, tmp_path):
 
 def test_a_whole_run_gives_every_chapter_needs_no_network_and_keeps_names_as_text(report, job):
     job["wells"][2]["name"] = job["horizons"][2]["name"] = AWKWARD
+    job["maps"] = [{"top": job["horizons"][0]["name"], "base": job["horizons"][3]["name"]}]
     html, summary = report(job)
     assert list(html.chapters) == [t.lower().replace(" ", "-") for t in ("Verdict", *page.CHAPTERS)]
     assert all(address.startswith(("data:image/", "#")) for address in html.addresses)
@@ -129,7 +130,7 @@ def test_a_line_or_a_gather_with_one_well(report, job, folder, region, mapped, w
     assert "slices" not in html.chapters
     # The well is put at the start of each line. Along strike that is like rock; down dip it is not.
     misplaced = grid.shape[1] > 1
-    assert ("W1 matches the seismic poorly" in html.text("verdict")) == misplaced
+    assert ("W1 ties poorly" in html.text("verdict")) == misplaced
 
 
 def test_ready_stacks_without_horizons_or_template(report, job, folder):
