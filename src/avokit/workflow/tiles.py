@@ -8,7 +8,8 @@ import numpy as np
 from avokit.core.grid import Grid, Region
 from avokit.workflow.schema import Resources
 
-_PROGRAM_BYTES = 0.45e9  # the libraries, the index and the plan
+_PROGRAM_BYTES = 0.62e9  # the libraries, the plan, and what the allocator holds back
+_INDEX_BYTES_PER_BIN = 2000
 _SMALLEST_SIDE = 4
 _TILE_COST_BINS = 20  # what a tile costs beside its bins
 
@@ -20,7 +21,8 @@ def tile_regions(
     if side := resources.tile_bins:
         counts = tuple(math.ceil(size / side) for size in grid.shape)
     else:
-        budget = max(resources.memory_gb * 1e9 - _PROGRAM_BYTES, 0.3 * resources.memory_gb * 1e9)
+        fixed = _PROGRAM_BYTES + _INDEX_BYTES_PER_BIN * grid.live.size
+        budget = max(resources.memory_gb * 1e9 - fixed, 0.3 * resources.memory_gb * 1e9)
         counts = _quickest_counts(grid.shape, budget / lanes / bytes_per_bin, lanes, halo)
     rows, columns = (
         [
