@@ -1,6 +1,5 @@
 """Who runs the tiles."""
 
-import os
 from collections.abc import Callable, Generator, Iterable, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from itertools import islice
@@ -21,11 +20,6 @@ class Executor(Protocol):
 
         `shared` lists large objects that the tasks have in common, to be sent only once.
         """
-
-
-def available_cores() -> int:
-    """Return how many cores this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class Threads:

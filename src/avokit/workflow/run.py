@@ -11,9 +11,10 @@ from typing import Any
 from threadpoolctl import threadpool_limits
 
 from avokit.core.errors import InputError
+from avokit.core.kernels import available_cores
 from avokit.io.segy import CubeFile
 from avokit.workflow import outputs, steps
-from avokit.workflow.executors import Executor, Threads, available_cores
+from avokit.workflow.executors import Executor, Threads
 from avokit.workflow.fingerprints import Watch, fingerprints
 from avokit.workflow.inputs import read_inputs
 from avokit.workflow.job import input_files, read_job

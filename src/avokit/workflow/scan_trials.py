@@ -12,12 +12,12 @@ import numpy as np
 from avokit.core.arrays import Array
 from avokit.core.errors import InputError
 from avokit.core.grid import Region
+from avokit.core.kernels import available_cores
 from avokit.core.time import TimeAxis
 from avokit.tie.extraction import WellPath
 from avokit.tie.result import WellTie
 from avokit.tie.timed import time_wells
 from avokit.workflow import steps
-from avokit.workflow.executors import available_cores
 from avokit.workflow.inputs import Inputs, read_inputs
 from avokit.workflow.scan_stacks import KeptStacks
 from avokit.workflow.schema import Job
