@@ -13,8 +13,8 @@ import numpy as np
 from scipy import stats
 
 import avokit
+from avokit.commands.template.summary import confusion_lines, describe_template
 from avokit.core.elastic import log_elastic
-from avokit.workflow.template_summary import confusion_lines, describe_template
 
 FACIES = {4: "shale", 1: "brine_sand", 2: "oil_sand"}
 NAMES = list(FACIES.values())

@@ -59,8 +59,8 @@ def peer_times(folder):
 
     import avokit as api
     from avokit.workflow import steps
-    from avokit.workflow.inputs import read_inputs
-    from avokit.workflow.job import read_job
+    from avokit.workflow.inputs.survey import read_inputs
+    from avokit.workflow.job.file import read_job
 
     inputs = read_inputs(read_job(job))
     names = zip(inputs.stack_names, inputs.ranges_deg, strict=True)

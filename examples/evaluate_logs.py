@@ -3,9 +3,9 @@
 import sys
 from dataclasses import replace
 
+from avokit.commands.logs import evaluate_well, write_evaluations
 from avokit.modelling.survey import SurveyDefinition, make_survey
 from avokit.petrophysics import LogSettings, evaluate_logs
-from avokit.workflow.logs import evaluate_well, write_evaluations
 
 well = make_survey(SurveyDefinition(inline_count=6, crossline_count=12, bin_m=200)).wells[0]
 settings = LogSettings(kb_m=well.kb_m, water_depth_m=100, gradient_c_per_km=30)

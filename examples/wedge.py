@@ -2,8 +2,8 @@
 
 import sys
 
+from avokit.commands.wedge import invert_wedge
 from avokit.modelling.wedge import WedgeDefinition, make_wedge
-from avokit.workflow.wedge import invert_wedge
 
 for fluid in ("brine", "oil", "gas"):
     wedge = make_wedge(WedgeDefinition(fluid=fluid, frequency_hz=25))

@@ -56,8 +56,8 @@ def background(survey, stacks, tie):
 @pytest.fixture(scope="session")
 def small_job(tmp_path_factory):
     """The job file of `survey`. Tests must leave its folder as it is."""
+    from avokit.commands.demo import write_demo
     from avokit.modelling.survey import SurveyDefinition
-    from avokit.workflow.demo import write_demo
 
     definition = SurveyDefinition(inline_count=6, crossline_count=12, bin_m=200)
     return write_demo(tmp_path_factory.mktemp("small"), definition)

@@ -10,7 +10,7 @@ from pydantic import BaseModel
 
 import avokit
 from avokit.cli.main import app
-from avokit.workflow import schema
+from avokit.workflow.job import schema
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]

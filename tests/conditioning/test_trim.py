@@ -4,7 +4,7 @@ from synthetics import ricker
 
 import avokit
 from avokit import Cube, Gathers, TimeAxis, Trim
-from avokit.conditioning.trim import measure_trim
+from avokit.conditioning.trim.statics import measure_trim
 
 TIME = TimeAxis(0, 4, 400)
 OFFSETS = np.linspace(100, 2400, 24)
@@ -132,7 +132,7 @@ def test_field_gathers_without_nmo_are_pointed_out(field_data, caplog, name, raw
 
 @pytest.mark.parametrize("frequency_hz", [10, 40, 70])
 def test_shifting_is_exact_through_the_band(frequency_hz):
-    from avokit.conditioning.shifting import remove_delays
+    from avokit.conditioning.trim.shifting import remove_delays
 
     turn, samples = 2e-3 * np.pi * frequency_hz * TIME.dt_ms, np.arange(TIME.count)
     delay = np.linspace(-2.7, 2.7, 40)

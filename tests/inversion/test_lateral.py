@@ -6,7 +6,7 @@ from synthetics import Layers, ricker
 
 import avokit
 from avokit import AngleStacks, Grid, Horizon, TimeAxis
-from avokit.conditioning.pooling import Pooled, Pooling
+from avokit.conditioning.lateral.pooling import Pooled, Pooling
 
 TIME, COLUMNS = TimeAxis(1000, 4, 150), np.arange(40)
 DIP_MS = 2.0 * COLUMNS

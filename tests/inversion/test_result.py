@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import avokit
-from avokit.inversion.network import Network, Workspace
+from avokit.inversion.facies.network import Network, Workspace
 from avokit.inversion.result import clip_to_bounds
 
 WINDOW = (1350, 2050)

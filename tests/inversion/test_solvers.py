@@ -9,15 +9,16 @@ from scipy import linalg, ndimage
 from synthetics import ricker
 
 from avokit import AngleStacks, Grid, TimeAxis, Wavelet
-from avokit.conditioning.pooling import Pooling
+from avokit.conditioning.lateral.pooling import Pooling
+from avokit.core.arrays import matrix_root
 from avokit.core.elastic import log_elastic, velocities
-from avokit.inversion import windows
-from avokit.inversion.batch import Batch
-from avokit.inversion.linear import cosine_basis, matrix_root
 from avokit.inversion.noise import Noise
-from avokit.inversion.physics import PHYSICS
 from avokit.inversion.prior import Prior
 from avokit.inversion.simulation import record
+from avokit.inversion.solver import windows
+from avokit.inversion.solver.batch import Batch
+from avokit.inversion.solver.linear import cosine_basis
+from avokit.inversion.solver.physics import PHYSICS
 from avokit.modelling import avo_operator, zoeppritz
 
 WAVELETS = [

@@ -6,14 +6,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from avokit.core.errors import InputError
-from avokit.io.checkshots import read_checkshots
 from avokit.io.describe import describe
-from avokit.io.deviation import read_deviation
-from avokit.io.horizons import read_horizon
-from avokit.io.logs import read_logs
-from avokit.io.tops import read_tops
+from avokit.io.horizons.reader import read_horizon
 from avokit.io.velocity import read_velocity
 from avokit.io.wavelets import read_wavelet
+from avokit.io.wells.checkshots import read_checkshots
+from avokit.io.wells.deviation import read_deviation
+from avokit.io.wells.logs import read_logs
+from avokit.io.wells.tops import read_tops
 
 LAS = "~V\nWRAP. NO :\n~W\nNULL. -999.25 :\n~C\nDEPT.M :\nDT.US/F :\nSW.% :\n~A\n1 100 9\n2 100 8\n"
 SAMPLES = [

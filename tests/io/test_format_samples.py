@@ -15,8 +15,8 @@ from numpy.testing import assert_allclose
 
 import avokit
 from avokit.io.describe import describe
-from avokit.io.horizons import read_surface
-from avokit.io.tops import read_tops
+from avokit.io.horizons.reader import read_surface
+from avokit.io.wells.tops import read_tops
 
 READ, SETTING, UNCHECKED, REFUSED = "read", "read with a setting", "no second reading", "refused"
 

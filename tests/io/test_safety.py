@@ -13,9 +13,9 @@ from hypothesis import strategies as st
 from segy_files import survey, write_file
 
 from avokit import InputError
-from avokit.io.las_writer import Curve, write_las
-from avokit.io.text import csv_text
-from avokit.workflow.job import read_job
+from avokit.io.text.decoding import csv_text
+from avokit.io.wells.las_writer import Curve, write_las
+from avokit.workflow.job.file import read_job
 
 CAPPED = """
 import resource, sys

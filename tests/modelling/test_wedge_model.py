@@ -7,7 +7,7 @@ from avokit.core.errors import InputError
 from avokit.core.time import TimeAxis
 from avokit.modelling.wedge import Rock, WedgeDefinition, make_wedge
 from avokit.modelling.wedge_measures import measure_wedge
-from avokit.tie.timed import time_wells
+from avokit.wells.timed import time_wells
 
 
 def ricker(time_ms, frequency_hz):

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from avokit import InputError, Logs, read_logs
-from avokit.interpretation.evaluation import evaluated
-from avokit.interpretation.logs import depth_logs
 from avokit.petrophysics import Flag, LogSettings, evaluate_logs
+from avokit.templates.evaluation import evaluated
+from avokit.templates.logs import depth_logs
 
 EVALUATED = ("clay", "porosity", "water_saturation")
 MD = np.arange(1000, 2200, 0.25)

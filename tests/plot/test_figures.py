@@ -9,7 +9,7 @@ import avokit
 from avokit import Cube, Gathers, Grid, InputError, TimeAxis, Wavelet, plot
 from avokit.plot.line import Line
 from avokit.tie.result import Tie, WellTie
-from avokit.tie.timed import TimedWell
+from avokit.wells.timed import TimedWell
 
 TIME = TimeAxis(1000, 4, 50)
 GRID = replace(Grid.regular(5, 7, 25), inlines=10 + 2 * np.arange(5))

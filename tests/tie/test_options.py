@@ -7,7 +7,7 @@ from synthetics import Layers, constant_velocity, ricker
 import avokit
 from avokit import InputError, Logs, Wavelet
 from avokit.modelling import rotate
-from avokit.tie.anchors import anchor_to_surface
+from avokit.wells.anchors import anchor_to_surface
 
 LAYERS = Layers()
 TRUE = Wavelet(ricker(4 * np.arange(-25, 26)), 4.0)

@@ -6,8 +6,8 @@ from synthetics import Layers, ricker
 
 import avokit
 from avokit import Deviation, InputError
-from avokit.tie.extraction import WellPath
-from avokit.tie.timed import time_wells
+from avokit.wells.extraction import WellPath
+from avokit.wells.timed import time_wells
 
 LAYERS = Layers()
 

@@ -12,14 +12,14 @@ from threadpoolctl import threadpool_info, threadpool_limits
 import avokit
 from avokit.core.errors import InputError
 from avokit.workflow import run
-from avokit.workflow.fingerprints import Watch
-from avokit.workflow.store import Store, open_store
+from avokit.workflow.output.fingerprints import Watch
+from avokit.workflow.output.store import Store, open_store
 
 distributed = pytest.importorskip("distributed")
 import dask  # noqa: E402
 import psutil  # noqa: E402
 
-from avokit.workflow import cluster  # noqa: E402
+from avokit.workflow.tiles import cluster  # noqa: E402
 
 
 @pytest.fixture(scope="module", autouse=True)

@@ -7,7 +7,7 @@ import pytest
 import segyio
 
 import avokit
-from avokit.workflow.job import parse_setting, read_job
+from avokit.workflow.job.file import parse_setting, read_job
 
 
 @pytest.fixture(scope="module")
@@ -58,7 +58,7 @@ def test_well_files_hold_logs_result_and_background(output):
 
 
 def test_until_invert_names_the_classes_of_its_facies_cube(small_job, tmp_path, monkeypatch):
-    monkeypatch.setattr("avokit.inversion.facies.STEPS", 20)
+    monkeypatch.setattr("avokit.inversion.facies.model.STEPS", 20)
     summary = avokit.run_job(small_job, output=tmp_path, until="invert")
     assert summary["classes"]["gas_sand"] == 3
     assert not [warning for warning in summary["warnings"] if "report lacks" in warning]

@@ -15,9 +15,9 @@ from PIL import Image
 
 import avokit
 from avokit import Cube, Grid, TimeAxis
+from avokit.commands.demo import write_demo
 from avokit.io.segy import CubeFile
 from avokit.modelling.survey import SurveyDefinition
-from avokit.workflow.demo import write_demo
 from avokit.workflow.report import facies, page, slices, verdict
 from avokit.workflow.report.axes import svg_path, value_axis
 from avokit.workflow.report.raster import Scale

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 import avokit
-from avokit.io.horizons import read_surface
-from avokit.workflow.executors import Threads
-from avokit.workflow.inputs import read_inputs
-from avokit.workflow.job import read_job
+from avokit.io.horizons.reader import read_surface
+from avokit.workflow.inputs.survey import read_inputs
+from avokit.workflow.job.file import read_job
+from avokit.workflow.tiles.executors import Threads
 
 ZONE = {"name": "Main/pay", "top": "Soft_shale", "base": "Deep_sand", "top_offset_ms": 10}
 
@@ -25,8 +25,8 @@ def run(small_job, tmp_path_factory):
         "resources.tile_bins": 5,
     }
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("avokit.inversion.facies.STEPS", 100)
-        patch.setattr("avokit.inversion.facies._SIMULATED_SAMPLES", 0)
+        patch.setattr("avokit.inversion.facies.model.STEPS", 100)
+        patch.setattr("avokit.inversion.facies.model._SIMULATED_SAMPLES", 0)
         patch.setattr(
             Threads, "run", lambda self, tasks, shared=(): plain(self, map(shipped, tasks))
         )

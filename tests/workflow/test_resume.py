@@ -16,9 +16,10 @@ from runs import assert_same_cubes, contents, without_template
 import avokit
 from avokit.core.errors import InputError
 from avokit.io.segy import CubeFile
-from avokit.workflow import fingerprints, journal, outputs, run, steps, volumes
-from avokit.workflow.inputs import read_inputs
-from avokit.workflow.job import read_job
+from avokit.workflow import outputs, run, steps, volumes
+from avokit.workflow.inputs.survey import read_inputs
+from avokit.workflow.job.file import read_job
+from avokit.workflow.output import fingerprints, journal
 from avokit.workflow.record import Record
 
 TILES = {"resources.tile_bins": 4, "resources.threads": 1}  # six of them

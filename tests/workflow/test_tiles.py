@@ -3,8 +3,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from avokit import Grid
-from avokit.workflow.schema import Resources
-from avokit.workflow.tiles import tile_regions
+from avokit.workflow.job.schema import Resources
+from avokit.workflow.tiles.regions import tile_regions
 
 
 @given(st.integers(1, 300), st.integers(1, 300), st.integers(1, 8), st.integers(0, 9))

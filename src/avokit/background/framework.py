@@ -13,7 +13,7 @@ from avokit.core.arrays import Array
 from avokit.core.errors import InputError
 from avokit.core.grid import Grid, Region
 from avokit.core.horizon import Horizon
-from avokit.tie.timed import TimedWell
+from avokit.wells.timed import TimedWell
 
 logger = logging.getLogger(__name__)
 

@@ -18,8 +18,8 @@ from avokit.core.horizon import Horizon
 from avokit.core.seismic import Cube
 from avokit.core.signal import interpolate_axis, low_pass
 from avokit.core.time import TimeAxis
-from avokit.tie.extraction import WellPath
 from avokit.tie.result import Tie
+from avokit.wells.extraction import WellPath
 
 logger = logging.getLogger(__name__)
 

@@ -22,7 +22,7 @@ from avokit.core.signal import fill_gaps, low_pass, resampling_matrix
 from avokit.core.time import TimeAxis
 from avokit.core.velocity import Velocity
 from avokit.tie.result import Tie
-from avokit.tie.timed import TimedWell, WellSamples
+from avokit.wells.timed import TimedWell, WellSamples
 
 _PADDING_MS = 400.0  # room for the filter, and for structural relief
 _FADE_MS = 80.0  # beyond its ends, a log gives way to the trend over about this

@@ -11,8 +11,8 @@ from avokit.core.arrays import Array
 from avokit.core.grid import Grid
 from avokit.core.signal import low_pass
 from avokit.core.time import TimeAxis
-from avokit.tie.extraction import WellPath
-from avokit.tie.timed import TimedWell
+from avokit.wells.extraction import WellPath
+from avokit.wells.timed import TimedWell
 
 _BAND_HZ = (2.0, 4.0)  # velocity analysis sees nothing finer
 _RELIABILITY_SPREAD = 0.7  # of the prior, which is centred on "tells nothing"

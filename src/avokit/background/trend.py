@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from avokit.core.arrays import Array
-from avokit.tie.timed import WellSamples
+from avokit.wells.timed import WellSamples
 
 # Change of ln AI, ln Vp/Vs and ln density per second in compacting sediments, and its spread.
 # It matters only where the logs are too short to show their own.

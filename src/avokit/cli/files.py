@@ -26,8 +26,8 @@ def init(
     ] = Path(),
 ) -> None:
     """Draft a commented job from the files in its folder."""
-    from avokit.io.toml import BLANK
-    from avokit.workflow.init import draft_job
+    from avokit.commands.init.draft import draft_job
+    from avokit.io.text.toml import BLANK
 
     job, blanks = draft_job(target)
     todo = f'Fill in the {blanks} marked "{BLANK}"' if blanks else "Read it through"

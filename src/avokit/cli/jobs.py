@@ -16,7 +16,7 @@ Settings = Annotated[
 
 def parse_settings(texts: list[str] | None) -> dict[str, Any]:
     """Return the values of --set by key."""
-    from avokit.workflow.job import parse_setting
+    from avokit.workflow.job.file import parse_setting
 
     return dict(map(parse_setting, texts or ()))
 
@@ -62,7 +62,7 @@ def check(
     settings: Settings = None,
 ) -> None:
     """Report all the problems of a job and its inputs, and draw a base map, without running it."""
-    from avokit.workflow.check import check_job
+    from avokit.commands.check.job import check_job
 
     resolved, problems = check_job(job, output, parse_settings(settings))
     for line in resolved:
@@ -80,7 +80,7 @@ def demo(
     ] = None,
 ) -> None:
     """Write a small synthetic survey with its job, and run it."""
-    from avokit.workflow.demo import read_survey_definition, write_demo
+    from avokit.commands.demo import read_survey_definition, write_demo
 
     job = write_demo(directory, read_survey_definition(definition) if definition else None)
     typer.echo(f"Wrote the survey and {job}")

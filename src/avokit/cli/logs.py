@@ -73,9 +73,9 @@ def logs(
     options = dict(locals())
     from dataclasses import fields
 
-    from avokit.io.wells import read_well
+    from avokit.commands.logs import evaluate_well, read_job_wells, tops_of_wells, write_evaluations
+    from avokit.io.wells.well import read_well
     from avokit.petrophysics import Cutoffs, LogSettings
-    from avokit.workflow.logs import evaluate_well, read_job_wells, tops_of_wells, write_evaluations
 
     options["water_leg_m"] = _interval("--water-leg-m", water_leg_m)
     options["cutoffs"] = Cutoffs(clay_cutoff, porosity_cutoff, saturation_cutoff)

@@ -26,9 +26,9 @@ def scan(
     ] = None,
 ) -> None:
     """Try settings at the wells alone, and rank them by leave-one-well-out error."""
-    from avokit.workflow.scan import scan_job
-    from avokit.workflow.scan_settings import parse_variations
-    from avokit.workflow.scan_words import scan_text
+    from avokit.commands.scan.run import scan_job
+    from avokit.commands.scan.settings import parse_variations
+    from avokit.commands.scan.words import scan_text
 
     varied, fixed = parse_variations(vary), parse_settings(settings)
     with progress_bars() as progress:

@@ -53,8 +53,8 @@ def template(
     ] = None,
 ) -> None:
     """Build or calibrate a rock physics template; plot it, save it, and say how well it fits."""
-    from avokit.workflow.job import parse_value
-    from avokit.workflow.template_command import LogOptions, run_template
+    from avokit.commands.template.run import LogOptions, run_template
+    from avokit.workflow.job.file import parse_value
 
     settings: dict[str, Any] = {
         "classes": classes and [name.strip() for name in classes.split(",")],

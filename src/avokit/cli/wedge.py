@@ -40,8 +40,8 @@ def wedge(
     facies: Annotated[bool, Option(help="Give the inversion the two rocks as classes.")] = False,
 ) -> None:
     """Model a sand wedge in shale, invert it, and report tuning and the thinnest bed recovered."""
+    from avokit.commands.wedge import invert_wedge, read_wedge_definition
     from avokit.modelling.wedge import WedgeDefinition, make_wedge
-    from avokit.workflow.wedge import invert_wedge, read_wedge_definition
 
     options: dict[str, Any] = {
         "fluid": fluid,

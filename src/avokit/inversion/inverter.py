@@ -10,7 +10,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from avokit.background.base import Background
-from avokit.conditioning.pooling import Pooling
+from avokit.conditioning.lateral.pooling import Pooling
 from avokit.core.arrays import Array
 from avokit.core.errors import InputError
 from avokit.core.facies import Facies
@@ -19,21 +19,21 @@ from avokit.core.kernels import available_cores
 from avokit.core.seismic import AngleStacks, Cube, StackSource
 from avokit.core.signal import cosine_frequencies
 from avokit.core.time import TimeAxis
-from avokit.inversion.batch import Batch, Estimate, Solved
-from avokit.inversion.classes import ClassModel
-from avokit.inversion.continuity import continuous_scores
-from avokit.inversion.facies import FaciesEstimate, FaciesModel, softmax
+from avokit.inversion.facies.continuity import continuous_scores
+from avokit.inversion.facies.model import FaciesEstimate, FaciesModel, softmax
 from avokit.inversion.noise import Noise
-from avokit.inversion.physics import PHYSICS, PhysicsName
 from avokit.inversion.planning import MARGIN_MS, Feed, noise_at_wells, surfaces_of, with_blocks
 from avokit.inversion.prior import Prior, estimate_prior
 from avokit.inversion.realisations import ErrorField
 from avokit.inversion.result import Inversion, clip_to_bounds
 from avokit.inversion.sampling import Decimation, Thinned
-from avokit.inversion.windows import TraceSolver
+from avokit.inversion.solver.batch import Batch, Estimate, Solved
+from avokit.inversion.solver.physics import PHYSICS, PhysicsName
+from avokit.inversion.solver.windows import TraceSolver
 from avokit.modelling.convolution import convolve
+from avokit.templates.trends import ClassModel
 from avokit.tie.result import Tie
-from avokit.tie.timed import mean_depths
+from avokit.wells.timed import mean_depths
 
 _BEDS_RANGE = 1.7  # bins, over which neighbours vote on a bed's class
 _UNCLASSIFIED = 1.3  # strangeness

@@ -6,21 +6,21 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from avokit.background.base import Background
-from avokit.conditioning.pooling import Pooled, Pooling
+from avokit.conditioning.lateral.pooling import Pooled, Pooling
 from avokit.core.arrays import Array
 from avokit.core.errors import InputError
 from avokit.core.grid import Region
 from avokit.core.seismic import StackSource
 from avokit.core.signal import low_pass
 from avokit.core.wavelet import Wavelet
-from avokit.inversion.batch import Batch
 from avokit.inversion.noise import Noise, estimate_noise
 from avokit.inversion.sampling import Decimation, Thinned
 from avokit.inversion.simulation import record
-from avokit.inversion.windows import TraceSolver
-from avokit.tie.extraction import WellPath, extract_stacks
+from avokit.inversion.solver.batch import Batch
+from avokit.inversion.solver.windows import TraceSolver
 from avokit.tie.pair import Pair
-from avokit.tie.timed import TimedWell
+from avokit.wells.extraction import WellPath, extract_stacks
+from avokit.wells.timed import TimedWell
 
 MARGIN_MS = 60.0  # reflections this far outside a window still reach into it
 _NOISY_COPIES = 8

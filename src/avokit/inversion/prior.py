@@ -8,7 +8,7 @@ from scipy import fft
 
 from avokit.core.arrays import Array
 from avokit.core.signal import cosine_frequencies, low_pass_response
-from avokit.tie.timed import WellSamples
+from avokit.wells.timed import WellSamples
 
 # What is assumed of a property that no well measured: its spread beside AI's, and correlations.
 _USUAL_SPREAD = np.array([1.0, 0.8, 0.3])

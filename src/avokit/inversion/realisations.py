@@ -10,13 +10,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft, ndimage
 
-from avokit.core.arrays import Array
+from avokit.core.arrays import Array, matrix_root
 from avokit.core.grid import Grid
 from avokit.core.signal import cosine_frequencies, low_pass
 from avokit.core.time import TimeAxis
-from avokit.inversion.linear import matrix_root
 from avokit.inversion.sampling import Decimation
-from avokit.inversion.windows import TraceSolver
+from avokit.inversion.solver.windows import TraceSolver
 
 _WIDE_LATTICE = 4  # times the narrow one
 _CALIBRATION_DRAWS = 300

@@ -11,7 +11,8 @@ from avokit.core.errors import InputError
 from avokit.core.facies import Facies
 from avokit.core.seismic import AngleStacks, Cube
 from avokit.inversion.attributes import ATTRIBUTES
-from avokit.inversion.batch import Estimate, Solved
+from avokit.inversion.solver.batch import Estimate, Solved
+from avokit.templates.trends import ClassModel
 
 if TYPE_CHECKING:
     from avokit.inversion.inverter import Inverter
@@ -92,6 +93,13 @@ class Inversion(ElasticCubes):
         return replace(
             stacks.crop(self.time), amplitude=amplitude * (stacks.crop(self.time).fold > 0)
         )
+
+    def classify(self, template: ClassModel) -> Facies:
+        """Return the class probabilities, allowing for the result's resolution and its error."""
+        inverter = self.inverter.with_template(template)
+        facies = inverter.finish(self.solved, self.log_background).facies
+        assert facies is not None
+        return facies
 
     def realisation(self, number: int, seed: int = 0) -> ElasticCubes:
         """Return one draw from the posterior; the same number and seed give the same cubes.

@@ -6,9 +6,9 @@ import numpy as np
 
 from avokit.core.arrays import Array
 from avokit.core.signal import low_pass
-from avokit.inversion.batch import Batch
 from avokit.inversion.noise import Noise
-from avokit.inversion.windows import TraceSolver
+from avokit.inversion.solver.batch import Batch
+from avokit.inversion.solver.windows import TraceSolver
 
 
 def record(

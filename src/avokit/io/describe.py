@@ -9,21 +9,21 @@ import numpy as np
 from avokit.core.arrays import Array
 from avokit.core.errors import InputError
 from avokit.core.well import ROLE_UNITS, Logs
-from avokit.io.checkshots import read_checkshots, time_columns
-from avokit.io.curves import ELASTIC, ROLES, recognise_curves, role_columns
-from avokit.io.deviation import angle_columns, read_deviation
-from avokit.io.horizons import read_surface, two_way_time_ms
-from avokit.io.las import LogFile, looks_like_las
-from avokit.io.logs import is_time, logs_of, parse_logs
-from avokit.io.points import is_charisma, position_columns
+from avokit.io.horizons.points import is_charisma, position_columns
+from avokit.io.horizons.reader import read_surface, two_way_time_ms
+from avokit.io.horizons.surfaces import package_layout
 from avokit.io.segy import describe_segy, looks_like_segy
-from avokit.io.surfaces import package_layout
-from avokit.io.table import SeveralNames, Table, parse_table
-from avokit.io.text import read_text
-from avokit.io.tops import read_tops, top_columns
+from avokit.io.text.decoding import read_text
+from avokit.io.text.table import SeveralNames, Table, parse_table
 from avokit.io.velocity import read_velocity, velocity_columns
 from avokit.io.wavelets import read_wavelet, wavelet_layout
-from avokit.io.well_tables import depth_columns, well_column
+from avokit.io.wells.checkshots import read_checkshots, time_columns
+from avokit.io.wells.curves import ELASTIC, ROLES, recognise_curves, role_columns
+from avokit.io.wells.deviation import angle_columns, read_deviation
+from avokit.io.wells.las import LogFile, looks_like_las
+from avokit.io.wells.logs import is_time, logs_of, parse_logs
+from avokit.io.wells.tables import depth_columns, well_column
+from avokit.io.wells.tops import read_tops, top_columns
 
 Description = dict[str, Any]
 

@@ -15,12 +15,12 @@ from avokit.core.seismic import Cube
 from avokit.core.time import TimeAxis
 from avokit.core.units import QUANTITIES, Unit, find_unit
 from avokit.core.velocity import Velocity, VelocityKind
-from avokit.io.cells import without_nulls
-from avokit.io.checkshots import time_columns
-from avokit.io.headers import key_of
-from avokit.io.horizons import LATEST_MS
+from avokit.io.horizons.reader import LATEST_MS
 from avokit.io.segy import CubeReader, SegyOptions, looks_like_segy
-from avokit.io.table import Table, read_table
+from avokit.io.text.cells import without_nulls
+from avokit.io.text.headers import key_of
+from avokit.io.text.table import Table, read_table
+from avokit.io.wells.checkshots import time_columns
 
 TABLE_DT_MS = 4.0
 

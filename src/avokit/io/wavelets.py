@@ -10,9 +10,9 @@ import numpy as np
 from avokit.core.arrays import Array
 from avokit.core.errors import InputError
 from avokit.core.wavelet import Wavelet
-from avokit.io.cells import HUGE
-from avokit.io.table import Table, parse_table
-from avokit.io.text import one_line, read_text, write_text
+from avokit.io.text.cells import HUGE
+from avokit.io.text.decoding import one_line, read_text, write_text
+from avokit.io.text.table import Table, parse_table
 
 FORMAT_VERSION = 1
 

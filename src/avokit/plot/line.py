@@ -8,7 +8,7 @@ from avokit.core.arrays import Array
 from avokit.core.errors import InputError
 from avokit.core.grid import Grid, Region
 from avokit.core.time import TimeAxis
-from avokit.tie.timed import TimedWell
+from avokit.wells.timed import TimedWell
 
 _KINDS = ("Inline", "Crossline")
 _NEAR_BINS = 1.5  # a log farther from the line would be compared with other rock

@@ -11,7 +11,7 @@ from avokit.core.arrays import Array
 from avokit.core.grid import Grid
 from avokit.plot import style
 from avokit.plot.line import Line, well_label
-from avokit.tie.timed import TimedWell
+from avokit.wells.timed import TimedWell
 
 _MOST_CELLS = 200  # along each side
 

@@ -20,7 +20,7 @@ from avokit.core.time import TimeAxis
 from avokit.plot import style
 from avokit.plot.line import Line, edges, well_label
 from avokit.plot.template import class_colours
-from avokit.tie.timed import TimedWell
+from avokit.wells.timed import TimedWell
 
 OFFSET_LABELS = {"offset": "Offset (m)", "angle": "Angle (degrees)"}
 

@@ -13,8 +13,8 @@ from numpy.typing import ArrayLike
 from avokit.core.arrays import Array
 from avokit.core.elastic import LABELS, UNITS
 from avokit.core.errors import InputError
-from avokit.interpretation.kinds import CARBONATE, family_of
-from avokit.interpretation.template import RockClass, Template
+from avokit.templates.kinds import CARBONATE, family_of
+from avokit.templates.template import RockClass, Template
 
 # The customary hues, in shades that colour-blind readers can tell apart (Okabe and Ito, 2008).
 CLASS_COLOURS: Mapping[str, str] = MappingProxyType(

@@ -9,7 +9,7 @@ from scipy import fft
 from avokit.core.arrays import Array
 from avokit.core.wavelet import Wavelet
 from avokit.tie.pair import Pair
-from avokit.tie.spectra import Spectra
+from avokit.tie.wavelets.spectra import Spectra
 
 _LAG_STEP_MS = 0.125
 

@@ -11,8 +11,8 @@ from avokit.core.signal import correlation, fade_in
 from avokit.core.time import TimeAxis
 from avokit.core.wavelet import Wavelet
 from avokit.modelling.convolution import convolve, linear_reflectivity
-from avokit.tie.extraction import WellSeismic
-from avokit.tie.timed import TimedWell
+from avokit.wells.extraction import WellSeismic
+from avokit.wells.timed import TimedWell
 
 _LOG_EDGE_MS = 50.0  # nearer its ends, a log misses reflections that the seismic has
 _MUTE_EDGE_MS = 8.0

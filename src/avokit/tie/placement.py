@@ -7,7 +7,7 @@ from itertools import product
 
 import numpy as np
 
-from avokit.conditioning.pooling import Pooled, Pooling
+from avokit.conditioning.lateral.pooling import Pooled, Pooling
 from avokit.core.arrays import Array
 from avokit.core.errors import InputError
 from avokit.core.grid import Region, within
@@ -16,10 +16,10 @@ from avokit.core.time import TimeAxis
 from avokit.core.wavelet import Wavelet
 from avokit.core.well import Well
 from avokit.tie.alignment import Correlogram
-from avokit.tie.extraction import WellPath, extract_stacks
 from avokit.tie.pair import Pair
-from avokit.tie.spectra import Spectra
-from avokit.tie.timed import TimedWell
+from avokit.tie.wavelets.spectra import Spectra
+from avokit.wells.extraction import WellPath, extract_stacks
+from avokit.wells.timed import TimedWell
 
 _USUAL_SHIFT_MS, _ROUGH_SHIFT_MS = 30.0, 100.0
 _WIDEST_POOL = 2.5  # bins; a tie should see the well's own rocks

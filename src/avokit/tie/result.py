@@ -7,7 +7,7 @@ import numpy as np
 from avokit.core.arrays import Array
 from avokit.core.time import TimeAxis
 from avokit.core.wavelet import Wavelet
-from avokit.tie.timed import TimedWell
+from avokit.wells.timed import TimedWell
 
 
 @dataclass(frozen=True, eq=False)

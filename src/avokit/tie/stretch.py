@@ -7,7 +7,7 @@ import numpy as np
 from avokit.core.arrays import Array
 from avokit.core.wavelet import Wavelet
 from avokit.tie.pair import Pair
-from avokit.tie.spectra import Spectra
+from avokit.tie.wavelets.spectra import Spectra
 
 KNOT_MS = 120.0  # several periods, so that single loops cannot be dragged into place
 _STEPS = 10

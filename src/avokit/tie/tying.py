@@ -13,15 +13,16 @@ from avokit.core.seismic import StackSource
 from avokit.core.wavelet import Wavelet
 from avokit.core.well import Well
 from avokit.modelling.wavelets import rotate
-from avokit.tie import estimators, quality
+from avokit.tie import quality
 from avokit.tie.alignment import Correlogram, joint_shifts, shifts_for
-from avokit.tie.extraction import check_reaches
-from avokit.tie.least_squares import WaveletFit, fit_wavelets
 from avokit.tie.placement import NearWells, Placement
 from avokit.tie.result import Tie, WellTie
-from avokit.tie.spectra import Spectra
 from avokit.tie.stretch import KNOT_MS, find_stretch
-from avokit.tie.timed import time_wells
+from avokit.tie.wavelets import estimators
+from avokit.tie.wavelets.least_squares import WaveletFit, fit_wavelets
+from avokit.tie.wavelets.spectra import Spectra
+from avokit.wells.extraction import check_reaches
+from avokit.wells.timed import time_wells
 
 Method = Literal["least_squares", "constant_phase", "white", "statistical"]
 

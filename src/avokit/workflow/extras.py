@@ -10,8 +10,8 @@ from avokit.core.grid import Region
 from avokit.core.seismic import StackSource
 from avokit.inversion.attributes import ATTRIBUTES
 from avokit.inversion.result import Inversion
-from avokit.workflow.names import file_names
-from avokit.workflow.schema import Job
+from avokit.workflow.job.schema import Job
+from avokit.workflow.output.names import file_names
 
 Labels = dict[str, tuple[str, str]]  # published name to property and unit
 

@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 
 from avokit.core.elastic import LABELS, PROPERTIES, UNITS
 from avokit.core.time import TimeAxis
-from avokit.interpretation import reservoir
-from avokit.interpretation.maps import MAPS
+from avokit.reservoir import properties as reservoir
+from avokit.reservoir.maps import MAPS
 from avokit.workflow.extras import Extras, Labels
-from avokit.workflow.names import file_names
+from avokit.workflow.output.names import file_names
 from avokit.workflow.record import Record
 from avokit.workflow.reservoir import MAP_AXIS
 

@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from avokit.background.base import Background
-from avokit.interpretation.maps import ZoneMaps
-from avokit.interpretation.template import Template
 from avokit.inversion.inverter import Inverter
 from avokit.io.segy import CubeFile
+from avokit.reservoir.maps import ZoneMaps
+from avokit.templates.template import Template
 from avokit.tie.result import Tie
-from avokit.workflow.inputs import Inputs
+from avokit.workflow.inputs.survey import Inputs
 from avokit.workflow.scores import WellResult
 from avokit.workflow.volumes import Conditioning, StoredStacks
 

@@ -12,18 +12,18 @@ from avokit.core.facies import Facies
 from avokit.core.grid import Region
 from avokit.core.seismic import Cube
 from avokit.core.time import TimeAxis
-from avokit.interpretation import velocity_clay
-from avokit.interpretation.maps import MAPS, ZoneMaps, sum_zone, warn_of_doubts
-from avokit.interpretation.reservoir import LABELS, ReservoirModel
-from avokit.interpretation.velocity_clay import VelocityClay
-from avokit.io.maps import write_map
-from avokit.workflow.executors import Task
+from avokit.io.horizons.maps import write_map
+from avokit.reservoir import velocity_clay
+from avokit.reservoir.maps import MAPS, ZoneMaps, sum_zone, warn_of_doubts
+from avokit.reservoir.properties import LABELS, ReservoirModel
+from avokit.reservoir.velocity_clay import VelocityClay
 from avokit.workflow.extras import Labels
-from avokit.workflow.names import file_names
+from avokit.workflow.inputs.zones import Zone
+from avokit.workflow.output.names import file_names
+from avokit.workflow.output.store import Store
 from avokit.workflow.record import Record
-from avokit.workflow.store import Store
+from avokit.workflow.tiles.executors import Task
 from avokit.workflow.volumes import Files
-from avokit.workflow.zones import Zone
 
 NULL = -999.25  # at unclassified samples; many packages fail on a NaN in SEG-Y
 MAP_AXIS = TimeAxis(0.0, 1.0, len(MAPS))  # a zone's maps are gathered as the samples of one cube

@@ -14,15 +14,15 @@ from avokit.core.errors import InputError
 from avokit.core.kernels import available_cores
 from avokit.io.segy import CubeFile
 from avokit.workflow import outputs, steps
-from avokit.workflow.executors import Executor, Threads
-from avokit.workflow.fingerprints import Watch, fingerprints
-from avokit.workflow.inputs import read_inputs
-from avokit.workflow.job import input_files, read_job
+from avokit.workflow.inputs.survey import read_inputs
+from avokit.workflow.job.file import input_files, read_job
+from avokit.workflow.output.fingerprints import Watch, fingerprints
+from avokit.workflow.output.store import Store, open_store
 from avokit.workflow.record import Record, WarningLog
 from avokit.workflow.report import render_report
 from avokit.workflow.stages import Progress, Stages
-from avokit.workflow.store import Store, open_store
 from avokit.workflow.summary import summarise
+from avokit.workflow.tiles.executors import Executor, Threads
 
 STAGES = ("stack", "tie", "background", "invert", "classify")
 
@@ -110,7 +110,7 @@ def _executor(
 ) -> AbstractContextManager[Executor]:
     if not (workers or scheduler):
         return nullcontext(Threads(threads or available_cores()))
-    from avokit.workflow.cluster import open_cluster  # Dask is an extra
+    from avokit.workflow.tiles.cluster import open_cluster  # Dask is an extra
 
     return open_cluster(store, workers, scheduler)
 

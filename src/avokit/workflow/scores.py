@@ -7,7 +7,7 @@ import numpy as np
 from avokit.core.arrays import Array
 from avokit.core.elastic import PROPERTIES
 from avokit.core.signal import band_pass, correlation, fill_gaps, low_pass
-from avokit.tie.timed import TimedWell, WellSamples
+from avokit.wells.timed import TimedWell, WellSamples
 
 _SHORTEST_SCORE_MS = 60.0
 

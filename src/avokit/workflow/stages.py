@@ -12,19 +12,19 @@ from avokit.core.arrays import Array
 from avokit.core.elastic import LABELS, PROPERTIES
 from avokit.core.grid import Region
 from avokit.core.time import TimeAxis
-from avokit.io.las_writer import Curve, write_las
 from avokit.io.segy import CubeFile
 from avokit.io.wavelets import write_wavelet
-from avokit.tie.extraction import WellPath
+from avokit.io.wells.las_writer import Curve, write_las
+from avokit.wells.extraction import WellPath
 from avokit.workflow import outputs, steps, volumes
-from avokit.workflow.executors import Executor, Task
 from avokit.workflow.extras import Extras, Labels
-from avokit.workflow.names import file_names
+from avokit.workflow.output.names import file_names
+from avokit.workflow.output.store import Store
 from avokit.workflow.record import Record
 from avokit.workflow.reservoir import MAP_AXIS, ReservoirWork
 from avokit.workflow.scores import WellResult
-from avokit.workflow.store import Store
-from avokit.workflow.tiles import tile_regions
+from avokit.workflow.tiles.executors import Executor, Task
+from avokit.workflow.tiles.regions import tile_regions
 
 logger = logging.getLogger(__name__)
 

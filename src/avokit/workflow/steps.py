@@ -6,16 +6,16 @@ from typing import cast
 from avokit.background.base import Background
 from avokit.background.given import background_from_cubes
 from avokit.background.model import build_background
-from avokit.conditioning.trim import Trim
+from avokit.conditioning.trim.statics import Trim
 from avokit.core.seismic import StackSource
-from avokit.interpretation.template import Template
 from avokit.inversion.inverter import Inverter, Options
 from avokit.io.segy import GatherReader
+from avokit.templates.template import Template
 from avokit.tie.result import Tie
 from avokit.tie.tying import Method, tie_wells
-from avokit.workflow.inputs import Inputs
-from avokit.workflow.job import given
-from avokit.workflow.template import make_template, window_depths
+from avokit.workflow.inputs.survey import Inputs
+from avokit.workflow.inputs.template import make_template, window_depths
+from avokit.workflow.job.file import given
 from avokit.workflow.volumes import Conditioning
 
 logger = logging.getLogger(__name__)

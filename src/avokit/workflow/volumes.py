@@ -12,7 +12,7 @@ import numpy as np
 
 from avokit.background.base import Background
 from avokit.conditioning.stacking import mute_angles, stack_angles
-from avokit.conditioning.trim import Trim, align_stacks, apply_trim, measure_trim
+from avokit.conditioning.trim.statics import Trim, align_stacks, apply_trim, measure_trim
 from avokit.conditioning.velocity import VelocityField
 from avokit.core.elastic import PROPERTIES
 from avokit.core.grid import Grid, Region, within
@@ -20,9 +20,9 @@ from avokit.core.seismic import AngleStacks, Cube, Gathers
 from avokit.core.time import TimeAxis
 from avokit.inversion.inverter import Inverter
 from avokit.io.segy import CubeFile, CubeReader, GatherReader, StackReader
-from avokit.workflow.executors import Task
 from avokit.workflow.extras import Extras
-from avokit.workflow.names import file_names
+from avokit.workflow.output.names import file_names
+from avokit.workflow.tiles.executors import Task
 
 Files = Mapping[str, CubeFile]
 

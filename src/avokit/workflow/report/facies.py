@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from avokit.core.arrays import Array
-from avokit.interpretation.template import Template
 from avokit.plot.template import plot_crossplot, plot_template
+from avokit.templates.template import Template
 from avokit.workflow.report.blocks import Block, Table, Text, listed, number
 from avokit.workflow.report.pictures import new_axes, picture
 from avokit.workflow.report.run import Run

@@ -6,11 +6,12 @@ from functools import partial
 import numpy as np
 
 from avokit.core.arrays import Array
-from avokit.interpretation import velocity_clay
-from avokit.interpretation.maps import CONFIDENT, POSSIBLE, ZoneMaps
-from avokit.interpretation.reservoir import LABELS
 from avokit.plot import style
-from avokit.tie.timed import TimedWell
+from avokit.reservoir import velocity_clay
+from avokit.reservoir.maps import CONFIDENT, POSSIBLE, ZoneMaps
+from avokit.reservoir.properties import LABELS
+from avokit.wells.timed import TimedWell
+from avokit.workflow.inputs.zones import Zone
 from avokit.workflow.report.axes import cell_axis
 from avokit.workflow.report.blocks import Block, Panel, Panels, Stepper, Table, Text, number
 from avokit.workflow.report.pictures import new_axes, picture
@@ -20,7 +21,6 @@ from avokit.workflow.report.sampling import lattice
 from avokit.workflow.report.sections import Log, line_stepper
 from avokit.workflow.report.slices import well_spots
 from avokit.workflow.reservoir import NULL
-from avokit.workflow.zones import Zone
 
 _COLOURS = {"porosity": "cividis", "water_saturation": "YlGnBu"}
 _MOST_BINS = 160  # along each side

@@ -15,7 +15,7 @@ from avokit.core.time import TimeAxis
 from avokit.io.segy import CubeFile
 from avokit.plot import style
 from avokit.plot.line import Line
-from avokit.tie.timed import TimedWell, WellSamples
+from avokit.wells.timed import TimedWell, WellSamples
 from avokit.workflow.record import Record
 from avokit.workflow.report.raster import Scale
 from avokit.workflow.report.sampling import read_stepped

@@ -10,8 +10,8 @@ from avokit.core.elastic import LABELS, PROPERTIES, UNITS
 from avokit.core.signal import low_pass
 from avokit.plot import style
 from avokit.plot.line import Line, well_label
-from avokit.tie.timed import TimedWell
-from avokit.workflow.names import file_names
+from avokit.wells.timed import TimedWell
+from avokit.workflow.output.names import file_names
 from avokit.workflow.report.axes import cell_axis, percent, svg_path
 from avokit.workflow.report.blocks import Axis, Block, Mark, Panel, Panels, Stepper, Text
 from avokit.workflow.report.raster import Scale

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from avokit.conditioning.trim import semblance
+from avokit.conditioning.trim.statics import semblance
 from avokit.core.grid import Region
 from avokit.core.seismic import Gathers
 from avokit.io.segy import GatherReader

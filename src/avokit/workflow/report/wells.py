@@ -11,7 +11,7 @@ from avokit.modelling.convolution import convolve, linear_reflectivity
 from avokit.plot import style
 from avokit.plot.line import well_label
 from avokit.plot.ties import match_wiggles
-from avokit.tie.extraction import WellPath, extract_stacks
+from avokit.wells.extraction import WellPath, extract_stacks
 from avokit.workflow.report.axes import cell_axis, named_axis, span, svg_path, value_axis
 from avokit.workflow.report.blocks import (
     Axis,

@@ -1,0 +1,124 @@
+"""The files of a folder, recognised by their content."""
+
+import logging
+import os
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from avokit.core.errors import InputError
+from avokit.io.describe import describe
+from avokit.io.segy import CubeReader, SegyOptions
+from avokit.io.segy.layout import read_layout
+from avokit.io.text.decoding import read_text
+from avokit.io.wells.las import header_values, looks_like_las
+
+MOST_FILES = 2000
+_DEEPEST = 3  # folders
+_NO_DATA = {".toml", ".json", ".html", ".png", ".jpg", ".pdf", ".md", ".py", ".ipynb"}
+
+
+@dataclass(frozen=True)
+class Found:
+    """A file by its path from the job. `kind` is `describe`'s, "gathers", "stack" or "other"."""
+
+    path: str
+    kind: str
+    facts: dict[str, Any]
+
+    @property
+    def stem(self) -> str:
+        """The file's name without its folder or ending."""
+        return Path(self.path).stem
+
+
+def find_files(folder: Path) -> list[Found]:
+    """Recognise the files in and below a folder, except hidden ones and the results of runs."""
+    paths = list(islice(_walk(folder), MOST_FILES + 1))
+    if len(paths) > MOST_FILES:
+        raise InputError(f"{folder} holds over {MOST_FILES} files. Name the folder of one survey.")
+    with _quiet():
+        return [_recognise(path, path.relative_to(folder).as_posix()) for path in paths]
+
+
+def header_bytes(facts: dict[str, Any]) -> dict[str, int]:
+    """Return the line bytes that a seismic file needs to be told."""
+    return (facts.get("suggested_bytes") or {}) if facts.get("problems") else {}
+
+
+def words(text: str) -> list[str]:
+    """Return the runs of letters and of digits, so that "W1" is no part of "W10"."""
+    return re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).casefold())
+
+
+def _walk(folder: Path) -> Iterator[Path]:
+    for root, folders, names in os.walk(folder):
+        here = Path(root)
+        folders[:] = sorted(name for name in folders if not name.startswith("."))
+        skipped = here != folder and ({"summary.json", "pyvenv.cfg"} & set(names))
+        if skipped or len(here.relative_to(folder).parts) == _DEEPEST:
+            folders.clear()
+        for path in () if skipped else (here / name for name in sorted(names)):
+            if path.is_file() and path.name[0] != "." and path.suffix.lower() not in _NO_DATA:
+                yield path
+
+
+@contextmanager
+def _quiet() -> Iterator[None]:
+    """Warnings are for `check` to give, on the files that the job then uses."""
+    logger = logging.getLogger("avokit")
+    level = logger.level
+    logger.setLevel(logging.ERROR)
+    try:
+        yield
+    finally:
+        logger.setLevel(level)
+
+
+def _recognise(path: Path, name: str) -> Found:
+    facts: dict[str, Any] = {}
+    try:
+        if path.suffix.lower() == ".las" and looks_like_las(text := read_text(path)):
+            facts["header"] = header_values(text)
+        facts |= describe(path)
+        if facts["kind"] == "segy":
+            return Found(name, _volume_kind(path, facts), facts | _velocity_kind(path))
+        return Found(name, facts["kind"], facts)
+    except InputError as error:
+        kind = "logs" if "header" in facts else "other"
+        return Found(name, kind, facts | {"problems": [str(error).replace(str(path), name)]})
+
+
+def _volume_kind(path: Path, facts: dict[str, Any]) -> str:
+    if facts["fold"] and facts["fold"][1] > 1 and len(set(facts["offsets"] or ())) > 1:
+        return "gathers"
+    options: dict[str, Any] = header_bytes(facts) | {"duplicates": "first"}
+    if facts["dt_ms"] is None:
+        options["dt_ms"] = 1  # any will do to look at the values
+    reader = CubeReader(path, SegyOptions(**options))
+    values = np.concatenate([reader.read(part).values.ravel() for part in reader.grid.patches(8)])
+    values = values[values != 0]
+    if np.mean(values < 0 if values.size else 0) > 0.2:
+        return "stack"
+    named = set(words(path.stem))
+    impedance = named & {"ai", "si", "ip", "impedance", "vs"}
+    usual = values.size and 1400 < np.median(values) < 20_000 and not impedance
+    return "velocity" if usual or any(re.match("vel|vrms|vint", w) for w in named) else "other"
+
+
+def _velocity_kind(path: Path) -> dict[str, str | None]:
+    """Return the kind of velocity that a cube's name or text header states."""
+    said = set(words(f"{path.stem} {read_layout(path).text}".lower()))
+    rms = bool(said & {"rms", "vrms", "stacking"})
+    # Text headers speak of sample and line intervals too.
+    interval = bool(
+        set(words(path.stem)) & {"interval", "int", "vint"}
+        or re.search(r"(?i)interval\s+vel", read_layout(path).text)
+    )
+    return {"velocity_kind": None if rms == interval else "rms" if rms else "interval"}

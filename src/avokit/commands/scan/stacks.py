@@ -1,0 +1,103 @@
+"""Angle stacks around the wells, conditioned once and kept in memory."""
+
+from dataclasses import dataclass, field, replace
+from itertools import product
+from threading import Lock
+
+import numpy as np
+
+from avokit.conditioning.lateral.pooling import PATCH_RADIUS
+from avokit.core.arrays import Array
+from avokit.core.grid import Grid, Region, within
+from avokit.core.seismic import AngleStacks
+from avokit.core.time import TimeAxis
+from avokit.wells.extraction import WellPath
+from avokit.wells.timed import TimedWell
+from avokit.workflow.volumes import Conditioning
+
+_BLOCK = 4  # bins along each side of what is kept as one
+
+
+@dataclass(frozen=True, eq=False)
+class KeptStacks:
+    """Stacks whose `grid` may call only the bins at the wells live, while `read` serves them all.
+
+    The tie and the inversion's plan judge a survey by patches around live bins. So they stay near
+    the wells, and yet every trace keeps its true neighbours.
+    """
+
+    source: Conditioning
+    grid: Grid
+    _blocks: dict[tuple[int, int], Array] = field(default_factory=dict)
+    _lock: Lock = field(default_factory=Lock)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The name of each stack."""
+        return self.source.names
+
+    @property
+    def ranges_deg(self) -> tuple[tuple[float, float], ...]:
+        """The nominal angles of each stack."""
+        return self.source.ranges_deg
+
+    @property
+    def time(self) -> TimeAxis:
+        """The samples of every trace."""
+        return self.source.time
+
+    def around(self, wells: tuple[TimedWell, ...], bins: int) -> "KeptStacks":
+        """Return the same stacks, live only within `bins` of the wells' paths."""
+        from scipy import ndimage
+
+        survey = self.source.grid
+        near = np.zeros(survey.shape, bool)
+        for well in wells:
+            path = WellPath.through(well, survey, self.time)
+            near[path.rows[:, path.inside], path.columns[:, path.inside]] = True
+            for region, _ in path.regions():  # one large read wastes less halo than many small
+                self._keep(survey.widen(region, bins + PATCH_RADIUS + 1))
+        live = survey.live & ndimage.maximum_filter(near, 2 * bins + 1)
+        return replace(self, grid=replace(survey, live=live))
+
+    def read(self, region: Region) -> AngleStacks:
+        """Return the stacks in `region`."""
+        with self._lock:
+            self._keep(region)
+        rows, columns = _block_numbers(region)
+        grid = self.source.grid[region]
+        arrays = np.empty((3, *grid.shape, len(self.names), self.time.count), np.float32)
+        for i, j in product(rows, columns):
+            block = self._region(range(i, i + 1), range(j, j + 1))
+            shared = _overlap(block, region)
+            arrays[:, *within(shared, region)] = self._blocks[i, j][:, *within(shared, block)]
+        amplitude, fold, angle = arrays
+        return AngleStacks(amplitude, fold, angle, self.names, self.ranges_deg, grid, self.time)
+
+    def _keep(self, region: Region) -> None:
+        missing = [key for key in product(*_block_numbers(region)) if key not in self._blocks]
+        if not missing:
+            return
+        whole = self._region(*(range(min(k), max(k) + 1) for k in zip(*missing, strict=True)))
+        stacks = self.source.read(whole)
+        arrays = stacks.amplitude, stacks.fold, stacks.angle_deg
+        for i, j in missing:
+            block = within(self._region(range(i, i + 1), range(j, j + 1)), whole)
+            self._blocks[i, j] = np.array([values[block] for values in arrays], np.float32)
+
+    def _region(self, rows: range, columns: range) -> Region:
+        first, second = (slice(_BLOCK * k.start, _BLOCK * k.stop) for k in (rows, columns))
+        return self.grid.widen((first, second), 0)
+
+
+def _overlap(first: Region, second: Region) -> Region:
+    rows, columns = (
+        slice(max(a.start, b.start), min(a.stop, b.stop))
+        for a, b in zip(first, second, strict=True)
+    )
+    return rows, columns
+
+
+def _block_numbers(region: Region) -> tuple[range, range]:
+    rows, columns = (range(part.start // _BLOCK, -(-part.stop // _BLOCK)) for part in region)
+    return rows, columns

@@ -1,0 +1,165 @@
+"""A job repeated at its wells alone, with each left out in turn."""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field, replace
+from functools import partial
+from operator import call
+from typing import Any, TypeVar
+
+import numpy as np
+
+from avokit.commands.scan.stacks import KeptStacks
+from avokit.core.arrays import Array
+from avokit.core.errors import InputError
+from avokit.core.grid import Region
+from avokit.core.kernels import available_cores
+from avokit.core.time import TimeAxis
+from avokit.tie.result import WellTie
+from avokit.wells.extraction import WellPath
+from avokit.wells.timed import time_wells
+from avokit.workflow import steps
+from avokit.workflow.inputs.survey import Inputs, read_inputs
+from avokit.workflow.job.schema import Job
+
+Kept = TypeVar("Kept")
+
+# What `read_inputs` has no use for. A key that is not listed only costs a second reading.
+_AFTER_READING: dict[str, Any] = {
+    "trim": True,
+    "tie": True,
+    "template": True,
+    "background": {"high_cut_hz", "interpolation", "range_m", "use_velocity"},
+    "inversion": {"lateral", "physics", "blocky", "facies", "constrain_density", "tolerance"},
+}
+_ESTIMATED = ("least_squares", "constant_phase", "white", "statistical")
+
+
+@dataclass(frozen=True)
+class Roles:
+    """The wells that rank the settings, the blind ones, and those that are blind in some only."""
+
+    ranking: tuple[str, ...]
+    blind: tuple[str, ...]
+    unscored: tuple[str, ...]
+    in_sample: bool
+
+    @classmethod
+    def of(cls, jobs: Sequence[Job]) -> "Roles":
+        """Give each well one role for all the jobs, so that their scores compare."""
+        names = list(dict.fromkeys(well.label for job in jobs for well in job.wells))
+        flags = [{well.label: well.blind for well in job.wells} for job in jobs]
+        ranking, blind = (
+            tuple(name for name in names if all(own.get(name) is flag for own in flags))
+            for flag in (False, True)
+        )
+        if not ranking:
+            raise InputError(
+                "No well informs every setting, so none can rank them. Leave at least one well "
+                "that is never blind."
+            )
+        alone = any(sum(not flag for flag in own.values()) < 2 for own in flags)
+        return cls(ranking, blind, tuple(n for n in names if n not in ranking + blind), alone)
+
+
+@dataclass(frozen=True, eq=False)
+class Prediction:
+    """Logarithms of the properties along a well, each (3, time), NaN outside the survey."""
+
+    tie: WellTie
+    band_hz: tuple[float, float]
+    time: TimeAxis
+    inverted: Array
+    background: Array
+
+
+@dataclass(eq=False)
+class Trials:
+    """Runs jobs at their wells, and reuses what each shares with the one before.
+
+    `search_bins` is the largest of any job, so that all are planned on the same traces.
+    """
+
+    roles: Roles
+    with_facies: bool
+    search_bins: int
+    _latest: dict[str, tuple[Any, Any]] = field(default_factory=dict)
+
+    def predict(self, job: Job) -> dict[str, Prediction]:
+        """Return each scored well as the job predicts it."""
+        inputs = replace(self._kept("inputs", _read_from(job), lambda: read_inputs(job)), job=job)
+        source = steps.conditioning(inputs)
+        made_from = job.seismic, job.trim, job.angles, source.ranges_deg, source.time
+        stacks = self._kept("stacks", made_from, lambda: KeptStacks(source, source.grid))
+        stacks = stacks.around(inputs.timed, self.search_bins + 1)
+        left_out = () if self.roles.in_sample else self.roles.ranking
+        rest = [name for name in self.roles.ranking + self.roles.blind if name not in left_out]
+        folds = [partial(self._without, inputs, stacks, name) for name in left_out]
+        folds += [partial(self._fold, inputs, stacks, rest)] if rest else []
+        with ThreadPoolExecutor(job.resources.threads or available_cores()) as pool:
+            return dict(pair for found in pool.map(call, folds) for pair in found.items())
+
+    def _without(self, inputs: Inputs, stacks: KeptStacks, name: str) -> dict[str, Prediction]:
+        try:
+            return self._fold(leave_out(inputs, name), stacks, [name])
+        except InputError as error:
+            raise InputError(f"With {name} left out: {error}") from error
+
+    def _fold(self, inputs: Inputs, stacks: KeptStacks, names: list[str]) -> dict[str, Prediction]:
+        job, window = inputs.job, inputs.window
+        rocks = steps.template(inputs) if self.with_facies else None
+        tied = self._kept(f"tie {names}", _tied_from(job), lambda: steps.tie(inputs, stacks))
+        model = steps.background(inputs, tied)
+        inverter = steps.inverter(inputs, stacks, tied, model, rocks)
+
+        def read(region: Region) -> Array:
+            both = inverter.invert(stacks, model, region), model.read(region, window)
+            return np.concatenate([cubes.log_elastic for cubes in both], 2)
+
+        found = {}
+        for tie in tied.ties:
+            if tie.well.name in names:
+                along = WellPath.through(tie.well, inputs.grid, window).extract(read)
+                found[tie.well.name] = Prediction(tie, tied.band_hz, window, along[:3], along[3:])
+        return found
+
+    def _kept(self, what: str, key: Any, make: Callable[[], Kept]) -> Kept:
+        if what not in self._latest or self._latest[what][0] != key:
+            self._latest[what] = key, make()
+        return self._latest[what][1]
+
+
+def leave_out(inputs: Inputs, name: str) -> Inputs:
+    """Return the inputs with this well blind, and without the wells that were blind before.
+
+    If it alone was to give the wavelets, the other wells give them.
+    """
+    job = inputs.job
+    tables = tuple(
+        t.model_copy(update={"blind": t.label == name}) for t in job.wells if not t.blind
+    )
+    others = tuple(other for other in job.wavelet.wells if other != name)
+    wavelet = job.wavelet.model_copy(update={"wells": others})
+    wells = tuple(replace(well, blind=well.name == name) for well in inputs.wells if not well.blind)
+    return replace(
+        inputs,
+        job=job.model_copy(update={"wells": tables, "wavelet": wavelet}),
+        wells=wells,
+        timed=tuple(time_wells(wells, inputs.grid)),  # it must not fill the others' gaps either
+    )
+
+
+def reuse_order(job: Job) -> tuple[str, ...]:
+    """Return a key that sorts jobs which share their stacks, inputs and ties side by side."""
+    stacked = job.model_dump_json(include={"seismic", "trim", "angles"})
+    return stacked, _read_from(job), _tied_from(job)
+
+
+def _read_from(job: Job) -> str:
+    estimated = job.wavelet.method in _ESTIMATED
+    wavelet = {"method", "length_ms", "phase_deg", "wells"} if estimated else {"wells"}
+    return job.model_dump_json(exclude=_AFTER_READING | {"wavelet": wavelet})
+
+
+def _tied_from(job: Job) -> str:
+    return _read_from(job) + job.model_dump_json(include={"trim", "tie", "wavelet"})

@@ -1,0 +1,204 @@
+"""The wedge from its definition to its figure, inverted by the steps that a survey takes."""
+
+import json
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+
+from avokit.background.given import background_from_cubes
+from avokit.core.arrays import Array
+from avokit.core.elastic import PROPERTIES
+from avokit.core.errors import InputError
+from avokit.core.seismic import Cube
+from avokit.core.time import TimeAxis
+from avokit.inversion.inverter import invert
+from avokit.inversion.result import Inversion
+from avokit.io.text.toml import Schema, read_toml, validate
+from avokit.modelling.wedge import Rock, Wedge, WedgeDefinition
+from avokit.modelling.wedge_measures import TOLERANCE, WedgeMeasures, measure_wedge
+from avokit.templates.trends import ClassTrends
+from avokit.tie.tying import tie_wells
+
+_SUMMARY_VERSION = 1
+_POROUS_SAND = ("fluid", "porosity", "water_saturation", "pressure_mpa")
+
+
+class _RockTable(Schema):
+    vp: float
+    vs: float
+    density: float
+
+
+class _DefinitionFile(Schema):
+    """The keys and their types; `WedgeDefinition` holds the defaults and the limits."""
+
+    version: Literal[1]
+    fluid: str | None = None
+    porosity: float | None = None
+    water_saturation: float | None = None
+    pressure_mpa: float | None = None
+    sand: _RockTable | None = None
+    shale: _RockTable | None = None
+    max_thickness_ms: float | None = None
+    frequency_hz: float | None = None
+    phase_deg: float | None = None
+    angles_deg: tuple[float, ...] | None = None
+    noise: float | None = None
+    seed: int | None = None
+    dt_ms: float | None = None
+
+
+def read_wedge_definition(path: str | Path, **overrides: Any) -> WedgeDefinition:
+    """Read a TOML file that holds `version = 1` and any fields of `WedgeDefinition`.
+
+    `overrides` take the place of the file's values.
+    """
+    table = validate(_DefinitionFile, read_toml(path), path)
+    given = table.model_dump(exclude={"version"}, exclude_none=True)
+    given |= {name: Rock(**given[name]) for name in ("sand", "shale") if name in given}
+    given |= overrides
+    if "sand" in given and (unused := [name for name in _POROUS_SAND if name in given]):
+        raise InputError(
+            f"{path}: [sand] gives the sand outright, so {' and '.join(unused)} would have no "
+            "effect. Leave out one or the other."
+        )
+    try:
+        return WedgeDefinition(**given)
+    except InputError as error:
+        changed = f" (with {', '.join(overrides)} overridden)" if overrides else ""
+        raise InputError(f"{path}{changed}: {error}") from error
+
+
+@dataclass(frozen=True, eq=False)
+class WedgeResult:
+    """A wedge, its inversion, and how the two compare."""
+
+    wedge: Wedge
+    inversion: Inversion
+    measures: WedgeMeasures
+
+    def summary(self) -> dict[str, Any]:
+        """Return the content of wedge.json."""
+        wedge, measures = self.wedge, self.measures
+        shale, sand = wedge.definition.rocks
+        run, inverter = measures.recovered_range_ms, self.inversion.inverter
+        return {
+            "version": _SUMMARY_VERSION,
+            "definition": _resolved(wedge),
+            "inversion": asdict(inverter.options) | {"facies": inverter.facies is not None},
+            "shale": shale._asdict() | _named(np.exp(wedge.log_elastic[:, 0])),
+            "sand": sand._asdict() | _named(np.exp(wedge.log_elastic[:, 1])),
+            "tolerance": TOLERANCE,
+            "tuning_thickness": self._in_both_units(measures.tuning_thickness_ms),
+            "thinnest_bed": self._in_both_units(measures.thinnest_bed_ms),
+            "recovered_range": self._in_both_units(run),
+            "traces": {
+                "thickness": self._in_both_units(wedge.thickness_ms),
+                "apparent_thickness": self._in_both_units(measures.apparent_thickness_ms),
+                "amplitude": dict(
+                    zip(wedge.stacks.names, measures.amplitude.T.tolist(), strict=True)
+                ),
+                **_named(measures.properties.T),
+                "contrast_error": measures.contrast_error.tolist(),
+                "recovered": measures.recovered.tolist(),
+            },
+        }
+
+    def write(self, directory: str | Path) -> tuple[Path, Path]:
+        """Write wedge.png and wedge.json, replacing any that are there, and return their paths."""
+        from avokit.plot.wedge import plot_wedge
+
+        figure, summary = Path(directory, "wedge.png"), Path(directory, "wedge.json")
+        try:
+            Path(directory).mkdir(parents=True, exist_ok=True)
+            summary.write_text(json.dumps(self.summary(), indent=1) + "\n", encoding="utf-8")
+            plot_wedge(self.wedge, self.inversion, self.measures).savefig(figure, dpi=110)
+        except OSError as error:
+            raise InputError(
+                f"The wedge cannot be written to {directory}: {error.strerror or error}. "
+                "Choose another folder."
+            ) from error
+        return figure, summary
+
+    def __str__(self) -> str:
+        measures, (shale, sand) = self.measures, np.exp(self.wedge.log_elastic.T)
+        thinnest, run = measures.thinnest_bed_ms, measures.recovered_range_ms
+        rows = {
+            "Tuning thickness": self.wedge.in_words(measures.tuning_thickness_ms),
+            "Thinnest bed recovered": (
+                self.wedge.in_words(thinnest)
+                if thinnest
+                else "none: the thickest bed is not recovered"
+            ),
+            "Criterion": f"thickness and contrast within {100 * TOLERANCE:g} %, "
+            "for it and all thicker beds",
+        }
+        if run and run[0] != thinnest:
+            rows["Longest run recovered"] = " to ".join(map(self.wedge.in_words, run))
+        for label, (ai, vpvs, density) in (
+            ("Shale", shale),
+            ("Sand", sand),
+            ("Thickest bed, inverted", measures.properties[-1]),
+        ):
+            rows[label] = f"AI {ai:.0f}, Vp/Vs {vpvs:.2f}, density {density:.2f}"
+        ends = measures.apparent_thickness_ms[-1], measures.thickness_ms[-1]
+        rows["Its apparent thickness"] = " for a true ".join(map(self.wedge.in_words, ends))
+        return "\n".join(f"{label:<24}{text}" for label, text in rows.items())
+
+    def _in_both_units(self, thickness_ms: Any) -> dict[str, Any] | None:
+        if thickness_ms is None:
+            return None
+        values = np.asarray(thickness_ms)
+        return {"ms": values.tolist(), "m": (values * self.wedge.metres_per_ms).tolist()}
+
+
+@dataclass(frozen=True)
+class _TwoRocks:
+    """The wedge's shale and sand as a template, with a little scatter, in beds of any thickness."""
+
+    wedge: Wedge
+
+    def trends(self, depth_m: Array, time: TimeAxis) -> ClassTrends:
+        mean = np.repeat(self.wedge.log_elastic.T[..., None], time.count, -1)
+        covariance = np.array([np.diag([0.02, 0.02, 0.01]) ** 2] * 2)
+        period_ms = 1000 / self.wedge.definition.frequency_hz
+        return ClassTrends(
+            ("shale", "sand"), mean, covariance, np.array([0.85, 0.15]), period_ms / 2, time
+        )
+
+
+def invert_wedge(wedge: Wedge, *, facies: bool = False, **options: Any) -> WedgeResult:
+    """Tie the wedge's well with the known wavelet, invert from the shale alone, and measure.
+
+    The background holds no sand, so it cannot tell the inversion where the bed is. With `facies`
+    the inversion knows the two rocks as classes. `options` go to `invert`.
+    """
+    stacks = wedge.stacks
+    grid, time = stacks.grid, stacks.time
+    tie = tie_wells([wedge.well], stacks, wavelet=wedge.wavelet, rescale=False, max_shift_ms=0)
+    ai, vpvs, density = (
+        Cube(np.full((*grid.shape, time.count), value), grid, time)
+        for value in np.exp(wedge.log_elastic[:, 0])
+    )
+    background = background_from_cubes(ai, vpvs, density, tie, grid)
+    inversion = invert(
+        stacks, tie, background, template=_TwoRocks(wedge) if facies else None, **options
+    )
+    return WedgeResult(wedge, inversion, measure_wedge(wedge, inversion))
+
+
+def _named(values: Array) -> dict[str, Any]:
+    return dict(zip(PROPERTIES, values.tolist(), strict=True))
+
+
+def _resolved(wedge: Wedge) -> dict[str, Any]:
+    """Return the settings that had an effect, under the keys of the definition file."""
+    unused = ("sand",) if wedge.definition.sand is None else _POROUS_SAND
+    settings = asdict(wedge.definition) | {"max_thickness_ms": wedge.thickness_ms[-1]}
+    return {
+        name: Rock(*value)._asdict() if name in ("sand", "shale") else np.asarray(value).tolist()
+        for name, value in settings.items()
+        if name not in unused
+    }

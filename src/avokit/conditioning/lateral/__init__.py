@@ -1,0 +1,1 @@
+"""Dips, and averaging neighbouring traces along them."""

@@ -1,0 +1,175 @@
+"""Lateral coupling: each trace is joined by the neighbours that show the same layers.
+
+The trace's misfit is summed over its neighbours, moved along the structure and weighted by
+distance and likeness. That sum equals the misfit of one pooled trace of higher fold, so solvers
+stay trace by trace, and a tile needs only a fixed halo. A neighbour beyond a fault, a pinch-out or
+a fluid contact differs by more than the noise, and drops out there.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import ndimage
+
+from avokit.conditioning.lateral.dips import SEISMIC_DIP_HALO, horizon_dips, seismic_dips
+from avokit.conditioning.lateral.neighbours import average_along
+from avokit.core.arrays import Array
+from avokit.core.grid import Region, within
+from avokit.core.seismic import AngleStacks, StackGrid
+
+PATCH_RADIUS = 6  # of the samples that a survey is judged by
+_LONGEST_RANGE = 4.0  # bins; a longer one gains little, and costs its halo
+_LIKENESS_MS = 44.0
+
+
+@dataclass(frozen=True, eq=False)
+class Pooling:
+    """How far traces are pooled.
+
+    Attributes
+    ----------
+    range_bins
+        Standard deviation of the Gaussian weights across inlines and across crosslines.
+    random : array (stack,)
+        Variance, at fold one, of the noise that differs from trace to trace.
+    """
+
+    range_bins: tuple[float, float]
+    random: Array
+
+    @classmethod
+    def estimate(
+        cls, stacks: StackGrid, surfaces: Array | None = None, patches: int = 5
+    ) -> "Pooling | None":
+        """Read both from the variogram along the structure; None if there are too few traces.
+
+        Its nugget is the noise, and the range is where the geology has changed by half as much.
+        """
+        sums = np.zeros((2, 2, PATCH_RADIUS, len(stacks.names)))
+        for region in stacks.grid.patches(patches, PATCH_RADIUS):
+            patch = stacks.read(region)
+            dips = _dips(patch, None if surfaces is None else surfaces[region])
+            sums += np.stack([_variogram(patch, dips, axis) for axis in range(2)], 1)
+        known = sums[1, :, :2].min((1, 2)) > 0
+        if not known.any():
+            return None
+        variogram = sums[0] / np.maximum(sums[1], 1e-30)
+        first, second = variogram[known, :2].mean(0)
+        # Geology adds a term in distance squared, which two lags remove.
+        random = np.clip((4 * first - second) / 3, 0.02 * first, first) + 1e-30
+        lags = np.arange(PATCH_RADIUS + 1)
+        ranges = []
+        for curve, counts, usable in zip(variogram, sums[1], known, strict=True):
+            change = np.r_[0, np.where(counts.all(1), np.mean(curve / random - 1, 1), 0)]
+            reached = np.interp(0.5, np.maximum.accumulate(change) + 1e-9 * lags, lags)
+            ranges.append(round(min(float(reached), _LONGEST_RANGE), 1) if usable else 0.0)
+        return cls((ranges[0], ranges[1]), random)
+
+    def at_most(self, bins: float) -> "Pooling":
+        """Return the same with no range beyond `bins`."""
+        return replace(
+            self, range_bins=(min(self.range_bins[0], bins), min(self.range_bins[1], bins))
+        )
+
+    def tapers(self) -> list[Array]:
+        """Return the weights by distance in bins, for each axis."""
+        return [
+            np.exp(-0.5 * (np.arange(int(1.25 * r + 0.6) + 1) / max(r, 1e-6)) ** 2)
+            for r in self.range_bins
+        ]
+
+    def halo(self, has_surfaces: bool) -> int:
+        """Return how many bins around a trace affect its pooled value."""
+        radius = max(len(taper) for taper in self.tapers()) - 1
+        return radius + (0 if has_surfaces or not radius else SEISMIC_DIP_HALO)
+
+    def pool(self, stacks: AngleStacks, dips: Array, region: Region) -> AngleStacks:
+        """Return the pooled stacks of `region`; `stacks` and `dips` include its halo."""
+        live = stacks.grid.live
+        arrays = stacks.amplitude, stacks.fold * live[..., None, None], stacks.angle_deg
+        arrays = self.average(arrays, live, dips, region, stacks.time.dt_ms)
+        return replace(stacks, amplitude=arrays[0], fold=arrays[1], angle_deg=arrays[2]).read(
+            region
+        )
+
+    def average(
+        self,
+        arrays: tuple[Array, Array, Array],
+        live: Array,
+        dips: Array,
+        region: Region,
+        dt_ms: float,
+    ) -> tuple[Array, Array, Array]:
+        """Apply `average_along` on both axes; the result is valid within `region`."""
+        window = round(_LIKENESS_MS / dt_ms) | 1
+        for axis, taper in enumerate(self.tapers()):
+            if len(taper) > 1:
+                wanted = np.zeros_like(live)
+                wanted[region[: axis + 1]] = live[region[: axis + 1]]
+                arrays = average_along(
+                    axis, *arrays, dips[axis], taper, self.random, window, wanted
+                )
+        return arrays
+
+
+@dataclass(frozen=True, eq=False)
+class Pooled:
+    """Stacks that are pooled as they are read: along `surfaces`, or else the seismic's own dips."""
+
+    stacks: StackGrid
+    pooling: Pooling | None
+    surfaces: Array | None = None
+
+    def read(self, region: Region) -> AngleStacks:
+        """Return the pooled stacks in `region`."""
+        return self.read_with_dips(region)[0]
+
+    def read_with_dips(self, region: Region) -> tuple[AngleStacks, Array | None]:
+        """Return them with the dips that they were pooled along, if they were."""
+        if self.pooling is None or not (halo := self.pooling.halo(self.surfaces is not None)):
+            return self.stacks.read(region), None
+        wider = self.stacks.grid.widen(region, halo)
+        around = self.stacks.read(wider)
+        dips = _dips(around, None if self.surfaces is None else self.surfaces[wider])
+        rows, columns = within(region, wider)
+        return self.pooling.pool(around, dips, (rows, columns)), dips[:, rows, columns].copy()
+
+
+def _dips(stacks: AngleStacks, surfaces: Array | None) -> Array:
+    return seismic_dips(stacks) if surfaces is None else horizon_dips(surfaces, stacks.time)
+
+
+def _variogram(patch: AngleStacks, dips: Array, axis: int) -> Array:
+    """Return (2, lag, stack): the summed semivariance at fold one, and the number summed."""
+    live = patch.fold * patch.grid.live[..., None, None]
+    amplitude, fold, slopes = (
+        x.swapaxes(0, axis)[:, ::4] for x in (patch.amplitude, live, dips[axis])
+    )
+    sums, window = (
+        np.zeros((2, PATCH_RADIUS, fold.shape[2])),
+        round(_LIKENESS_MS / patch.time.dt_ms) | 1,
+    )
+    late = np.cumsum(slopes, 0) - slopes
+    for lag in range(1, min(PATCH_RADIUS + 1, len(fold))):
+        position = np.arange(patch.time.count) + (late[lag:] - late[:-lag])[:, :, None]
+        first = np.clip(np.floor(position).astype(int), 1, patch.time.count - 3)
+        x = (position - first).clip(0, 1).astype(np.float32)
+        cubic = (
+            x * (1 - x) * (x - 2) / 6,
+            (x * x - 1) * (x - 2) / 2,
+            x * (x + 1) * (2 - x) / 2,
+            x * (x * x - 1) / 6,
+        )
+        moved = sum(
+            w * np.take_along_axis(amplitude[lag:], first + k, -1) for k, w in enumerate(cubic, -1)
+        )
+        own, other = fold[:-lag], np.take_along_axis(fold[lag:], first, -1)
+        sure = own * other / (own + other + 1e-9)
+        squares = (amplitude[:-lag] - moved) ** 2 * sure
+        # Edges are left to the likeness weights: the range describes what lies between them.
+        local = ndimage.uniform_filter1d(
+            squares / (squares.mean((0, 1, 3), keepdims=True) + 1e-30), window
+        ).mean(2, keepdims=True)
+        kept = (sure > 0) & (local <= 3 * np.median(local[local > 0]) if local.any() else True)
+        sums[:, lag - 1] = np.sum(squares * kept, (0, 1, 3)), kept.sum((0, 1, 3))
+    return sums

@@ -1,0 +1,1 @@
+"""Trim statics: picking residual moveout and removing it."""

@@ -1,0 +1,124 @@
+"""Trim statics: small, smooth shifts that flatten NMO-corrected gathers."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import ndimage
+
+from avokit.conditioning.trim.flatness import warn_if_not_flat
+from avokit.conditioning.trim.moveout import believable_jitter, fit_moveout
+from avokit.conditioning.trim.picking import pick_delays
+from avokit.conditioning.trim.shifting import remove_delays
+from avokit.core.arrays import Array
+from avokit.core.errors import InputError
+from avokit.core.seismic import AngleStacks, Cube, Gathers, live_samples
+
+
+@dataclass(frozen=True)
+class Trim:
+    """Settings of trim statics.
+
+    Attributes
+    ----------
+    window_ms
+        Width at half height of the correlation window. A shorter one mistakes AVO for moveout.
+    step_ms
+        Distance between windows.
+    max_shift_ms
+        No sample moves farther.
+    radius
+        Gathers this many bins away help to find the moveout.
+    """
+
+    window_ms: float = 160.0
+    step_ms: float = 40.0
+    max_shift_ms: float = 12.0
+    radius: int = 2
+
+    def __post_init__(self) -> None:
+        if not 0 < self.step_ms <= self.window_ms or self.max_shift_ms <= 0 or self.radius < 0:
+            raise InputError(
+                f"{self} is not usable: step_ms must be positive and at most window_ms, "
+                "max_shift_ms positive, and radius zero or more."
+            )
+
+    def step(self, dt_ms: float) -> int:
+        """Return the step in samples."""
+        return max(round(self.step_ms / dt_ms), 1)
+
+
+def trim_gathers(
+    gathers: Gathers, settings: Trim | None = None, reference: Cube | None = None
+) -> Gathers:
+    """Flatten gathers by sliding-window cross-correlation with a pilot.
+
+    Each trace's delay is picked without regard to polarity, so class II reversals survive. A
+    curve in offset^2 and offset^4 is fitted to the picks of neighbouring gathers, and a trace
+    leaves that curve only as far as its own picks are reliable.
+
+    Parameters
+    ----------
+    gathers
+        NMO-corrected.
+    settings
+        See `Trim`.
+    reference
+        A pilot on the gathers' bins and samples, such as the full stack that the horizons were
+        picked on. Without it the pilot is the near third of each gather, and zero offset stays
+        where it is.
+    """
+    settings = settings or Trim()
+    warn_if_not_flat(gathers.read(region) for region in gathers.grid.patches(2))
+    return apply_trim(gathers, measure_trim(gathers, settings, reference), settings)
+
+
+def align_stacks(
+    stacks: AngleStacks, settings: Trim | None = None, reference: Cube | None = None
+) -> AngleStacks:
+    """Remove the residual moveout between ready angle stacks, as `trim_gathers` does in gathers."""
+    settings, angles = settings or Trim(), np.mean(stacks.ranges_deg, axis=1)
+    gathers = Gathers.from_array(
+        stacks.amplitude * (stacks.fold > 0), angles, stacks.time, "angle", stacks.grid
+    )
+    aligned = apply_trim(gathers, measure_trim(gathers, settings, reference), settings).amplitude
+    return replace(stacks, amplitude=aligned, fold=stacks.fold * live_samples(aligned))
+
+
+def measure_trim(gathers: Gathers, settings: Trim, reference: Cube | None = None) -> Array:
+    """Return the delays to remove, in ms, as (inline, crossline, trace, window)."""
+    time, shape = gathers.time, gathers.offsets.shape
+    step, largest = settings.step(time.dt_ms), settings.max_shift_ms / time.dt_ms
+    width = settings.window_ms / (step * time.dt_ms)
+    lags = np.arange(1 - np.ceil(width), np.ceil(width))
+    window = (0.5 + 0.5 * np.cos(np.pi * lags / width)).astype(np.float32)
+    bins, pilot = shape[0] * shape[1], None
+    if reference is not None:
+        if reference.values.shape != (*shape[:2], time.count):
+            raise InputError("The reference stack must have the bins and samples of the gathers.")
+        pilot = (
+            (reference.values * reference.grid.live[..., None]).astype(np.float32).reshape(bins, -1)
+        )
+    traces = np.ascontiguousarray(gathers.amplitude, np.float32).reshape(bins, shape[2], -1)
+    picks = pick_delays(traces, gathers.offsets.reshape(bins, -1), pilot, step, window, largest)
+    picked, weight = (values.reshape(*shape, -1) for values in picks)
+    delay, common = fit_moveout(gathers.offsets, picked, weight, settings.radius, largest)
+    delay += believable_jitter(picked - delay, weight)
+    if reference is not None:
+        delay += common[:, :, None]
+    delay = ndimage.correlate1d(delay, [0.25, 0.5, 0.25], mode="nearest")
+    return np.clip(delay, -largest, largest) * np.float32(time.dt_ms)
+
+
+def apply_trim(gathers: Gathers, delay_ms: Array, settings: Trim) -> Gathers:
+    """Remove the delays that `measure_trim` found."""
+    dt_ms = gathers.time.dt_ms
+    shifted = remove_delays(gathers.amplitude, delay_ms / np.float32(dt_ms), settings.step(dt_ms))
+    return replace(gathers, amplitude=shifted)
+
+
+def semblance(gathers: Gathers, window_ms: tuple[float, float] | None = None) -> float:
+    """Return the energy of the stack over that of the live traces: one for identical traces."""
+    samples = gathers.time.samples_within(*window_ms) if window_ms else slice(None)
+    amplitude = gathers.amplitude[..., samples].astype(float)
+    fold = np.maximum(live_samples(gathers.amplitude)[..., samples].sum(2), 1)
+    return float(np.sum(amplitude.sum(2) ** 2 / fold) / max(np.sum(amplitude**2), 1e-300))

@@ -1,1 +1,0 @@
-"""Rock physics templates and classification."""

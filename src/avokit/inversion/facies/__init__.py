@@ -1,0 +1,1 @@
+"""Rock classes in the inversion."""

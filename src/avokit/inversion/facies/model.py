@@ -1,0 +1,275 @@
+"""Facies in the loop: the posterior of whole beds, given the linear inversion.
+
+Beds of a few classes have a few levels, so the steps that the seismic sees tell the level that it
+cannot see. No closed form gives that posterior, so it is learnt: imaginary wells are drawn from
+the class trends, recorded with the survey's own wavelets, angles, folds and noise, and inverted as
+the survey is. A small network is then fitted to give their true classes and properties from what
+the inversion made of them. With these losses its outputs approach the Bayesian class
+probabilities, posterior mean and variance (Papamakarios and Murray, 2016).
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+from scipy import fft, ndimage
+
+from avokit.core.arrays import Array
+from avokit.inversion.facies.network import Network, Workspace
+from avokit.inversion.noise import Noise
+from avokit.inversion.simulation import doubtful_background, record
+from avokit.inversion.solver.batch import Batch, Estimate, Traces
+from avokit.inversion.solver.windows import TraceSolver
+from avokit.templates.trends import ClassTrends, ImaginaryWells
+
+STEPS = 800
+_SIMULATED_SAMPLES = 280_000
+_SAMPLES_PER_STEP = 2200
+_LONGEST_EXAMPLE = 360
+_ELASTIC_WEIGHT, _VARIANCE_WEIGHT = 2.0, 0.1  # of their losses, beside the classes'
+_STRANGE = (1.0, 1.6)  # times the distance that imaginary wells hardly reach: doubted, then foreign
+_STRANGE_REACH_MS = 40.0
+
+
+@dataclass(frozen=True, eq=False)
+class FaciesEstimate(Traces):
+    """Arrays (trace, ..., time).
+
+    Attributes
+    ----------
+    correction, variance
+        What beds add to the linear departure, and the variance that then remains.
+    scores
+        The logarithm of each class's probability, plus a constant.
+    strangeness
+        Above one, a sample is farther from every class than the inversion's error explains.
+    """
+
+    correction: Array
+    variance: Array
+    scores: Array
+    strangeness: Array
+
+
+@dataclass(frozen=True, eq=False)
+class _Features:
+    """The network's view of an estimate: everything is near zero mean and unit size."""
+
+    trends: ClassTrends
+    scale: Array
+    whitening: Array
+    variance: Array
+
+    def distances(self, estimate: Estimate) -> Array:
+        """Return the squared Mahalanobis distance (trace, class, time) from each class."""
+        away = (estimate.background + estimate.departure)[:, None] - self.trends.mean
+        white = self.whitening @ away
+        return np.einsum("nkpt,nkpt->nkt", white, white)
+
+    def __call__(self, estimate: Estimate, distances: Array) -> Array:
+        """Return (trace, feature, time)."""
+        low = (estimate.background - self.trends.overall) / self.scale
+        found = low + estimate.departure / self.scale
+        prior = self.trends.proportions.astype(np.float32)[:, None]
+        offset = np.log(prior * np.linalg.det(self.whitening)[:, None])
+        likely = softmax(offset - np.float32(0.5) * distances, 1)
+        clock = np.linspace(-1.7, 1.7, found.shape[-1], dtype=np.float32)
+        parts = (
+            found,
+            low[:, :2],
+            4 * np.diff(found[:, :2], prepend=found[:, :2, :1]),
+            3 * (likely - prior),
+            2 * np.log(estimate.variance[:, 1:2] / self.variance[1]),
+            estimate.doubt[:, None] - 1,
+            np.broadcast_to(clock, (len(found), 1, len(clock))),
+        )
+        return np.concatenate(parts, 1, dtype=np.float32)
+
+
+@dataclass(frozen=True, eq=False)
+class FaciesModel:
+    """The learnt posterior of one survey and template.
+
+    Attributes
+    ----------
+    scatter_gain, scatter_error : arrays (class, 3, 3)
+        Within a class, a bed's departure from its trend is the gain times that of the result from
+        the probability-weighted trends; what that leaves has the covariance `scatter_error`.
+    gain : array (3, frequency)
+        A Wiener filter: where the seismic has settled a property, corrections are noise.
+    """
+
+    features: _Features
+    network: Network
+    farthest: float
+    scatter_gain: Array
+    scatter_error: Array
+    gain: Array | None = None
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The classes."""
+        return self.features.trends.names
+
+    @classmethod
+    def train(
+        cls,
+        solver: TraceSolver,
+        noise: Noise,
+        sample: Batch,
+        trends: ClassTrends,
+        coupled: bool,
+        shift_error_ms: float,
+    ) -> "FaciesModel":
+        """Learn from imaginary wells at the places of `sample`, with a fixed seed."""
+        generator = np.random.default_rng(0)
+        trends = replace(trends, mean=trends.mean.astype(np.float32))
+        wells, estimate = _imagine(solver, noise, sample, trends, shift_error_ms, generator)
+        error = wells.logs - estimate.background - estimate.departure
+        blur = np.einsum("npt,nqt->pq", error, error) / error[:, 0].size
+        whitening = np.linalg.inv(np.linalg.cholesky(trends.covariance + blur)).astype(np.float32)
+        scale = np.std(wells.logs - trends.overall, (0, 2))[:, None]
+        features = _Features(trends, scale, whitening, estimate.variance.mean((0, 2)))
+        distances = features.distances(estimate)
+        inputs = features(estimate, distances)
+        network = Network.create(inputs.shape[1], len(trends.names) + 6, generator)
+        network.biases[-1][:-6, 0] = np.log(trends.proportions)
+        network.biases[-1][-3:, 0] = np.log(np.diag(blur) / scale[:, 0] ** 2)
+        steps = round(STEPS * max(solver.time.count / _LONGEST_EXAMPLE, 1) ** 0.5)
+        network.train(steps, partial(_example, inputs, error / scale, wells.classes, generator))
+        farthest = float(np.quantile(distances.min(1), 0.9999))
+        gains = errors = np.zeros((len(trends.names), 3, 3))
+        return cls(features, network, farthest, gains, errors)._calibrated(
+            wells, estimate[:200], error[:200], coupled
+        )
+
+    def apply(self, estimate: Estimate) -> FaciesEstimate:
+        """Return the posterior of a few traces. Around strange rocks it changes nothing."""
+        distances = self.features.distances(estimate)
+        inputs, group = (
+            self.features(estimate, distances),
+            max(_SAMPLES_PER_STEP // distances.shape[2], 1),
+        )
+        outputs = np.empty((len(estimate), len(self.names) + 6, inputs.shape[2]), np.float32)
+        some = np.zeros((*inputs.shape[1:], group), np.float32)
+        work = Workspace(some)
+        for part in (slice(first, first + group) for first in range(0, len(inputs), group)):
+            count = len(inputs[part])
+            some[..., :count] = inputs[part].transpose(1, 2, 0)
+            outputs[part] = self.network.forward(some, work)[..., :count].transpose(2, 0, 1)
+        correction = outputs[:, -6:-3] * self.features.scale
+        if self.gain is not None:
+            correction = fft.idct(self.gain * fft.dct(correction))
+        strangeness = distances.min(1) / np.float32(self.farthest)
+        doubted = np.clip((strangeness - _STRANGE[0]) / (_STRANGE[1] - _STRANGE[0]), 0, 1)
+        reach = 2 * round(_STRANGE_REACH_MS / self.features.trends.time.dt_ms) + 1
+        trust = (
+            1 - ndimage.uniform_filter1d(ndimage.maximum_filter1d(doubted, reach), reach)[:, None]
+        )
+        variance = np.exp(outputs[:, -3:].clip(-12, 3)) * self.features.scale**2
+        return FaciesEstimate(
+            trust * correction,
+            trust * variance + (1 - trust) * estimate.variance,
+            outputs[:, :-6],
+            strangeness,
+        )
+
+    def _calibrated(
+        self, wells: ImaginaryWells, estimate: Estimate, error: Array, coupled: bool
+    ) -> "FaciesModel":
+        """Return the model with the linear maps that follow the network."""
+        posterior, count = self.apply(estimate), len(estimate)
+        trends = self.features.trends
+        given, wanted = fft.dct(posterior.correction), fft.dct(error)
+        cross, power = (
+            ndimage.gaussian_filter1d(np.sum(given * x, 0), 0.02 * given.shape[-1])
+            for x in (wanted, given)
+        )
+        wiener = np.clip(cross / (power + 1e-30), 0, 1)
+        found = estimate.background + estimate.departure + coupled * fft.idct(wiener * given)
+        seen = found - np.einsum("nkt,kpt->npt", softmax(posterior.scores, 1), trends.mean)
+        gains, errors = [], []
+        for index, covariance in enumerate(trends.covariance):
+            x, y = (
+                v.transpose(0, 2, 1)[wells.classes[:count] == index]
+                for v in (seen, wells.scatter[:count])
+            )
+            gain = np.linalg.solve(x.T @ x + 20 * covariance + 1e-9 * np.eye(3), x.T @ y).T
+            left = y - x @ gain.T
+            gains.append(gain)
+            errors.append((left.T @ left + 20 * covariance) / (len(y) + 20))
+        return replace(
+            self, scatter_gain=np.array(gains), scatter_error=np.array(errors), gain=wiener
+        )
+
+
+def softmax(scores: Array, axis: int) -> Array:
+    """Return probabilities from their logarithms plus any constant."""
+    odds = np.exp(np.maximum(scores - scores.max(axis, keepdims=True), -40))
+    odds /= odds.sum(axis, keepdims=True)
+    return odds
+
+
+def _imagine(
+    solver: TraceSolver,
+    noise: Noise,
+    sample: Batch,
+    trends: ClassTrends,
+    shift_error_ms: float,
+    generator: np.random.Generator,
+) -> tuple[ImaginaryWells, Estimate]:
+    """Return imaginary wells and their inversions. Some get poorer data than any in the sample."""
+    count = max(min(_SIMULATED_SAMPLES // solver.time.count, 4000), 300)
+    wells = trends.draw(count, generator, shift_error_ms)
+    chosen = generator.integers(len(sample), size=count)
+    fading = np.minimum(np.exp(generator.normal(0.25, 0.5, (count, 1, 1))), 1.1).astype(np.float32)
+    doubt = sample.doubt[chosen] * generator.uniform(0, 2, (count, 1)).astype(np.float32)
+    background = doubtful_background(
+        solver, wells.logs, trends.overall, doubt, float(sample.doubt.mean())
+    )
+    estimates = []
+    for part in (slice(first, first + 128) for first in range(0, count, 128)):
+        places = sample[chosen[part]]
+        places = replace(
+            places,
+            weights=places.weights * fading[part],
+            background=background[part],
+            doubt=doubt[part],
+        )
+        estimates.append(
+            solver.estimate(record(solver, noise, wells.logs[part], places, generator))
+        )
+    return wells, Estimate.join(estimates)
+
+
+def _example(
+    inputs: Array, errors: Array, classes: Array, generator: np.random.Generator
+) -> tuple[Array, Callable[[Array], Array]]:
+    length = min(classes.shape[1], _LONGEST_EXAMPLE)
+    first = int(
+        np.clip(
+            generator.integers(-length // 2, classes.shape[1] - length // 2),
+            0,
+            classes.shape[1] - length,
+        )
+    )
+    chosen = generator.integers(len(classes), size=max(_SAMPLES_PER_STEP // length, 1))
+    features, error, true = (
+        np.moveaxis(x[chosen, ..., first : first + length], 0, -1)
+        for x in (inputs, errors, classes)
+    )
+
+    def slope(outputs: Array) -> Array:
+        """The gradient of cross-entropy, squared error, and the variance's Gaussian likelihood."""
+        kinds = np.arange(len(outputs) - 6)[:, None, None]
+        miss = outputs[-6:-3] - error
+        surprise = np.minimum(miss**2 * np.exp(-outputs[-3:].clip(-12, 3)), 30)
+        parts = (
+            softmax(outputs[:-6], 0) - (true == kinds),
+            2 / 3 * _ELASTIC_WEIGHT * miss,
+            _VARIANCE_WEIGHT * (1 - surprise),
+        )
+        return np.concatenate(parts, dtype=np.float32) / np.float32(true.size)
+
+    return np.ascontiguousarray(features), slope

@@ -1,0 +1,115 @@
+"""How properties become reflectivity, and the solution that each choice leads to."""
+
+from typing import Literal, Protocol
+
+import numpy as np
+
+from avokit.core.arrays import Array
+from avokit.core.elastic import velocities
+from avokit.core.kernels import kernel
+from avokit.inversion.solver.batch import Batch
+from avokit.inversion.solver.likelihood import Sensitivity
+from avokit.inversion.solver.linear import LinearSolver
+from avokit.modelling.convolution import at_interfaces
+
+PhysicsName = Literal["aki_richards", "zoeppritz"]
+
+_MOST_STEPS = 12
+_STEEPEST_SINE = 0.95  # no ray turns flatter: the convolutional model ends at the critical angle
+_NUDGE = 1e-4
+
+
+class Physics(Protocol):
+    """A law of reflection."""
+
+    def reflectivity(self, model: Array, angle_deg: Array, background: Array) -> Array:
+        """Return (trace, stack, interface) for logarithms (trace, 3, time)."""
+
+    def solve(self, solver: LinearSolver, batch: Batch, tolerance: float) -> Array:
+        """Return the modal coordinates of the most probable departure."""
+
+
+class AkiRichards:
+    """Linear in the contrasts, with Vs/Vp from the background."""
+
+    def reflectivity(self, model: Array, angle_deg: Array, background: Array) -> Array:
+        """Return the coefficients of a known model, which supplies its own Vs/Vp."""
+        return Sensitivity.linear(angle_deg, model[:, 1]).reflectivity(model)
+
+    def solve(self, solver: LinearSolver, batch: Batch, tolerance: float) -> Array:
+        """Return the Gaussian posterior's mean."""
+        sensitivity = Sensitivity.linear(batch.angle_deg, batch.background[:, 1])
+        explained = solver.likelihood.traces(sensitivity.reflectivity(batch.background))
+        return solver.solve(batch.amplitude - explained, sensitivity, batch.weights, tolerance)
+
+
+class Zoeppritz:
+    """Exact at every interface. Angles hold in the background; Snell's law does the rest."""
+
+    def reflectivity(self, model: Array, angle_deg: Array, background: Array) -> Array:
+        """Return the exact coefficients."""
+        return self._perturbed(model, angle_deg, background, np.zeros((1, 2, 3)))[0]
+
+    def solve(self, solver: LinearSolver, batch: Batch, tolerance: float) -> Array:
+        """Take Gauss-Newton steps until each trace's is below the tolerance."""
+        coordinates = AkiRichards().solve(solver, batch, tolerance)
+        active, previous = np.arange(len(batch)), np.full(len(batch), np.inf)
+        damping = np.ones(len(batch), np.float32)
+        for _ in range(_MOST_STEPS):
+            part, departure = batch[active], solver.model(coordinates[active])
+            exact, sensitivity = self._linearised(part.background + departure, part)
+            explained = solver.likelihood.traces(exact - sensitivity.reflectivity(departure))
+            solved = solver.solve(
+                part.amplitude - explained, sensitivity, part.weights, tolerance / 2
+            )
+            step = solved - coordinates[active]
+            size = np.sqrt(
+                np.mean(step**2 * (1 + solver.strength(part.weights)[:, None] * solver.signal), 1)
+            )
+            damping[active] *= np.where(size > 0.7 * previous[active], 0.5, 1)
+            coordinates[active] += damping[active, None] * step
+            previous[active] = size
+            active = active[size > tolerance]
+            if not len(active):
+                break
+        return coordinates
+
+    def _linearised(self, model: Array, batch: Batch) -> tuple[Array, Sensitivity]:
+        nudges = _NUDGE * np.vstack([np.zeros(6), np.eye(6)]).reshape(7, 2, 3)
+        exact = self._perturbed(model, batch.angle_deg, batch.background, nudges)
+        slopes = np.moveaxis((exact[1:] - exact[0]) / _NUDGE, 0, 2).astype(np.float32)
+        return exact[0], Sensitivity(-slopes[:, :, :3].copy(), slopes[:, :, 3:].copy())
+
+    def _perturbed(self, model: Array, angle_deg: Array, background: Array, nudges: Array) -> Array:
+        """Return the coefficients with each (above or below, property) nudge added to the model."""
+        slowness = np.sin(np.radians(angle_deg)) / velocities(background)[0][:, None]
+        slowness = np.ascontiguousarray(at_interfaces(slowness), float)
+        rocks = np.stack(velocities(model.astype(float)), 1)
+        factors = np.stack(velocities(nudges[..., None]), -2)[..., 0]
+        exact = np.empty((len(nudges), *slowness.shape))
+        for (above, below), out in zip(factors[..., None], exact, strict=True):
+            _exact(rocks[..., :-1] * above, rocks[..., 1:] * below, slowness, out)
+        return exact
+
+
+PHYSICS: dict[str, Physics] = {"aki_richards": AkiRichards(), "zoeppritz": Zoeppritz()}
+
+
+@kernel
+def _exact(upper: Array, lower: Array, slowness: Array, out: Array) -> None:
+    """The real branch of `avokit.modelling.zoeppritz`, by ray parameter."""
+    for n in range(len(out)):
+        for s in range(out.shape[1]):
+            for t in range(out.shape[2]):
+                vp1, vs1, rho1 = upper[n, 0, t], upper[n, 1, t], upper[n, 2, t]
+                vp2, vs2, rho2 = lower[n, 0, t], lower[n, 1, t], lower[n, 2, t]
+                p2 = min(slowness[n, s, t], _STEEPEST_SINE / max(vp1, vp2, vs1, vs2)) ** 2
+                qp1, qp2 = np.sqrt(1 / (vp1 * vp1) - p2), np.sqrt(1 / (vp2 * vp2) - p2)
+                qs1, qs2 = np.sqrt(1 / (vs1 * vs1) - p2), np.sqrt(1 / (vs2 * vs2) - p2)
+                d = 2 * (rho2 * vs2 * vs2 - rho1 * vs1 * vs1)
+                b, c = rho2 - d * p2, rho1 + d * p2
+                a, f = b - rho1, b * qs1 + c * qs2
+                cross, h = d * qp1 * qs2, (a - d * qp2 * qs1) * p2
+                out[n, s, t] = ((b * qp1 - c * qp2) * f - (a + cross) * h) / (
+                    (b * qp1 + c * qp2) * f + (a - cross) * h
+                )

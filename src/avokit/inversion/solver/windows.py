@@ -1,0 +1,199 @@
+"""The solver of a time window. A long window is cut into overlapping ones, so cost stays linear."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+from scipy import fft
+
+from avokit.core.arrays import Array
+from avokit.core.elastic import PROPERTIES
+from avokit.core.signal import cosine_frequencies, fade_in
+from avokit.core.time import TimeAxis
+from avokit.core.wavelet import Wavelet
+from avokit.inversion.noise import Noise
+from avokit.inversion.prior import Prior
+from avokit.inversion.solver.batch import Batch, Estimate
+from avokit.inversion.solver.blocky import Blocky
+from avokit.inversion.solver.likelihood import Likelihood
+from avokit.inversion.solver.linear import LinearSolver, Typical, cosine_basis
+from avokit.inversion.solver.physics import Physics
+from avokit.inversion.solver.uncertainty import VarianceTable
+
+LONGEST = 450  # samples in one decomposition
+_OVERLAP_MS = 360.0
+_EDGE_MS = 40.0  # data this near an end see reflections from beyond it, and are faded out
+_FAINTEST = 0.02  # signal over noise power below which a frequency is left to the prior
+
+
+@dataclass(frozen=True, eq=False)
+class _Window:
+    samples: slice
+    edges: Array
+    blend: Array
+    solver: LinearSolver
+    variances: VarianceTable
+    blocky: Blocky | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class TraceSolver:
+    """Turns batches of traces into estimates."""
+
+    time: TimeAxis
+    prior: Prior
+    physics: Physics
+    tolerance: float
+    highest_hz: float
+    windows: tuple[_Window, ...]
+
+    @classmethod
+    def plan(
+        cls,
+        time: TimeAxis,
+        wavelets: Sequence[Wavelet],
+        noise: Noise,
+        prior: Prior,
+        sample: Batch,
+        physics: Physics,
+        tolerance: float,
+    ) -> "TraceSolver":
+        """Decompose the mean of the `sample` traces."""
+        likelihood, doubt = Likelihood(wavelets, noise), float(sample.doubt.mean())
+        weights = np.sqrt(np.mean(sample.weights**2, 0))
+        highest = _highest_frequency(time, wavelets, noise, prior, weights)
+        above = cosine_frequencies(time.count, time.dt_ms)
+        unseen = (
+            np.einsum("fpp->p", prior.spectrum(above[above > highest], time.dt_ms)) / time.count
+        )
+        windows = []
+        for samples, blend in _overlapping(time):
+            part = time[samples]
+            edges = fade_in(np.ones(part.count, bool), round(_EDGE_MS / time.dt_ms))
+            angle, background = (
+                x[..., samples].mean(0) for x in (sample.angle_deg, sample.background)
+            )
+            typical = Typical(angle, weights[:, samples] * edges, background)
+            frequency, cosines = cosine_basis(part, highest)
+            solver = LinearSolver(
+                likelihood, typical, cosines, prior.spectrum(frequency, time.dt_ms)
+            )
+            variances = VarianceTable(solver, part, prior.high_cut_hz, doubt, unseen)
+            windows.append(_Window(samples, edges, blend, solver, variances))
+        return cls(time, prior, physics, tolerance, highest, tuple(windows))
+
+    def with_blocks(self, wells: Batch, logs: Array, logged: Array) -> "TraceSolver":
+        """Add total variation, as strong as best recovers `logs` from their noisy synthetics."""
+        choices = [
+            Blocky.candidates(w.solver, self.prior, self.time[w.samples]) for w in self.windows
+        ]
+        solvers = [
+            replace(
+                self,
+                windows=tuple(
+                    replace(w, blocky=b) for w, b in zip(self.windows, choice, strict=True)
+                ),
+            )
+            for choice in zip(*choices, strict=True)
+        ]
+        scale = np.sqrt(np.diag(self.prior.density))[:, None]
+
+        def error(solver: "TraceSolver") -> float:
+            found = wells.background + solver.estimate(wells).departure
+            return float(np.sum(np.abs(found - logs) / scale * logged[:, None]))
+
+        return min(solvers, key=error)
+
+    def estimate(self, batch: Batch) -> Estimate:
+        """Solve a batch of traces."""
+        departure, variance = np.zeros((2, *batch.background.shape), np.float32)
+        for window in self.windows:
+            part = batch[..., window.samples]
+            part = replace(part, weights=part.weights * window.edges)
+            coordinates = self.physics.solve(window.solver, part, self.tolerance)
+            if window.blocky:
+                found = window.blocky.sharpen(coordinates, part.background)
+            else:
+                found = window.solver.model(coordinates)
+            departure[..., window.samples] += window.blend * found
+            variance[..., window.samples] += window.blend * window.variances.posterior(part)
+        return Estimate(departure, variance, batch.background, batch.doubt)
+
+    def prior_variance(self, doubt: Array) -> Array:
+        """Return the variance (trace, 3, time) that there would be without seismic."""
+        variance = np.zeros((len(doubt), 3, self.time.count), np.float32)
+        for window in self.windows:
+            variance[..., window.samples] += window.blend * window.variances.prior(
+                doubt[:, window.samples]
+            )
+        return variance
+
+    def resolved(self, band_hz: tuple[float, float]) -> dict[str, float]:
+        """Return the share of each property's prior variance within a band that the data remove.
+
+        "density_alone" is that of the part of density which AI and Vp/Vs do not predict.
+        """
+        covariance, sums = self.prior.density, np.zeros((2, 4))
+        mixtures = np.vstack(
+            [np.eye(3), np.r_[-np.linalg.solve(covariance[:2, :2], covariance[:2, 2]), 1]]
+        )
+        for window in self.windows:
+            modes = window.solver.modes.reshape(len(window.solver.signal), 3, -1)
+            frequency = cosine_frequencies(modes.shape[-1], self.time.dt_ms)
+            terms = fft.dct(modes)[..., (frequency >= band_hz[0]) & (frequency <= band_hz[1])]
+            power = np.sum((mixtures @ terms) ** 2, -1)
+            sums += window.solver.signal / (1 + window.solver.signal) @ power, power.sum(0)
+        return dict(
+            zip(
+                (*PROPERTIES, "density_alone"), (sums[0] / (sums[1] + 1e-300)).tolist(), strict=True
+            )
+        )
+
+    def draw_errors(self, generators: Sequence[np.random.Generator]) -> Array:
+        """Return per generator an error (3, time) of the typical trace, in the solved band."""
+        errors = np.zeros((len(generators), 3, self.time.count), np.float32)
+        for window in self.windows:
+            signal = window.solver.signal
+            white = np.array(
+                [generator.standard_normal(len(signal), np.float32) for generator in generators]
+            )
+            errors[..., window.samples] += np.sqrt(window.blend) * window.solver.model(
+                white / np.sqrt(1 + signal)
+            )
+        return errors
+
+    def traces(self, model: Array, batch: Batch) -> Array:
+        """Return the synthetic (trace, stack, time) of logarithms (trace, 3, time)."""
+        return self.windows[0].solver.likelihood.traces(
+            self.physics.reflectivity(model, batch.angle_deg, batch.background)
+        )
+
+
+def _highest_frequency(
+    time: TimeAxis, wavelets: Sequence[Wavelet], noise: Noise, prior: Prior, weights: Array
+) -> float:
+    """Return the frequency above which AI's reflections are lost in the noise."""
+    frequency = np.linspace(0, 0.9 * time.nyquist_hz, 200)
+    turn = 2e-3 * np.pi * frequency * time.dt_ms
+    colour = np.abs(np.polyval(noise.whitening, np.exp(1j * turn))) ** 2
+    power = (
+        np.max(weights**2, 1) @ np.abs([wavelet.spectrum(frequency) for wavelet in wavelets]) ** 2
+    )
+    ratio = power * colour * (turn / 2) ** 2 * prior.spectrum(frequency, time.dt_ms)[:, 0, 0]
+    return float(frequency[ratio >= min(_FAINTEST, 0.01 * ratio.max())][-1])
+
+
+def _overlapping(time: TimeAxis) -> list[tuple[slice, Array]]:
+    """Return windows of equal length, and weights that cross-fade in the middle of each overlap."""
+    overlap = round(_OVERLAP_MS / time.dt_ms)
+    count = max(math.ceil((time.count - overlap) / max(LONGEST - overlap, overlap)), 1)
+    if count == 1:
+        return [(slice(0, time.count), np.ones(time.count, np.float32))]
+    joints = np.linspace(overlap // 2, time.count - overlap // 2, count + 1).round().astype(int)
+    index = np.arange(time.count)
+    passed = np.clip((index - joints[:, None]) / (0.4 * overlap) + 0.5, 0, 1).astype(np.float32)
+    passed[0], passed[-1] = 1, 0
+    spans = (slice(int(a) - overlap // 2, int(b) + overlap // 2) for a, b in pairwise(joints))
+    return [(span, (passed[k] - passed[k + 1])[span]) for k, span in enumerate(spans)]

@@ -1,0 +1,184 @@
+"""Surfaces written as a table of points."""
+
+import logging
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from avokit.core.arrays import Array
+from avokit.core.errors import InputError
+from avokit.core.units import find_unit
+from avokit.io.horizons.surfaces import Surface
+from avokit.io.text.cells import without_nulls
+from avokit.io.text.headers import Column, key_of
+from avokit.io.text.table import Table, choose_name, parse_table
+
+LINES, MAP = ("inline", "crossline"), ("x", "y")
+
+_HEADINGS = {
+    "inline": r"(3d)?(inline|iline|inl|il)(no|number)?",
+    "crossline": r"(3d)?(crossline|xline|xln|xl|crl)(no|number)?",
+    "x": r"(cdp|utm|map|world)?(x|east|easting)(coord\w*|utm)?",
+    "y": r"(cdp|utm|map|world)?(y|north|northing)(coord\w*|utm)?",
+    "time": r"z|zvalue|t|.*(twt|time).*",
+}
+_DEPTH = r"depth.*|tvd.*|zdepth"
+_CHARISMA = re.compile(
+    r"(?im)^[ \t]*INLINE[ \t]*[:-]?[ \t]*(\d\S*)[ \t]+XLINE[ \t]*[:-]?[ \t]*(?=\d)"
+)
+_LARGEST_LINE = 100_000
+_COARSEST_PICKING = 10  # whole numbers this far apart both ways may as well be metres
+_REMEDY = 'Set columns, as in columns = ["inline", "crossline", "time"] or ["x", "y", "", "time"].'
+
+logger = logging.getLogger(__name__)
+
+
+def is_charisma(text: str) -> bool:
+    """Return whether lines start "INLINE : 1 XLINE : 2"."""
+    return _CHARISMA.search(text[:20_000]) is not None
+
+
+def parse_points(
+    text: str, source: str, columns: Sequence[str] | None, select: str | None
+) -> Surface:
+    """Return the surface in a table; `columns` names the role of each column, in order."""
+    charisma = is_charisma(text)
+    table = parse_table(_CHARISMA.sub(r"\1 ", text) if charisma else text, source)
+    if charisma and len(table.columns) >= 5 and not columns:
+        columns = [*LINES, *MAP, "time"]
+    roles = _given_roles(table, columns) if columns else _headed_roles(table, select)
+    if "name" in roles:
+        table = table.only(roles.pop("name"), select, "horizons", "select")
+    roles = roles or _roles_by_value(table)
+    z_index = roles.pop("time")
+    positions = {role: table.numbers(index) for role, index in roles.items()}
+    layout = "Charisma" if charisma else "points"
+    return Surface.of_defined(layout, table.numbers(z_index), positions, _z_unit(table, z_index))
+
+
+def position_columns(table: Table) -> dict[str, int]:
+    """Return the complete pairs of position columns that the header names."""
+    found = {role: at[0] for role in LINES + MAP if (at := table.find(_HEADINGS[role]))}
+    line, trace = table.find("line"), table.find("trace")
+    if line and trace and table.is_numeric(line[0]) and not found:
+        found = {"inline": line[0], "crossline": trace[0]}
+    return {role: found[role] for pair in (LINES, MAP) if set(pair) <= set(found) for role in pair}
+
+
+def _given_roles(table: Table, columns: Sequence[str]) -> dict[str, int]:
+    roles: dict[str, int] = {}
+    for index, name in enumerate(columns):
+        key = key_of(name)
+        if key in ("", "skip", "ignore"):
+            continue
+        forms = _HEADINGS | {"name": "name"}
+        role = next((role for role, form in forms.items() if re.fullmatch(form, key)), None)
+        if role is None or role in roles:
+            raise InputError(
+                f'{table.source}: "{name}" in columns is unknown or repeated. '
+                f'Use each of {", ".join(forms)} at most once, and "" to skip a column.'
+            )
+        roles[role] = table.column(index + 1, "the length of columns")
+    pairs = [len(roles.keys() & set(pair)) for pair in (LINES, MAP)]
+    if "time" not in roles or 1 in pairs or 2 not in pairs:
+        raise InputError(f"{table.source}: columns needs a time and a pair of positions. {_REMEDY}")
+    return _name_column(table) | roles
+
+
+def _name_column(table: Table) -> dict[str, int]:
+    named = table.find(r"(horizon|surface|event)(name)?|name")
+    if not table.columns[0].label:
+        named.append(0)
+    return next(({"name": i} for i in named if not table.is_numeric(i) and any(table.text(i))), {})
+
+
+def _headed_roles(table: Table, select: str | None) -> dict[str, int]:
+    roles = position_columns(table)
+    if not roles:
+        words = [
+            Column.from_label(w) for line in table.preamble[-2:] for w in re.split(r"[\s,;]", line)
+        ]
+        named = [r for w in words for r in LINES + MAP if re.fullmatch(_HEADINGS[r], w.key)]
+        if len(named) > 1 or any(table.find(_HEADINGS[role]) for role in LINES + MAP):
+            raise InputError(
+                f"{table.source}: the header does not name both positions among the columns "
+                f"({table.listing}). {_REMEDY}"
+            )
+        return _name_column(table)
+    rest = [i for i in range(len(table.columns)) if i not in roles.values() and table.is_numeric(i)]
+    selected = [i for i in rest if select and key_of(select) == table.columns[i].key]
+    times = [i for i in table.find(_HEADINGS["time"]) if i in rest]
+    times = [i for i in times if table.columns[i].key != "z"] or times  # Z beside TWT is a depth
+    found = selected or times or table.find(_DEPTH) or rest
+    if not found:
+        raise InputError(f"{table.source} has no time among its columns ({table.listing}).")
+    labels = [table.columns[index].label for index in found]
+    label = choose_name(labels, select, table.source, "columns that may be the time", "select")
+    return _name_column(table) | roles | {"time": found[labels.index(label)]}
+
+
+def _roles_by_value(table: Table) -> dict[str, int]:
+    """Line numbers are small whole numbers. A second pair must map linearly onto the first."""
+    numeric = [index for index in range(len(table.columns)) if table.is_numeric(index)]
+    if len(numeric) < 3:
+        raise InputError(
+            f"{table.source} has {len(numeric)} columns of numbers, and a horizon needs two "
+            "positions and a time. Export it as inline, crossline, time or as X, Y, time."
+        )
+    values = np.stack([without_nulls(table.numbers(index)) for index in numeric[:4]], 1)
+    placed = values[np.isfinite(values[:, :2]).all(1), :2]
+    values = values[np.isfinite(values).all(1)]
+    first = _pair_kind(placed)
+    if len(numeric) >= 5 and _is_linear(values[:, :2], values[:, 2:]):
+        first = LINES if np.abs(values[:, :2]).max() < np.abs(values[:, 2:]).max() else MAP
+        return dict(
+            zip((*first, *(MAP if first is LINES else LINES), "time"), numeric, strict=False)
+        )
+    counter = (
+        len(numeric) > 3 and _is_linear(values[:, :2], values[:, 2:3]) and _whole(values[:, 2])
+    )
+    if first is None or counter:
+        doubt = "the third may be a trace number" if counter else "they may be lines or X and Y"
+        raise InputError(f"{table.source} has no header for its columns, and {doubt}. {_REMEDY}")
+    if len(numeric) > 3:
+        logger.warning(
+            "%s has no header: column %d is read as the time, and those after it are ignored. %s",
+            *(table.source, numeric[2] + 1, _REMEDY),
+        )
+    return dict(zip((*first, "time"), numeric, strict=False))
+
+
+def _whole(values: Array) -> bool:
+    return bool(np.all(np.abs(values - np.round(values)) < 1e-3))
+
+
+def _pair_kind(pair: Array) -> tuple[str, str] | None:
+    if not _whole(pair) or np.abs(pair).max(initial=0) >= _LARGEST_LINE:
+        return MAP
+    steps = [np.diff(np.unique(values)).min(initial=np.inf) for values in pair.T]
+    return LINES if min(steps) < _COARSEST_PICKING else None
+
+
+def _is_linear(first: Array, second: Array) -> bool:
+    if len(first) < 3:
+        return False
+    first, second = first - first.mean(0), second - second.mean(0)
+    residual = second - first @ np.linalg.lstsq(first, second, rcond=None)[0]
+    return bool(residual.std() < 0.02 * second.std())
+
+
+def _z_unit(table: Table, index: int) -> str:
+    column = table.columns[index]
+    if re.search("owt|oneway", key_of(column.label)):
+        return "one-way time"
+    if re.fullmatch(_DEPTH, column.key):
+        return "depth"
+    if find_unit(column.unit, "time") or find_unit(column.unit, "depth"):
+        return column.unit
+    if re.search("twt|time", column.key):
+        return ""
+    notes = "\n".join(table.preamble).lower()
+    noted = re.search(r"(?:\bz[ _]?units?|unit in (?:z|time)|time units?)[\W_]+([a-z]+)", notes)
+    is_depth = re.search(r"(?:domain|horizon_type|unit in)[\W_]+depth", notes)
+    return noted[1] if noted else "depth" if is_depth else ""

@@ -1,0 +1,107 @@
+"""Horizons in two-way time."""
+
+import logging
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from avokit.core.arrays import Array
+from avokit.core.errors import InputError
+from avokit.core.horizon import Horizon
+from avokit.core.units import find_unit
+from avokit.io.horizons.points import parse_points
+from avokit.io.horizons.surfaces import Surface, package_layout, parse_package_surface
+from avokit.io.text.decoding import read_text
+
+LATEST_MS = 20_000
+
+_MOST_DOUBLED = 0.2  # faults and crossing lines give some places two picks; two horizons give all
+
+logger = logging.getLogger(__name__)
+
+
+def read_horizon(
+    path: str | Path,
+    name: str | None = None,
+    columns: Sequence[str] | None = None,
+    time_unit: str | None = None,
+    select: str | None = None,
+) -> Horizon:
+    """Read a horizon from a table of points, or from Charisma, IESX, Irap classic or ZMAP+.
+
+    Parameters
+    ----------
+    name
+        Defaults to `select`, or else to the file's stem.
+    columns
+        The role of each column of a table, in order: "inline", "crossline", "x", "y", "time",
+        "name", or "" to skip one.
+    time_unit : "ms" or "s"
+        Overrides the file's label. The time is two-way, and may be written negative.
+    select
+        The horizon to take from a file that holds several.
+    """
+    surface = read_surface(path, columns, select or name)
+    twt_ms = two_way_time_ms(surface, str(path), time_unit)
+    picked = twt_ms > 0
+    if not picked.all():
+        logger.warning("%s: %d picks at or above time zero are left out.", path, np.sum(~picked))
+    positions = {role: values[picked] for role, values in surface.positions.items()}
+    _check_single_valued(list(positions.values()), twt_ms[picked], str(path))
+    return Horizon(name or select or Path(path).stem, twt_ms[picked], **positions, source=str(path))
+
+
+def read_surface(
+    path: str | Path, columns: Sequence[str] | None = None, select: str | None = None
+) -> Surface:
+    """Read a horizon file's defined points as they are written, be they in time or in depth."""
+    text = read_text(path)
+    if package_layout(text):
+        surface = parse_package_surface(text, str(path), select)
+    else:
+        surface = parse_points(text, str(path), columns, select)
+    if not surface.z.any():
+        raise InputError(f"{path} holds only nulls. Export the horizon again, or check columns.")
+    return surface
+
+
+def two_way_time_ms(surface: Surface, source: str, time_unit: str | None = None) -> Array:
+    """Return z as positive ms, or refuse a surface that is not in two-way time."""
+    label = time_unit or surface.z_unit
+    unit = find_unit(label, "time")
+    if time_unit and not unit:
+        raise InputError(f'{source}: time_unit must be "ms" or "s", not "{time_unit}".')
+    if not unit and (label in ("depth", "one-way time") or find_unit(label, "depth")):
+        raise InputError(
+            f"{source} says that its values are in {label}, and a horizon is needed in two-way "
+            'time. Export it in time, or set time_unit = "ms" if the label is wrong.'
+        )
+    z = -surface.z if np.median(surface.z[surface.z != 0]) < 0 else surface.z
+    typical = np.median(z[z != 0])
+    looks_like = "s" if typical < LATEST_MS / 1000 else "ms"
+    if unit and unit.name != looks_like and not time_unit:
+        raise InputError(
+            f"{source} is labelled {label}, but its median of {typical:.4g} looks like "
+            f'{looks_like}. Set time_unit = "{looks_like}" if that is right.'
+        )
+    if not unit and looks_like == "s":
+        logger.warning("%s has no unit; by its values (about %.3g) it is in s.", source, typical)
+    twt_ms = z * (1000 if (unit.name if unit else looks_like) == "s" else 1)
+    if twt_ms.max() > LATEST_MS or not (twt_ms > 0).any():
+        raise InputError(
+            f"{source}: values from {surface.z.min():g} to {surface.z.max():g} are not two-way "
+            "times. Set columns or time_unit, or blank a null value that is not a usual one."
+        )
+    return twt_ms
+
+
+def _check_single_valued(positions: list[Array], twt_ms: Array, source: str) -> None:
+    order = np.lexsort(positions)
+    same_place = np.all([np.diff(values[order]) == 0 for values in positions], axis=0)
+    doubled = np.sum(same_place & (np.abs(np.diff(twt_ms[order])) > 1))
+    if doubled > _MOST_DOUBLED * len(twt_ms):
+        raise InputError(
+            f"{source}: {doubled} of {len(twt_ms)} picks repeat a position with another time. "
+            "Keep one horizon in the file, or set columns if they were taken wrongly."
+        )

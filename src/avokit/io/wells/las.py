@@ -1,0 +1,182 @@
+"""LAS files as tables.
+
+lasio reads the header. The data go through the table reader, because lasio pads or reflows rows
+of the wrong length, which moves values under another curve's name.
+"""
+
+import io
+import logging
+import re
+from dataclasses import dataclass
+from typing import Any
+
+from avokit.core.errors import InputError
+from avokit.io.text.cells import Splitter, is_number, split_at, split_words, to_number
+from avokit.io.text.headers import Column
+from avokit.io.text.table import Line, Table, numbered_lines
+
+_SECTIONS = {
+    "version": r"v.*",
+    "well": r"w(ell.*)?",
+    "curves": r"c|curves?|curve_?information.*|log_definition(\[1\])?",
+    "data": r"a|asc.*|log_data(\[1\])?",
+}
+_DELIMITERS = {"COMMA": ",", "TAB": "\t"}
+_GROUPED = re.compile(r"\d[.,]\d+[.,]\d")  # a file that has them nonetheless
+_RUN_ON = re.compile(r"(\.\d+)(?=-\d)")
+
+
+@dataclass(frozen=True, eq=False)
+class LogFile:
+    """Curves as a table, with what a LAS header says of them."""
+
+    table: Table
+    is_las: bool = False
+    nulls: tuple[float, ...] = ()
+    range_units: tuple[str, ...] = ()  # of STRT and STOP
+    stop: float | None = None
+
+
+def looks_like_las(text: str) -> bool:
+    """Return whether text has the section marks of LAS."""
+    return re.search(r"(?im)^[ \t]*~([vwca]|log_)", text[:100_000]) is not None
+
+
+def parse_las(text: str, source: str) -> LogFile:
+    """Return the log data of a LAS 1.2, 2.0 or 3.0 file."""
+    sections = _sections(text, source)
+    header = _header(sections, source)
+    columns = [
+        Column(curve.mnemonic, curve.original_mnemonic, curve.unit) for curve in header.curves
+    ]
+    delimiter = _DELIMITERS.get(_value(header.version, "DLM").upper())
+    rows = sections["data"]
+    if (
+        delimiter is None
+        and rows[0][1].count(",") == len(columns) - 1 != len(rows[0][1].split()) - 1
+    ):
+        delimiter = ","
+    if delimiter == "\t" and "\t" not in rows[0][1].strip():
+        delimiter = None
+    if delimiter != ",":
+        rows = _with_decimal_points(rows)
+    split = split_at(delimiter) if delimiter else _split_fixed
+    if _value(header.version, "WRAP").upper() != "NO" and len(split(rows[0][1])) < len(columns):
+        rows = _unwrap(rows, split, len(columns), delimiter or " ")
+    for number, line in rows:
+        cells = split(line)
+        if len(cells) < len(columns) or any(cells[len(columns) :]):
+            raise InputError(
+                f"{source}, line {number}: {len(cells)} values for the {len(columns)} curves of "
+                "the ~Curve section, so they cannot be matched to names. The file is cut short or "
+                "its curve list is wrong: mend it, or export it again."
+            )
+    null, stop = (_number(_value(header.well, key)) for key in ("NULL", "STOP"))
+    units = tuple(header.well[key].unit for key in ("STRT", "STOP") if key in header.well)
+    table = Table(source, columns, rows, split, delimiter)
+    return LogFile(table, True, () if null is None else (null,), units, stop)
+
+
+def header_values(text: str) -> dict[str, str]:
+    """Return the values of the ~Well and ~Parameter sections by mnemonic, as they are written."""
+    old = re.search(r"(?im)^\s*VERS\s*\.\s+1\.", text[:100_000])
+    values: dict[str, str] = {}
+    for mark, lines in re.findall(
+        r"(?ims)^[ \t]*~([wp])[^\n]*(.*?)(?=^[ \t]*~|\Z)", text[:100_000]
+    ):
+        for key, value, note in re.findall(r"(?m)^[ \t]*(\w+)[ \t]*\.[^\s:]*(.*?):(.*)", lines):
+            # LAS 1.2 puts a well's particulars after the colon.
+            values.setdefault(key.upper(), (note if old and mark in "wW" else value).strip())
+    return values
+
+
+def _sections(text: str, source: str) -> dict[str, list[Line]]:
+    sections: dict[str, list[Line]] = {}
+    current: list[Line] = []
+    for number, line in numbered_lines(text):
+        start = line.lstrip()[:1]
+        if start == "~":
+            title = re.split(r"[\s|]+", line.strip("~ \t").lower())[0]
+            name = next((n for n, form in _SECTIONS.items() if re.fullmatch(form, title)), None)
+            current = []
+            if name in ("curves", "data") and sections.get(name):
+                raise InputError(
+                    f"{source}, line {number}: a second set of {name} begins. "
+                    "Export one set of logs to a file."
+                )
+            if name:
+                sections[name] = current
+        elif start != "#":
+            current.append((number, line))
+    for name, mark in (("curves", "~Curve"), ("data", "~ASCII")):
+        if not sections.get(name):
+            raise InputError(
+                f"{source} has no log {name}: its {mark} section is missing or empty. "
+                "Export it again as LAS 2.0."
+            )
+    return sections
+
+
+def _header(sections: dict[str, list[Line]], source: str) -> Any:
+    import lasio
+
+    # Only these lines are used, and they are laid out alike in every version.
+    wanted = re.compile(r"\s*(WRAP|DLM|STRT|STOP|NULL)\s*\.", re.I)
+    version, well = (
+        [line for _, line in sections.get(name, []) if wanted.match(line)]
+        for name in ("version", "well")
+    )
+    curves = [line for _, line in sections["curves"] if line.strip("-=_* \t")]
+    lines = ["~Version", "VERS. 2.0 :", *version, "~Well", *well, "~Curve", *curves]
+    library = logging.getLogger("lasio")
+    level = library.level
+    library.setLevel(logging.ERROR)  # what it warns of is checked here, with the file's name
+    try:
+        return lasio.read(io.StringIO("\n".join(lines)), ignore_data=True)
+    except Exception as error:  # lasio raises many kinds
+        cause = re.sub(r"^Line \d+ ", "", str(error))
+        raise InputError(
+            f"{source}: the LAS header cannot be read: {cause}. "
+            'Its lines must have the form "NAME.UNIT value : description".'
+        ) from error
+    finally:
+        library.setLevel(level)
+
+
+def _value(section: Any, key: str) -> str:
+    return str(section[key].value).strip() if key in section else ""
+
+
+def _number(text: str) -> float | None:
+    try:
+        return to_number(text, "," if "," in text else ".") if is_number(text) else None
+    except ValueError:
+        return None
+
+
+def _with_decimal_points(rows: list[Line]) -> list[Line]:
+    """LAS has no thousands separators, so "123,420" is a decimal even among decimal points."""
+    commas = [line for _, line in rows if "," in line]
+    if not commas or any(_GROUPED.search(line) for line in commas):
+        return rows
+    return [(number, re.sub(r"(?<=\d),(?=\d)", ".", line)) for number, line in rows]
+
+
+def _split_fixed(line: str) -> list[str]:
+    """Split at spaces, and where a minus sign has filled the gap between two numbers."""
+    return split_words(_RUN_ON.sub(r"\1 ", line) if "-" in line else line)
+
+
+def _unwrap(lines: list[Line], split: Splitter, width: int, joint: str) -> list[Line]:
+    """Join the lines of each depth step; a step of the wrong length is left for the caller."""
+    rows: list[Line] = []
+    count = width
+    for number, line in lines:
+        line = line.strip().rstrip(joint)
+        if count >= width:
+            rows.append((number, line))
+            count = 0
+        else:
+            rows[-1] = rows[-1][0], rows[-1][1] + joint + line
+        count += len(split(line))
+    return rows

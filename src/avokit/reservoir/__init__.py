@@ -1,0 +1,1 @@
+"""Reservoir properties, maps and volumes from inverted cubes."""

@@ -1,0 +1,219 @@
+"""Porosity, clay and water saturation from inverted cubes, as a mixture over the classes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from avokit.core.arrays import Array
+from avokit.core.elastic import ElasticCubes
+from avokit.core.errors import InputError
+from avokit.core.facies import Facies
+from avokit.core.grid import Grid
+from avokit.core.kernels import kernel
+from avokit.core.seismic import Cube
+from avokit.core.time import TimeAxis
+from avokit.inversion.inverter import Inverter
+from avokit.inversion.result import Inversion
+from avokit.reservoir.sensitivity import NAMES, class_response
+from avokit.templates.template import Template
+
+LABELS = {"porosity": "Total porosity", "clay": "Clay", "water_saturation": "Water saturation"}
+
+
+@dataclass(frozen=True, eq=False)
+class Reservoir:
+    """Rock properties as fractions, NaN where a sample is unclassified or a bin is dead.
+
+    Seismic barely separates low from high gas saturation. The saturation of pay is close to the
+    template's by assumption, and its standard deviation says how little that is worth.
+
+    Attributes
+    ----------
+    means, deviations : arrays (inline, crossline, 3, time)
+        Of porosity, clay and water saturation.
+    net_probability, pay_probability : arrays (inline, crossline, time)
+        That the rock is under the template's clay cut-off, and that it holds hydrocarbon.
+    pay_fill, pay_fill_std
+        Porosity times hydrocarbon saturation, if the sample is pay like the template's.
+    vp
+        The inverted velocity in m/s, at every live sample.
+    """
+
+    means: Array
+    deviations: Array
+    net_probability: Array
+    pay_probability: Array
+    pay_fill: Array
+    pay_fill_std: Array
+    vp: Array
+    grid: Grid
+    time: TimeAxis
+
+    def cube(self, name: str) -> Cube:
+        """Return the mean of "porosity", "clay" or "water_saturation"."""
+        return Cube(self.means[:, :, _index(name)], self.grid, self.time, LABELS[name], "fraction")
+
+    def std(self, name: str) -> Cube:
+        """Return a property's standard deviation, which includes doubt about the class."""
+        values = self.deviations[:, :, _index(name)]
+        return Cube(values, self.grid, self.time, f"{LABELS[name]} standard deviation", "fraction")
+
+    @property
+    def porosity(self) -> Cube:
+        """Total porosity: in shale it counts the water bound to clay."""
+        return self.cube("porosity")
+
+    @property
+    def clay(self) -> Cube:
+        """Clay as a share of the solid, on the scale of the wells' clay logs."""
+        return self.cube("clay")
+
+    @property
+    def water_saturation(self) -> Cube:
+        """The share of the pores that holds water."""
+        return self.cube("water_saturation")
+
+    @property
+    def unclassified(self) -> int:
+        """How many samples of live traces are masked."""
+        return int(np.isnan(self.net_probability)[self.grid.live].sum())
+
+
+@dataclass(frozen=True, eq=False)
+class ReservoirModel:
+    """Each class's trend and `ClassResponse`, stacked, and which classes are `net` and `pay`."""
+
+    trends: Array
+    usual: Array
+    gain: Array
+    variance: Array
+    hidden: Array
+    net: Array
+    pay: Array
+
+    @classmethod
+    def plan(cls, inverter: Inverter, template: Template) -> "ReservoirModel":
+        """Return the model of an inverter that has learnt this template."""
+        learnt, names = inverter.facies, template.class_names
+        assert learnt
+        depth_m = inverter.depth_m[inverter.model_time.samples_of(inverter.time)]
+        responses = [
+            class_response(template, name, depth_m, gain, error)
+            for name, gain, error in zip(
+                names, learnt.scatter_gain, learnt.scatter_error, strict=True
+            )
+        ]
+        clay = np.array([template.rocks[kind.rock].clay for kind in template.classes])
+        parts = (
+            template.trends(depth_m, inverter.time).mean,
+            *zip(*responses, strict=True),
+            clay <= template.labelling.clay_cutoff,
+            [kind.hydrocarbon is not None for kind in template.classes],
+        )
+        return cls(*(np.array(part, np.float32, order="C") for part in parts))
+
+    def apply(self, cubes: ElasticCubes, facies: Facies) -> Reservoir:
+        """Return the properties of any part of the survey."""
+        shape, count = cubes.grid.shape, cubes.time.count
+        logs, chances = (
+            np.ascontiguousarray(x, np.float32).reshape(-1, *x.shape[2:])
+            for x in (cubes.log_elastic, facies.probabilities)
+        )
+        found = np.zeros((*shape, 10, count), np.float32)
+        model = self.trends, self.usual, self.gain, self.variance, self.hidden, self.net, self.pay
+        _mix(logs, chances, *model, found.reshape(-1, 10, count))
+        masked = (facies.codes.values == 0) | ~cubes.grid.live[..., None]
+        np.copyto(found, np.nan, where=masked[:, :, None])
+        vp = np.exp(cubes.log_elastic[:, :, 0] - cubes.log_elastic[:, :, 2], dtype=np.float32)
+        net, pay, fill, fill_std = np.moveaxis(found[:, :, 6:], 2, 0)
+        return Reservoir(
+            found[:, :, :3], found[:, :, 3:6], net, pay, fill, fill_std, vp, cubes.grid, cubes.time
+        )
+
+
+def estimate_reservoir(result: Inversion, template: Template) -> Reservoir:
+    """Return porosity, clay and water saturation with their errors, by inverting the template.
+
+    Each class k gives a mean m_k and a variance v_k through the template's sensitivities and the
+    inversion's own resolution. With the class probabilities p_k, the mean is m = sum p_k m_k and
+    the variance sum p_k (v_k + (m_k - m)^2).
+
+    A result that was inverted without this template is classified first, which takes seconds.
+    """
+    result = classified(result, template)
+    assert result.facies
+    return ReservoirModel.plan(result.inverter, template).apply(result, result.facies)
+
+
+def classified(result: Inversion, template: Template) -> Inversion:
+    """Return the result as `invert` gives it with this template."""
+    inverter = result.inverter
+    if inverter.facies and inverter.facies.names == template.class_names:
+        learnt = inverter.facies.features.trends
+        own = template.trends(inverter.depth_m[:: inverter.feed.decimation.factor], learnt.time)
+        keys = "mean", "covariance", "proportions", "bed_ms"
+        if all(np.allclose(getattr(own, key), getattr(learnt, key)) for key in keys):
+            return result
+    return inverter.with_template(template).finish(result.solved, result.log_background)
+
+
+def _index(name: str) -> int:
+    if name not in NAMES:
+        raise InputError(f"The reservoir properties are {', '.join(NAMES)}, not {name!r}.")
+    return NAMES.index(name)
+
+
+@kernel
+def _mix(
+    logs: Array,
+    chances: Array,
+    trends: Array,
+    usual: Array,
+    gain: Array,
+    variance: Array,
+    hidden: Array,
+    net: Array,
+    pay: Array,
+    found: Array,
+) -> None:
+    """Fill `found` (trace, 10, time) with the arrays of `Reservoir`, in their order."""
+    count = logs.shape[2]
+    seen, own = np.empty((3, count), np.float32), np.empty((3, count), np.float32)
+    sums = np.empty((10, count))
+    for trace in range(len(logs)):
+        seen[:], sums[:] = logs[trace], 0
+        for k in range(len(trends)):
+            for e in range(3):
+                for t in range(count):
+                    seen[e, t] -= chances[trace, k, t] * trends[k, e, t]
+        for k in range(len(trends)):
+            chance = chances[trace, k]
+            for p in range(3):
+                slope = gain[k, p]
+                for t in range(count):
+                    change = slope[0, t] * seen[0, t] + slope[1, t] * seen[1, t]
+                    value = min(max(usual[k, p, t] + change + slope[2, t] * seen[2, t], 0.0), 1.0)
+                    own[p, t] = value
+                    sums[p, t] += chance[t] * value
+                    sums[3 + p, t] += chance[t] * (value**2 + variance[k, p, t] + hidden[k, p])
+            for t in range(count):
+                pores, share, weight = own[0, t], 1 - own[2, t], pay[k] * chance[t]
+                fill = pores * share
+                error = share**2 * variance[k, 0, t] + pores**2 * variance[k, 2, t]
+                sums[6, t] += net[k] * chance[t]
+                sums[7, t] += weight
+                sums[8, t] += weight * fill
+                sums[9, t] += weight * (fill**2 + error)
+        for t in range(count):
+            # Rounding leaves the probabilities' sum off one by more than a small variance.
+            total = 1e-30
+            for k in range(len(trends)):
+                total += chances[trace, k, t]
+            for p in range(3):
+                mean = sums[p, t] / total
+                found[trace, p, t] = mean
+                found[trace, 3 + p, t] = np.sqrt(max(sums[3 + p, t] / total - mean**2, 0.0))
+            fill = sums[8, t] / max(sums[7, t], 1e-30)
+            found[trace, 6, t], found[trace, 7, t] = sums[6, t], sums[7, t]
+            found[trace, 8, t] = fill
+            found[trace, 9, t] = np.sqrt(max(sums[9, t] / max(sums[7, t], 1e-30) - fill**2, 0.0))

@@ -1,0 +1,1 @@
+"""Rock physics templates: classes of rock, and how they change with depth."""

@@ -1,0 +1,100 @@
+"""The rule that gives each log sample its class."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from avokit.core.arrays import Array
+from avokit.core.errors import InputError
+from avokit.core.signal import fill_gaps
+from avokit.templates.evaluation import clay_volume
+from avokit.templates.kinds import rock_of
+from avokit.templates.logs import DepthLogs
+
+UNKNOWN = -1
+
+_BRIDGED_SAMPLES = 10  # of a hole in the saturation log
+_CARBONATE_VP, _CARBONATE_VPVS = 4000.0, 1.75  # sandstone so fast has a lower ratio
+
+
+@dataclass(frozen=True)
+class Labelling:
+    """Classes from a facies curve where `facies` names its codes, and else from cut-offs.
+
+    Rock with more clay than `clay_cutoff` is shale. Sand with less water than `saturation_cutoff`
+    holds `hydrocarbon`, and sand that no saturation log covers holds brine. `clean` says
+    whether rock that is not shale is "sand", "carbonate" or either; then carbonate is what is
+    faster than 4000 m/s with a measured Vp/Vs above 1.75.
+    """
+
+    clay_cutoff: float = 0.4
+    saturation_cutoff: float = 0.6
+    hydrocarbon: str = "gas"
+    facies: Mapping[int, str] | None = None
+    clean: tuple[str, ...] = ("sand",)
+
+    def __post_init__(self) -> None:
+        for name in ("clay_cutoff", "saturation_cutoff"):
+            if not 0 < getattr(self, name) < 1:
+                raise InputError(
+                    f"The template's {name} is {getattr(self, name):g}. Give a fraction between "
+                    "0 and 1, not a percentage."
+                )
+        if self.hydrocarbon not in ("oil", "gas"):
+            raise InputError(f'The hydrocarbon is "oil" or "gas", not {self.hydrocarbon!r}.')
+        if not self.clean or not set(self.clean) <= {"sand", "carbonate"}:
+            raise InputError(f'Clean rock is "sand", "carbonate" or both, not {self.clean!r}.')
+
+    def reads_facies(self, logs: DepthLogs) -> bool:
+        """Return whether this well is labelled by its facies curve."""
+        return bool(self.facies) and bool(np.isfinite(logs.curve("facies")).any())
+
+    def __call__(
+        self, logs: DepthLogs, names: Sequence[str], interval_m: tuple[float, float] | None = None
+    ) -> Array:
+        """Return each sample's index into `names`; -1 if it is none of them, or unknown.
+
+        Samples outside the TVDSS `interval_m` are unknown.
+        """
+        labels = np.full(len(logs.md_m), UNKNOWN)
+        for name, inside in self._members(logs):
+            # "carbonate" and "brine_carbonate" are one class.
+            for spelling in {name, f"brine_{name}", name.removeprefix("brine_")} & set(names):
+                labels[inside] = names.index(name if name in names else spelling)
+        if interval_m:
+            labels[(logs.depth_m < interval_m[0]) | (logs.depth_m > interval_m[1])] = UNKNOWN
+        return labels
+
+    @property
+    def cutoff_classes(self) -> list[str]:
+        """The classes that the cut-offs can give."""
+        wet = {"sand": "brine_sand", "carbonate": "carbonate"}
+        pairs = [(wet[rock], f"{self.hydrocarbon}_{rock}") for rock in self.clean]
+        return ["shale", *(name for pair in pairs for name in pair)]
+
+    def _members(self, logs: DepthLogs) -> list[tuple[str, Array]]:
+        if self.facies and self.reads_facies(logs):
+            return [(name, logs.curve("facies") == code) for code, name in self.facies.items()]
+        clay = clay_volume(logs.curves, len(logs.md_m))
+        water = fill_gaps(logs.curve("water_saturation"), _BRIDGED_SAMPLES, ends=False)
+        pay, members = water < self.saturation_cutoff, [clay > self.clay_cutoff]
+        for rock in self.clean:
+            inside = (clay <= self.clay_cutoff) & self._may_be(rock, logs)
+            members += [inside & ~pay, inside & pay]
+        return list(zip(self.cutoff_classes, members, strict=True))
+
+    def _may_be(self, rock: str, logs: DepthLogs) -> Array:
+        if len(self.clean) == 1:
+            return np.array(True)
+        vp = logs.curve("vp")
+        ratio = np.where(logs.measured["vs"], vp / logs.curve("vs"), np.nan)
+        if rock == "sand":
+            return (vp <= _CARBONATE_VP) | (ratio <= _CARBONATE_VPVS)
+        return (vp > _CARBONATE_VP) & (ratio > _CARBONATE_VPVS)
+
+
+def clean_rocks(classes: Sequence[str]) -> tuple[str, ...]:
+    """Return what cut-offs should take clean rock for, to give these classes."""
+    rocks = set(map(rock_of, classes))
+    return tuple(rock for rock in ("sand", "carbonate") if rock in rocks) or ("sand",)

@@ -1,0 +1,58 @@
+"""Times for a well that has no checkshots. The sonic log does the rest."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import ndimage
+
+from avokit.conditioning.velocity import VelocityField
+from avokit.core.arrays import Array
+from avokit.core.errors import InputError
+from avokit.core.grid import Grid
+from avokit.core.time import TimeAxis
+from avokit.core.velocity import Velocity
+from avokit.core.well import Checkshots, Well
+from avokit.wells.path import minimum_curvature
+from avokit.wells.timed import line_numbers
+
+
+def anchor_to_surface(well: Well, md_m: float, surface_ms: Array, grid: Grid) -> Well:
+    """Return the well with its top at `md_m` tied to a gridded horizon (inline, crossline)."""
+    row, column = _index_at(well, md_m, grid)
+    time = ndimage.map_coordinates(surface_ms, [row, column], order=1, mode="nearest")
+    return replace(
+        well, checkshots=Checkshots(np.array([md_m]), time, source="the top and its horizon")
+    )
+
+
+def anchor_to_velocity(well: Well, velocity: Velocity | VelocityField, grid: Grid) -> Well:
+    """Return the well with the middle of its sonic log placed by the seismic velocities.
+
+    They are often several percent off, so the tie then searches a wider range of shifts.
+    """
+    if well.kb_m is None:
+        raise InputError(
+            f"Well {well.name} has no checkshots, so its times come from the velocities, which "
+            "count "
+            "from the seismic datum. Set kb_m, the height of its depth reference above that datum."
+        )
+    field = VelocityField.from_velocity(velocity) if isinstance(velocity, Velocity) else velocity
+    logged = well.logs.md_m[np.isfinite(well.logs.curves.get("vp", well.logs.md_m))]
+    md_m = float(np.median(logged))
+    inline, crossline = grid.lines_of_index(*_index_at(well, md_m, grid))
+    time = TimeAxis(0, 2, 6000)
+    interval = field.at(Grid(inline, crossline, np.ones((1, 1), bool)), time)[1][0, 0]
+    depth = (np.cumsum(interval, dtype=float) - 0.5 * (interval + interval[0])) * time.dt_ms / 2000
+    tvdss = minimum_curvature(well.deviation, np.array([md_m]))[2] - well.kb_m
+    shots = Checkshots(
+        np.array([md_m]),
+        np.interp(tvdss, depth, time.times_ms),
+        source="the velocities",
+        rough=True,
+    )
+    return replace(well, checkshots=shots)
+
+
+def _index_at(well: Well, md_m: float, grid: Grid) -> tuple[Array, Array]:
+    east, north, _ = minimum_curvature(well.deviation, np.array([md_m]))
+    return grid.index_of_lines(*line_numbers(well, east, north, grid))

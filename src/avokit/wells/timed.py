@@ -1,0 +1,250 @@
+"""A well placed in two-way time and on the survey's grid."""
+
+import logging
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from avokit.core.arrays import Array
+from avokit.core.elastic import log_elastic
+from avokit.core.errors import InputError
+from avokit.core.grid import Grid
+from avokit.core.signal import fill_gaps
+from avokit.core.time import TimeAxis
+from avokit.core.well import Well
+from avokit.wells.completion import Curves, derived_shear, predict
+from avokit.wells.path import minimum_curvature
+from avokit.wells.sonic_calibration import calibrate_sonic
+from avokit.wells.upscaling import cell_means, upscale
+
+logger = logging.getLogger(__name__)
+
+_BRIDGED_GAP_MS = 12.0  # a longer hole in the sonic is left out of ties
+_STEEPEST = 0.05  # vertical over measured depth; flatter hole says nothing about time
+
+
+@dataclass(frozen=True, eq=False)
+class WellSamples:
+    """A well on seismic samples.
+
+    Attributes
+    ----------
+    log_elastic : array (3, time)
+        ln AI, ln Vp/Vs and ln density, with gaps bridged or predicted, and held beyond the ends.
+    logged : bool array (time,)
+        Where there is a sonic log.
+    measured : bool array (3, time)
+        Where each property rests on measurements alone.
+    """
+
+    log_elastic: Array
+    logged: Array
+    measured: Array
+    time: TimeAxis
+
+    @property
+    def measurements(self) -> Array:
+        """`log_elastic`, with NaN where it was not measured."""
+        return np.where(self.measured, self.log_elastic, np.nan)
+
+
+@dataclass(frozen=True, eq=False)
+class TimedWell:
+    """A well over the length of its sonic log; every array has one value per log sample.
+
+    `curves` holds the logs by role. Its "vp" and "vs" are calibrated to the checkshots, and they
+    and "density" have no gaps; `measured` says for these three where they were logged.
+    """
+
+    name: str
+    md_m: Array
+    tvdss_m: Array
+    twt_ms: Array
+    inline: Array
+    crossline: Array
+    curves: Mapping[str, Array]
+    measured: Mapping[str, Array]
+    blind: bool = False
+
+    def delayed(self, delay_ms: float | Array) -> "TimedWell":
+        """Return the well moved later in time, as a whole or sample by sample."""
+        return replace(self, twt_ms=self.twt_ms + delay_ms)
+
+    def sample(self, time: TimeAxis) -> WellSamples:
+        """Return the elastic logs upscaled to the samples of `time`."""
+        vp, vs, density = (self.curves[role] for role in ("vp", "vs", "density"))
+        values = upscale(self.twt_ms, log_elastic(vp, vs, density), time)
+        flags = np.array([self.measured[role] for role in ("vp", "vs", "density")])
+        has_vp, has_vs, has_density = (cell_means(self.twt_ms, flags, time) > 0.5) & self.spans(
+            time
+        )
+        bridged = fill_gaps(np.where(has_vp, 1, np.nan), _BRIDGED_GAP_MS / time.dt_ms, ends=False)
+        measured = np.array([has_vp & has_density, has_vp & has_vs, has_density])
+        return WellSamples(values, np.isfinite(bridged), measured, time)
+
+    def spans(self, time: TimeAxis) -> Array:
+        """Return True at the samples that lie between the ends of the logs."""
+        return (time.times_ms >= self.twt_ms[0]) & (time.times_ms <= self.twt_ms[-1])
+
+    def position(self, grid: Grid, twt_ms: Array) -> tuple[Array, Array]:
+        """Return the path's fractional row and column; it is vertical beyond the logs."""
+        lines = (np.interp(twt_ms, self.twt_ms, values) for values in (self.inline, self.crossline))
+        return grid.index_of_lines(*lines)
+
+
+def time_wells(wells: Sequence[Well], grid: Grid) -> list[TimedWell]:
+    """Place wells on a grid and in time, and predict the Vs and density that they lack.
+
+    A prediction is calibrated on the well's own logs and on those of the wells that are not blind.
+    """
+    names = [well.name for well in wells]
+    if len(set(names)) < len(names):
+        raise InputError(f"Two wells share a name ({', '.join(names)}). Rename one.")
+    for well in wells:
+        if np.isfinite(well.logs.curves.get("vp", np.nan)).sum() < 10:
+            raise InputError(
+                f"{well.logs.source}: well {well.name} has no P sonic or Vp log. "
+                'If it has one under another name, set curves = { vp = "NAME" }.'
+            )
+    curves = [_believable(well) for well in wells]
+    shared = [own for own, well in zip(curves, wells, strict=True) if not well.blind]
+    return [
+        _time_well(well, own, [*shared, own] if well.blind else shared, grid)
+        for well, own in zip(wells, curves, strict=True)
+    ]
+
+
+def mean_depths(wells: Sequence[TimedWell], time: TimeAxis) -> Array:
+    """Return the wells' mean depth below the datum at each sample, extended past their logs."""
+    depths = []
+    for well in wells:
+        inside = np.clip(time.times_ms, well.twt_ms[0], well.twt_ms[-1])
+        top, base = (np.median(part) for part in np.array_split(well.curves["vp"], 10)[::9])
+        beyond = (time.times_ms - inside) * np.where(time.times_ms < inside, top, base) / 2000
+        depths.append(np.interp(inside, well.twt_ms, well.tvdss_m) + beyond)
+    return np.maximum(np.mean(depths, axis=0), 0)
+
+
+def _believable(well: Well) -> Curves:
+    curves = dict(well.logs.curves)
+    if "vs" in curves:
+        impossible = curves["vs"] > curves["vp"] / 1.2
+        if impossible.sum() > 0.2 * np.isfinite(curves["vs"]).sum():
+            raise InputError(
+                f"{well.logs.source}: Vs is about as fast as Vp, or faster, in much of well "
+                f'{well.name}. Check which curve is which: curves = {{ vp = "...", vs = "..." }}.'
+            )
+        curves["vs"] = np.where(impossible, np.nan, curves["vs"])
+    return curves
+
+
+def _time_well(well: Well, logs: Curves, donors: Sequence[Curves], grid: Grid) -> TimedWell:
+    east, north, vertical = minimum_curvature(well.deviation, well.logs.md_m)
+    kept = _descending_sonic(well, vertical)
+    curves = {role: np.array(values[kept], float) for role, values in logs.items()}
+    missing = np.full(len(curves["vp"]), np.nan)
+    measured = {role: np.isfinite(curves.get(role, missing)) for role in ("vp", "vs", "density")}
+    derived = derived_shear(curves)
+    if derived.any():
+        logger.warning(
+            "Well %s: its Vs log was computed from Vp over %.0f %% of its length. It is used in "
+            "the tie, but does not count as measured, and does not shape the prior.",
+            well.name,
+            100 * derived.sum() / measured["vs"].sum(),
+        )
+    curves["vp"] = 1 / fill_gaps(1 / curves["vp"])
+    for role, label in (("vs", "Vs"), ("density", "density")):
+        if not measured[role].all():
+            curves[role] = np.where(
+                measured[role], curves.get(role, missing), predict(role, curves, donors)
+            )
+        if measured[role].mean() < 0.9:
+            share = 100 * (1 - measured[role].mean())
+            message = "Well %s: %s is predicted from Vp over %.0f %% of the sonic log."
+            logger.warning(message, well.name, label, share)
+    measured["vs"] &= ~derived
+    twt_ms, factor = calibrate_sonic(vertical[kept], curves["vp"], *_vertical_checkshots(well))
+    curves["vp"], curves["vs"] = curves["vp"] * factor, curves["vs"] * factor
+    inline, crossline = line_numbers(well, east[kept], north[kept], grid)
+    depths = well.logs.md_m[kept], vertical[kept] - (well.kb_m or 0.0)
+    return TimedWell(well.name, *depths, twt_ms, inline, crossline, curves, measured, well.blind)
+
+
+def _descending_sonic(well: Well, vertical: Array) -> slice:
+    """Return the log samples from the first sonic reading to the last before the hole levels."""
+    first, last = np.flatnonzero(np.isfinite(well.logs.curves["vp"]))[[0, -1]]
+    level = np.flatnonzero((np.diff(vertical) < _STEEPEST * np.diff(well.logs.md_m))[first:last])
+    if len(level):
+        last = first + level[0]
+        if level[0] < 10:
+            raise InputError(f"Well {well.name} is logged only in horizontal hole. Leave it out.")
+        message = "Well %s turns horizontal at %.0f m MD; its logs beyond are not used."
+        logger.warning(message, well.name, well.logs.md_m[last])
+    return slice(first, last + 1)
+
+
+def _vertical_checkshots(well: Well) -> tuple[Array, Array, str]:
+    shots = well.checkshots
+    if shots is None:
+        raise InputError(
+            f"Well {well.name} has nothing that ties depth to time. Give it checkshots or a "
+            "time-depth table, tie one of its tops to a horizon, or give velocities."
+        )
+    label, depth = f"{shots.source} (well {well.name})", np.asarray(shots.depth_m, float)
+    if shots.depth == "md":
+        depth = np.maximum.accumulate(minimum_curvature(well.deviation, depth)[2])
+    elif shots.depth == "tvdss":
+        if well.kb_m is None:
+            raise InputError(
+                f"{label}: the depths are below the datum, but the logs' are along the hole. "
+                "Set kb_m, the height of the logs' depth reference above the seismic datum."
+            )
+        depth = depth + well.kb_m
+    return depth, np.asarray(shots.twt_ms, float), label
+
+
+def line_numbers(well: Well, east: Array, north: Array, grid: Grid) -> tuple[Array, Array]:
+    """Return the inline and crossline of points given in m from the wellhead."""
+    if grid.shape == (1, 1) and (grid.x is None or well.x is None):
+        row = column = np.zeros_like(east)
+    elif well.x is not None and well.y is not None:
+        row, column = _on_map(well.x, well.y, east, north, grid)
+        if well.inline is not None and well.crossline is not None:
+            apart = np.subtract(grid.index_of_map(well.x, well.y), _head_index(well, grid))
+            if np.abs(apart).max() > 2:
+                logger.warning(
+                    "Well %s's x and y, which are used, are not at its inline and crossline.",
+                    well.name,
+                )
+    else:
+        head = _head_index(well, grid)
+        row, column = (np.full_like(east, index) for index in head)
+        if grid.x is not None:
+            row, column = _on_map(*grid.map_position(*head), east, north, grid)
+            start = grid.index_of_map(*grid.map_position(*head))
+            row, column = row + head[0] - start[0], column + head[1] - start[1]
+        elif np.hypot(east, north).max() > grid.spacing_m[0]:
+            logger.warning(
+                "Well %s is deviated, but the seismic has no coordinates to follow it by: "
+                "the trace at its given position is used throughout.",
+                well.name,
+            )
+    return grid.lines_of_index(row, column)
+
+
+def _on_map(x: float | Array, y: float | Array, east: Array, north: Array, grid: Grid) -> tuple:
+    return grid.index_of_map(x + east / grid.metres_per_unit, y + north / grid.metres_per_unit)
+
+
+def _head_index(well: Well, grid: Grid) -> tuple[Array, Array]:
+    """A 2D line needs only the number that varies along it."""
+    inline, crossline = (
+        lines[0] if given is None and len(lines) == 1 else given
+        for given, lines in ((well.inline, grid.inlines), (well.crossline, grid.crosslines))
+    )
+    if inline is None or crossline is None:
+        raise InputError(
+            f"Well {well.name} has no position. Give x and y, or inline and crossline."
+        )
+    return grid.index_of_lines(inline, crossline)

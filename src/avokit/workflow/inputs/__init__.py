@@ -1,0 +1,1 @@
+"""What a job reads, opened and checked before any long work."""

@@ -1,0 +1,174 @@
+"""Opening each of a job's files, and collecting their faults."""
+
+import difflib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any
+
+from avokit.conditioning.velocity import VelocityField
+from avokit.core.errors import InputError
+from avokit.core.grid import Grid
+from avokit.core.horizon import Horizon
+from avokit.core.seismic import stack_name
+from avokit.core.wavelet import Wavelet
+from avokit.core.well import Well
+from avokit.io.horizons.reader import read_horizon
+from avokit.io.segy import CubeReader, GatherReader, SegyOptions, StackFile, StackReader
+from avokit.io.velocity import read_velocity
+from avokit.io.wavelets import read_wavelet
+from avokit.modelling.wavelets import ormsby, ricker, rotate
+from avokit.wells.timed import TimedWell
+from avokit.workflow.inputs.wells import read_job_well
+from avokit.workflow.job import schema
+from avokit.workflow.job.file import given, input_files
+
+
+class Problems:
+    """Collects faults of the input, so that all can be told at once."""
+
+    def __init__(self) -> None:
+        self.messages: list[str] = []
+
+    @contextmanager
+    def noted(self) -> Iterator[None]:
+        """Note an `InputError` instead of raising it."""
+        try:
+            yield
+        except InputError as error:
+            self.messages.append(str(error))
+
+    def raise_any(self) -> None:
+        """Raise the faults noted so far as one error."""
+        if self.messages:
+            lines = "\n".join(self.messages).split("\n")
+            raise InputError("\n".join(dict.fromkeys(lines)))
+
+
+@dataclass
+class Reading:
+    """What could be read of a job, whatever its faults. Wells pair with their tables."""
+
+    problems: Problems
+    seismic: GatherReader | StackReader | None = None
+    wells: list[tuple[Well, schema.Well]] = field(default_factory=list)
+    horizons: list[tuple[Horizon, schema.Horizon]] = field(default_factory=list)
+    timed: list[TimedWell] = field(default_factory=list)
+
+
+def read_files(job: schema.Job, problems: Problems) -> Reading:
+    """Read each well, horizon and the seismic by itself, and note their faults."""
+    found = Reading(problems)
+    _check_files_exist(job, found.problems)
+    for table in filter(files_exist, job.wells):
+        with found.problems.noted():
+            found.wells.append((read_job_well(table), table))
+    for entry in filter(files_exist, job.horizons):
+        with found.problems.noted():
+            keys = given(entry, "file", "name", "layering")
+            found.horizons.append((read_horizon(entry.file, entry.label, **keys), entry))
+    if job.seismic and files_exist((job.seismic.gathers, job.seismic.stacks)):
+        with found.problems.noted():
+            found.seismic = _open_seismic(job.seismic)
+    return found
+
+
+def files_exist(table: Any) -> bool:
+    """Return whether all the files that a table names are there."""
+    return all(path.is_file() for _, path in input_files(table))
+
+
+def segy_options(seismic: schema.Seismic, volume: schema.Volume) -> SegyOptions:
+    """Return a volume's header settings; of the shared ones, sampling reaches only the seismic."""
+    keys = set(schema.Headers.model_fields)
+    own = {key: value for key, value in given(volume).items() if key in keys}
+    if volume is not seismic.gathers and volume not in seismic.stacks:
+        keys -= {"dt_ms", "start_ms", "sample_format", "duplicates"}
+    if "preset" in own:
+        keys -= {"inline_byte", "crossline_byte"}
+    return SegyOptions(**{key: value for key, value in given(seismic).items() if key in keys} | own)
+
+
+def _check_files_exist(job: schema.Job, problems: Problems) -> None:
+    for key, path in input_files(job):
+        if not path.is_file():
+            beside = [other.name for other in path.parent.glob("*")] if path.parent.is_dir() else []
+            near = difflib.get_close_matches(path.name, beside, 1, 0.8)
+            remedy = (
+                f"Did you mean {near[0]}?"
+                if near and not path.exists()
+                else "Paths are relative to the job file."
+            )
+            problems.messages.append(f"{path} ({key}): there is no such file. {remedy}")
+
+
+def given_wavelets(table: schema.Wavelet, dt_ms: float, stacks: int) -> tuple[Wavelet, ...]:
+    """Return the wavelet of each stack, if the job does not estimate them."""
+    if table.method == "ricker" and table.frequency_hz:
+        wavelets = [ricker(table.frequency_hz, dt_ms, table.length_ms)]
+    elif table.method == "ormsby" and table.corners_hz:
+        wavelets = [ormsby(table.corners_hz, dt_ms, table.length_ms)]
+    elif table.method == "file":
+        wavelets = [read_wavelet(entry.file, **given(entry, "file")) for entry in table.file]
+    else:
+        return ()
+    if len(wavelets) not in (1, stacks):
+        raise InputError(
+            f"wavelet.file lists {len(wavelets)} files for {stacks} stacks. Give one, or one each, "
+            "nearest first."
+        )
+    turned = tuple(rotate(w, table.phase_deg) if table.phase_deg else w for w in wavelets)
+    return turned * (stacks // len(wavelets))
+
+
+def background_cubes(job: schema.Job) -> tuple[CubeReader, ...]:
+    """Open the job's own low-frequency cubes, if it has any."""
+    volumes = job.background.ai, job.background.vpvs, job.background.density
+    return tuple(
+        CubeReader(volume.file, segy_options(job.seismic, volume)) for volume in volumes if volume
+    )
+
+
+def _open_seismic(table: schema.Seismic) -> GatherReader | StackReader:
+    if table.gathers:
+        return GatherReader(table.gathers.file, segy_options(table, table.gathers), table.domain)
+    return StackReader(
+        [
+            StackFile(
+                stack.name or stack_name(*stack.angles),
+                stack.file,
+                stack.angles,
+                segy_options(table, stack),
+            )
+            for stack in table.stacks
+        ]
+    )
+
+
+def read_velocity_field(table: schema.Seismic, grid: Grid) -> VelocityField | None:
+    """Read the job's velocities, which must cover the grid."""
+    if (entry := table.velocity) is None:
+        return None
+    options = segy_options(table, entry)
+    velocity = VelocityField.from_velocity(
+        read_velocity(entry.file, table.velocity_kind, entry.velocity_unit, options)
+    )
+    try:
+        velocity.check_covers(grid)
+    except InputError as error:
+        raise InputError(f"{entry.file}: {error}") from error
+    return velocity
+
+
+def open_reference(table: schema.Seismic, seismic: GatherReader | StackReader) -> CubeReader | None:
+    """Open the pilot stack, which must overlap the seismic."""
+    if table.reference is None:
+        return None
+    reader = CubeReader(table.reference.file, segy_options(table, table.reference))
+    patches = (seismic.grid[region] for region in seismic.grid.patches(12))
+    if not any(reader.read_on(patch, seismic.time).values.any() for patch in patches):
+        raise InputError(
+            f"{reader.path}: the reference stack ({reader.grid}, {reader.time}) does not overlap "
+            f"the seismic ({seismic.grid}, {seismic.time}). Check its inline and crossline bytes."
+        )
+    return reader

@@ -1,0 +1,111 @@
+"""From the keys of [template] to a template: read from a file, calibrated, or built."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from avokit.core.time import TimeAxis
+from avokit.rockphysics import Mineral
+from avokit.templates.building import build_template
+from avokit.templates.calibration.calibrate import calibrate_template
+from avokit.templates.kinds import DEFAULT_CLASSES
+from avokit.templates.log_classes import classify_logs
+from avokit.templates.logs import AnyWell, depth_logs
+from avokit.templates.rocks import Burial
+from avokit.templates.template import Template
+from avokit.wells.timed import TimedWell
+from avokit.workflow.job import schema
+from avokit.workflow.job.file import given
+from avokit.workflow.job.template_file import located, make_fluids, read_template
+from avokit.workflow.job.template_settings import LABEL_KEYS, STATED_KEYS
+
+logger = logging.getLogger(__name__)
+
+Interval = tuple[float, float]
+
+_MARGIN_MS = 150.0  # of logs beyond the window; further off, they may be other formations
+_STRANGE_SHARE, _STRANGE_AI = 0.2, 0.1
+
+
+def make_template(
+    table: schema.Template, wells: Sequence[AnyWell], interval_m: Interval | None = None
+) -> Template:
+    """Return the table's template; `interval_m` is the TVDSS of interest, unless it gives one."""
+    keys, interval_m = given(table), table.interval_m or interval_m
+    if table.file:
+        template = _chosen(read_template(table.file), table)
+    elif table.depth_m is not None:
+        stated = {key: keys[key] for key in STATED_KEYS if key in keys}
+        classes = table.classes or DEFAULT_CLASSES
+        template = build_template(table.depth_m, classes, **stated, **_physics(table))
+    else:
+        labels = {key: keys[key] for key in LABEL_KEYS if key in keys}
+        labels["interval_m"] = interval_m
+        return calibrate_template(wells, table.classes, **labels, **_physics(table))
+    # Other wells have their own codes and cut-offs.
+    changes = {key: keys[key] for key in LABEL_KEYS if key in keys and key != "interval_m"}
+    template = replace(template, labelling=replace(template.labelling, **changes))
+    for well in wells:
+        if not getattr(well, "blind", False):
+            _warn_if_foreign(template, well, interval_m)
+    return template
+
+
+def window_depths(wells: Sequence[TimedWell], window: TimeAxis) -> Interval:
+    """Return the TVDSS that a window and its margins span at the wells that are not blind."""
+    times = window.start_ms - _MARGIN_MS, window.end_ms + _MARGIN_MS
+    ends = [np.interp(times, well.twt_ms, well.tvdss_m) for well in wells if not well.blind]
+    return float(np.min(ends)), float(np.max(ends))
+
+
+def _physics(table: schema.Template) -> dict[str, Any]:
+    keys = given(table)
+    burial = {
+        name: keys[name]
+        for name in ("gradient_mpa_per_km", "surface_temperature_c", "gradient_c_per_km")
+        if name in keys
+    }
+    return {
+        "burial": Burial(table.water_depth_m or 0.0, **burial),
+        "fluids": make_fluids(table.fluids) if table.fluids else None,
+        "minerals": {name: Mineral(**given(one)) for name, one in (table.minerals or {}).items()},
+        "frames": table.frames,
+    }
+
+
+def _chosen(template: Template, table: schema.Template) -> Template:
+    """Return a saved template with only the classes that the table lists, in that order."""
+    if not table.classes:
+        return template
+    with located(str(table.file)):
+        kinds = tuple(template[name] for name in table.classes)
+    used = {kind.rock for kind in kinds}
+    rocks = {name: rock for name, rock in template.rocks.items() if name in used}
+    misfit = {name: one for name, one in template.misfit.items() if name in used}
+    return replace(template, classes=kinds, rocks=rocks, misfit=misfit)
+
+
+def _warn_if_foreign(template: Template, well: AnyWell, interval_m: Interval | None) -> None:
+    """Check a template that was made elsewhere; it sets the inversion's lowest frequencies."""
+    logs, found = depth_logs(well), classify_logs(well, template)
+    top, base = interval_m or (-np.inf, np.inf)
+    inside = (logs.depth_m >= top) & (logs.depth_m <= base) & np.isfinite(found.probabilities[0])
+    if not inside.any():
+        logger.warning("Well %s has no density or Vs log to check the template against.", logs.name)
+        return
+    strange = np.mean(found.index[inside] < 0)
+    inside = np.flatnonzero(inside & logs.measured["density"])[::10]
+    means = [template.log_elastic(name, logs.depth_m[inside])[0] for name in template.class_names]
+    logged = np.log(logs.curve("vp") * logs.curve("density"))[inside]
+    rest = logged - np.sum(found.probabilities[:, inside] * means, 0)
+    bias = float(rest.mean()) if len(rest) else 0.0
+    if strange > _STRANGE_SHARE or abs(bias) > _STRANGE_AI:
+        logger.warning(
+            "The template does not suit well %s: %.0f %% of its logs are far from every class, and "
+            "its AI differs from theirs by %+.0f %% on average. Expect wrong facies and biased "
+            "cubes; calibrate the template on these wells, or change its rocks.",
+            *(logs.name, 100 * strange, 100 * np.expm1(bias)),
+        )

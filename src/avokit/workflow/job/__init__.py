@@ -1,0 +1,1 @@
+"""Job and template files, and their keys."""

@@ -1,0 +1,1 @@
+"""The output folder: what is kept, reused and published."""

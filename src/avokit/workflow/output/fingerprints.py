@@ -1,0 +1,110 @@
+"""What each stage's result depends on, so that it is reused only while that stays the same."""
+
+import hashlib
+import json
+import os
+from collections.abc import Iterable
+from dataclasses import asdict, is_dataclass
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from avokit.core.errors import InputError
+from avokit.io.text.toml import Schema
+from avokit.workflow.job.file import given
+from avokit.workflow.record import Record
+
+_SMALL_BYTES = 1 << 24  # known by content, so a copy or a checkout of such a file changes nothing
+
+
+class Stamp(NamedTuple):
+    """A file's state. Programs can set the time of modification back, but not that of change."""
+
+    size: int
+    modified_ns: int
+    inode: int
+    changed_ns: int
+
+
+def stamp(path: Path) -> Stamp | None:
+    """Return a file's state, or None if it cannot be read."""
+    try:
+        if not path.is_file():
+            return None
+        with path.open("rb", buffering=0) as file:  # opening makes NFS ask the server
+            state = os.fstat(file.fileno())
+    except OSError:
+        return None
+    return Stamp(state.st_size, state.st_mtime_ns, state.st_ino, state.st_ctime_ns)
+
+
+class Watch:
+    """Files that must stay as they are until a run ends."""
+
+    def __init__(self, paths: Iterable[Path]) -> None:
+        self.stamps = {path: stamp(path) for path in paths}
+
+    def add(self, paths: Iterable[Path]) -> None:
+        """Watch these too, from now on."""
+        self.stamps |= {path: stamp(path) for path in paths}
+
+    def check(self) -> None:
+        """Raise an `InputError` if any has changed."""
+        for path, before in self.stamps.items():
+            if stamp(path) != before:
+                raise InputError(
+                    f"{path} changed during the run, so nothing was published. Run again once "
+                    "nothing is writing to it."
+                )
+
+
+def _program() -> str:
+    """Return the package's version with a digest of its source."""
+    digest, package = hashlib.sha256(), Path(__file__).parents[2]
+    for name in sorted(path.relative_to(package).as_posix() for path in package.rglob("*.py")):
+        digest.update(name.encode() + (package / name).read_bytes())
+    return f"{version('avokit')} (source {digest.hexdigest()[:12]})"
+
+
+PROGRAM = _program()  # on import, so that it describes the code in memory after an upgrade too
+
+
+def fingerprints(record: Record) -> dict[str, str]:
+    """Return a digest for each stage of its settings, its files, and the stage before it."""
+    inputs, source, job = record.inputs, record.conditioning, record.inputs.job
+    needs = {
+        # As resolved: the wells and windows reach the stacks only through their times and angles.
+        "stack": [
+            *(job.seismic, source.trim, source.mute_deg),
+            *(source.names, source.ranges_deg, source.time),
+        ],
+        "tie": [
+            *(job.wells, job.horizons, job.tie),
+            *(given(job.wavelet, "window_ms"), inputs.tie_window),
+        ],
+        "background": [job.background, inputs.window],
+        "invert": [given(job.inversion, "window_ms"), job.template, job.output.cubes],
+        "classify": [job.reservoir, job.maps],
+    }
+    found, upstream = {}, PROGRAM
+    for stage, values in needs.items():
+        text = json.dumps([upstream, values], default=_plain)
+        found[stage] = upstream = hashlib.sha256(text.encode()).hexdigest()[:16]
+    return found
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Path):
+        return value.name, _identity(value)
+    if isinstance(value, Schema):
+        return dict(value)
+    if is_dataclass(value) and not isinstance(value, type):
+        return asdict(value)
+    return value.tolist()  # NumPy's numbers
+
+
+def _identity(path: Path) -> Stamp | str | None:
+    state = stamp(path)
+    if state is None or state.size > _SMALL_BYTES:
+        return state
+    return hashlib.sha256(path.read_bytes()).hexdigest()

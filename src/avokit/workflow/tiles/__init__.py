@@ -1,0 +1,1 @@
+"""Cutting a survey into tiles, and running them on threads or a cluster."""
