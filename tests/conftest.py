@@ -3,21 +3,11 @@ from pathlib import Path
 
 import pytest
 from hypothesis import settings
-from threadpoolctl import threadpool_limits
 
 import avokit
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
-
-
-@pytest.fixture(scope="session", autouse=True)
-def _one_library_thread():
-    """Test files run side by side, and spinning BLAS threads would slow them all."""
-    import scipy.linalg  # noqa: F401
-
-    with threadpool_limits(1):
-        yield
 
 
 @pytest.fixture(scope="session")

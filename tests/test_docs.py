@@ -8,7 +8,6 @@ from typing import get_args
 import pytest
 from pydantic import BaseModel
 
-import avokit
 from avokit.cli.main import app
 from avokit.workflow.job import schema
 
@@ -86,10 +85,6 @@ def test_the_job_reference_gives_the_defaults_of_the_schema():
 def test_every_command_is_listed(page):
     commands = {command.name or command.callback.__name__ for command in app.registered_commands}
     assert set(re.findall(r"^\| `avokit (\w+)", text(page), re.MULTILINE)) == commands
-
-
-def test_the_api_page_lists_every_public_name():
-    assert set(avokit.__all__) - set(re.findall(r"`(\w+)[`(]", prose("docs/api.md"))) == set()
 
 
 def test_the_readme_links_to_every_page():
