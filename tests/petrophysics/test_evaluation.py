@@ -5,8 +5,7 @@ import pytest
 
 from avokit import InputError, Logs, read_logs
 from avokit.petrophysics import Flag, LogSettings, evaluate_logs
-from avokit.templates.evaluation import evaluated
-from avokit.templates.logs import depth_logs
+from avokit.templates.logs import depth_logs, evaluated
 
 EVALUATED = ("clay", "porosity", "water_saturation")
 MD = np.arange(1000, 2200, 0.25)

@@ -4,32 +4,35 @@ import numpy as np
 
 from avokit.core.arrays import Array
 from avokit.core.errors import InputError
-from avokit.petrophysics.result import Evaluation, Parameter, setting
+from avokit.petrophysics.result import Evaluation, Parameter, add_curve, setting
 from avokit.petrophysics.trends import pressures, temperature
 
-_SEABED_C = 4.0
-_NOTABLE_SHARE = 0.5  # of the overburden, unlogged
+_SEABED_C = 4.0  # about the temperature of deep sea water
+_NOTABLE_SHARE = 0.5  # warn if more of the overburden than this has no density log
+_SEABED_TOLERANCE_M = 10.0  # a log may start this far above a seabed that is only roughly known
 
 
 def add_burial(well: Evaluation) -> None:
     """Compute what depends on the depth below the seabed, if the settings place the seabed."""
-    settings, source = well.settings, well.original.source
-    is_heated = (settings.bottom_temperature_c, settings.gradient_c_per_km) != (None, None)
+    settings = well.settings
+    source = well.original.source
+    wants_temperature = (settings.bottom_temperature_c, settings.gradient_c_per_km) != (None, None)
     if settings.kb_m is None or settings.water_depth_m is None:
         missing = " and ".join(n for n in ("kb_m", "water_depth_m") if getattr(settings, n) is None)
-        if is_heated or settings.water_depth_m is not None:
+        if wants_temperature or settings.water_depth_m is not None:
             raise InputError(f"{source}: the seabed or ground cannot be placed. Give {missing}.")
         well.warnings.append(f"pressure and temperature are left out. They need {missing}.")
         return
     seabed_m = setting(well, "kb_m") + setting(well, "water_depth_m")
     burial = well.tvd_m - seabed_m
-    if burial.max() <= 0 or (burial[np.isfinite(well.curve("density"))] < -10).any():
+    logged = burial[np.isfinite(well.curve("density"))]
+    if burial.max() <= 0 or (logged < -_SEABED_TOLERANCE_M).any():
         raise InputError(
             f"{source}: kb_m and water_depth_m put the seabed at {seabed_m:g} m, below rock that "
             "was logged. Give both in metres."
         )
-    well.curves["burial"], well.methods["burial"] = burial, "TVD less KB and water depth"
-    if is_heated:
+    add_curve(well, "burial", burial, "TVD less KB and water depth")
+    if wants_temperature:
         _add_temperature(well, burial)
     else:
         well.warnings.append(
@@ -57,8 +60,8 @@ def _add_temperature(well: Evaluation, burial: Array) -> None:
         if gradient <= 0:
             raise InputError(f"{source}: bottom_temperature_c must be above {surface:g} degrees C.")
         well.parameters["gradient_c_per_km"] = Parameter(gradient, "to the deepest sample")
-    well.curves["temperature"] = temperature(burial, surface, gradient)
-    well.methods["temperature"] = f"{surface:g} degrees C and {gradient:.1f} per km"
+    method = f"{surface:g} degrees C and {gradient:.1f} per km"
+    add_curve(well, "temperature", temperature(burial, surface, gradient), method)
 
 
 def _add_pressures(well: Evaluation, burial: Array) -> None:
@@ -66,12 +69,9 @@ def _add_pressures(well: Evaluation, burial: Array) -> None:
     result = pressures(
         burial, density, setting(well, "water_depth_m"), setting(well, "brine_density")
     )
-    for name, values, method in (
-        ("overburden", result.overburden, "integrated density"),
-        ("pore_pressure", result.pore, "hydrostatic"),
-        ("effective_pressure", result.effective, "overburden less hydrostatic"),
-    ):
-        well.curves[name], well.methods[name] = values, method
+    add_curve(well, "overburden", result.overburden, "integrated density")
+    add_curve(well, "pore_pressure", result.pore, "hydrostatic")
+    add_curve(well, "effective_pressure", result.effective, "overburden less hydrostatic")
     unlogged = float(burial[np.isfinite(density)][0])
     if unlogged > _NOTABLE_SHARE * burial.max():
         well.warnings.append(

@@ -18,10 +18,13 @@ CLAY_METHODS: Mapping[str, Callable[[Array], Array]] = {
     "clavier": lambda index: 1.7 - np.sqrt(3.38 - (index + 0.7) ** 2),
 }
 
-_PERCENTILES = (1, 97)  # sand may be scarce, and the very hottest shale is organic
-_FEWEST_SAMPLES = 20
+# The clean and shale lines. Sand may be scarce, and the most radioactive shale is organic.
+_PERCENTILES = (1, 97)
+_FEWEST_SAMPLES = 20  # with fewer, these percentiles are single readings
+# A log has seen both kinds of rock if its shale line is this far above its clean line, both as a
+# difference and as a ratio. The scatter within one shale gives less.
 _LEAST_CONTRAST_GAPI = 20.0
-_LEAST_RATIO = 1.45  # of shale to clean; the scatter within one shale gives less
+_LEAST_RATIO = 1.45
 
 
 class ClayDistribution(NamedTuple):
@@ -36,11 +39,29 @@ class ClayDistribution(NamedTuple):
 def clay_volume(
     gamma_ray: ArrayLike, clean_gapi: float, shale_gapi: float, method: str = "linear"
 ) -> Array:
-    """Return the clay fraction from the index I = (GR - clean)/(shale - clean), held to 0-1.
+    """Return the clay fraction from the gamma-ray index I = (GR - clean)/(shale - clean).
 
-    `method` is "linear", I itself and the largest; "larionov_tertiary", 0.083 (2^(3.7 I) - 1), or
-    "larionov_older", 0.33 (2^(2 I) - 1) (Larionov, 1969); "stieber", I/(3 - 2 I) (Stieber, 1970);
-    or "clavier", 1.7 - sqrt(3.38 - (I + 0.7)^2) (Clavier and others, 1971).
+    Parameters
+    ----------
+    gamma_ray
+        The log in gAPI.
+    clean_gapi, shale_gapi
+        The readings of clean rock and of shale.
+    method
+        "linear", which is I itself and gives the most clay; "larionov_tertiary", 0.083 (2^(3.7 I)
+        - 1), or "larionov_older", 0.33 (2^(2 I) - 1) (Larionov, 1969); "stieber", I/(3 - 2 I)
+        (Stieber, 1970); or "clavier", 1.7 - sqrt(3.38 - (I + 0.7)^2) (Clavier and others, 1971).
+
+    Returns
+    -------
+    array
+        Fractions from 0 to 1, in the shape of `gamma_ray`.
+
+    Examples
+    --------
+    >>> from avokit.petrophysics import clay_volume
+    >>> clay_volume([20, 70, 150], clean_gapi=20, shale_gapi=120).tolist()
+    [0.0, 0.5, 1.0]
     """
     if not shale_gapi > clean_gapi:
         raise InputError(
@@ -52,16 +73,27 @@ def clay_volume(
 
 
 def gamma_ray_limits(gamma_ray: ArrayLike) -> tuple[float, float] | None:
-    """Return the clean and shale readings, or None if the log has not seen both kinds of rock."""
-    limits = extreme_readings(gamma_ray)
-    if limits is None or limits[1] < max(
-        limits[0] + _LEAST_CONTRAST_GAPI, limits[0] * _LEAST_RATIO
-    ):
+    """Return the clean and shale readings, or None if the log has not seen both kinds of rock.
+
+    Parameters
+    ----------
+    gamma_ray
+        The log in gAPI.
+
+    Returns
+    -------
+    tuple of float, or None
+        The 1st and 97th percentiles in gAPI. None with under 20 readings, or if the second is not
+        both 20 gAPI above and 1.45 times the first.
+    """
+    limits = gamma_ray_percentiles(gamma_ray)
+    if limits is None:
         return None
-    return limits
+    clean, shale = limits
+    return limits if shale >= max(clean + _LEAST_CONTRAST_GAPI, clean * _LEAST_RATIO) else None
 
 
-def extreme_readings(gamma_ray: ArrayLike) -> tuple[float, float] | None:
+def gamma_ray_percentiles(gamma_ray: ArrayLike) -> tuple[float, float] | None:
     """Return the 1st and 97th percentiles of a gamma ray, if it has enough samples."""
     values = np.asarray(gamma_ray, float)
     values = values[values > 0]
@@ -80,15 +112,28 @@ def thomas_stieber(
     -C (1 - shale) dispersed in the pores, and by +C shale as grains. Rock below the laminated
     line is read as laminated and dispersed, and above it as laminated and structural. A point
     outside the model is given the nearest distribution with the same C.
+
+    Parameters
+    ----------
+    clay, porosity
+        The rock's shale fraction C and its total porosity.
+    sand_porosity, shale_porosity
+        The total porosities of clean sand and of pure shale.
+
+    Returns
+    -------
+    ClayDistribution
+        Fractions, in the shape to which the arguments broadcast.
     """
     total, phi, sand, shale = (
         np.asarray(values, float) for values in (clay, porosity, sand_porosity, shale_porosity)
     )
     excess = phi - (sand - total * (sand - shale))
     with np.errstate(invalid="ignore", divide="ignore"):
-        pores, grains = (1 - total) * sand / (1 - sand), (1 - total) * (1 - sand) / sand
-        dispersed = np.clip(-excess / (1 - sand), 0, np.minimum(total, pores))
-        structural = np.clip(excess / sand, 0, np.minimum(total, grains))
+        most_dispersed = (1 - total) * sand / (1 - sand)  # fills the pores
+        most_structural = (1 - total) * (1 - sand) / sand  # replaces every grain
+        dispersed = np.clip(-excess / (1 - sand), 0, np.minimum(total, most_dispersed))
+        structural = np.clip(excess / sand, 0, np.minimum(total, most_structural))
         laminated = total - dispersed - structural
         between = sand + (structural * shale - dispersed * (1 - shale)) / (1 - laminated)
     return ClayDistribution(laminated, dispersed, structural, between)

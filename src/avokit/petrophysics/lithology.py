@@ -7,27 +7,39 @@ import numpy as np
 from avokit.core.arrays import Array
 from avokit.petrophysics.clay import (
     clay_volume,
-    extreme_readings,
     gamma_ray_limits,
+    gamma_ray_percentiles,
     thomas_stieber,
 )
-from avokit.petrophysics.result import Evaluation, Flag, Parameter, fill, setting
+from avokit.petrophysics.result import Evaluation, Flag, Parameter, add_curve, fill, setting
 from avokit.petrophysics.trends import fit_compaction
 
-CLEAN, SHALE = 0.2, 0.6  # clay fractions that mark the end members
+CLEAN = 0.2  # rock with less clay than this is the sand end member
+SHALE = 0.6  # and rock with more is the shale end member
 
 _OPEN_HOLE = ("density", "resistivity", "vp")
-_LEAST_SHARE = 0.1  # of the open hole, for the density log's interval to stand for it
-_FEWEST_SAMPLES = 20
-_TREND_M = 300.0  # over less, facies hide compaction
-_STEEPEST_PER_KM = 1.5
+_LEAST_SHARE = 0.1  # end points come from the density log's interval if it covers this much hole
+_FEWEST_SAMPLES = 20  # of an end member; the trend is fitted to 20 groups of samples
+_TREND_M = 300.0  # over a shorter interval, changes of facies hide compaction
+_STEEPEST_PER_KM = 1.5  # twice the steepest rate of Sclater and Christie (1980)
 
 
-def open_hole_gamma_ray(curves: Mapping[str, Array]) -> tuple[Array, Array]:
-    """Return the gamma ray where it is in open hole, and where it is best for end points.
+def completed_clay(curves: Mapping[str, Array], count: int) -> Array:
+    """Return the clay log, and where it is missing the linear gamma-ray index; else NaN."""
+    clay = curves.get("clay", np.full(count, np.nan))
+    if "gamma_ray" in curves and np.isnan(clay).any():
+        gamma, for_end_points = _open_hole_gamma_ray(curves)
+        if limits := gamma_ray_limits(for_end_points):
+            clay = np.where(np.isfinite(clay), clay, clay_volume(gamma, *limits))
+    return np.clip(clay, 0, 1)
+
+
+def _open_hole_gamma_ray(curves: Mapping[str, Array]) -> tuple[Array, Array]:
+    """Return the gamma ray in open hole, and the part of it from which to pick end points.
 
     Casing dims the gamma ray, which is often logged through it up to the seabed. Open hole is
-    where density, resistivity or sonic were run; of these, density is run where it matters.
+    where density, resistivity or sonic were run. The end points come from the density log's
+    interval if they can, because that is usually the reservoir section.
     """
     gamma = curves["gamma_ray"]
     spans = {role: _span(curves[role]) for role in _OPEN_HOLE if role in curves}
@@ -46,10 +58,10 @@ def add_clay(well: Evaluation) -> None:
         if "clay" not in well.curves:
             well.warnings.append("there is no gamma ray, and so no clay volume or net pay.")
         return
-    gamma, picked = open_hole_gamma_ray(well.curves)
+    gamma, for_end_points = _open_hole_gamma_ray(well.curves)
     if not (np.isnan(well.curve("clay")) & np.isfinite(gamma)).any():
         return
-    limits = _end_points(well, picked)
+    limits = _end_points(well, for_end_points)
     if limits is None:
         well.warnings.append(
             "the gamma ray varies too little to have seen both clean rock and shale, so clay is "
@@ -63,18 +75,18 @@ def add_clay(well: Evaluation) -> None:
 
 def add_trends(well: Evaluation) -> None:
     """Fit the compaction of sand and shale, and split the clay between those end members."""
-    clay, porosity = well.curve("clay"), well.curve("porosity")
+    clay = well.curve("clay")
+    porosity = well.curve("porosity")
     if keeps_effective_porosity(well):
         return
-    sound = np.isin(well.flag("porosity"), [Flag.MEASURED, Flag.COMPUTED]) & (porosity > 0)
-    sand = _end_member(well, "sand", sound & (clay <= CLEAN))
-    shale = _end_member(well, "shale", sound & (clay >= SHALE))
+    reliable = np.isin(well.flag("porosity"), [Flag.MEASURED, Flag.COMPUTED]) & (porosity > 0)
+    sand = _end_member(well, "sand", reliable & (clay <= CLEAN))
+    shale = _end_member(well, "shale", reliable & (clay >= SHALE))
     if sand is None or shale is None:
         return
     parts = thomas_stieber(clay, porosity, sand, shale)
     for name in ("laminated", "dispersed", "structural"):
-        well.curves[f"{name}_clay"] = getattr(parts, name)
-        well.methods[f"{name}_clay"] = "Thomas-Stieber"
+        add_curve(well, f"{name}_clay", getattr(parts, name), "Thomas-Stieber")
 
 
 def keeps_effective_porosity(well: Evaluation) -> bool:
@@ -84,8 +96,9 @@ def keeps_effective_porosity(well: Evaluation) -> bool:
 
 
 def _end_points(well: Evaluation, gamma: Array) -> tuple[float, float] | None:
+    """Return the clean and shale lines: as given, or else picked from the gamma ray."""
     given = well.settings.clean_gapi, well.settings.shale_gapi
-    found = gamma_ray_limits(gamma) if given == (None, None) else extreme_readings(gamma)
+    found = gamma_ray_limits(gamma) if given == (None, None) else gamma_ray_percentiles(gamma)
     limits = []
     for index, name in enumerate(("clean_gapi", "shale_gapi")):
         if given[index] is not None:
@@ -102,24 +115,25 @@ def _end_member(well: Evaluation, rock: str, inside: Array) -> Array | float | N
     """Return a rock's porosity: its trend if the logs can show one, and else its median."""
     if inside.sum() < _FEWEST_SAMPLES:
         return None
-    has_datum = "burial" in well.curves
-    depth, porosity = well.curves.get("burial", well.tvd_m), well.curves["porosity"]
+    depth = well.curves.get("burial", well.tvd_m)
+    porosity = well.curves["porosity"]
     if np.ptp(np.percentile(depth[inside], [5, 95])) >= _TREND_M:
         trend = fit_compaction(depth[inside], porosity[inside])
         if 0 < trend.rate_per_km < _STEEPEST_PER_KM:
             origin = f"Athy fit to {inside.sum()} samples"
             well.parameters[f"{rock}_compaction_per_km"] = Parameter(trend.rate_per_km, origin)
-            if has_datum:
+            if "burial" in well.curves:
                 surface = Parameter(trend.surface_porosity, origin)
                 well.parameters[f"{rock}_surface_porosity"] = surface
-            well.curves[f"{rock}_trend"] = np.where(_span(porosity), trend(depth), np.nan)
-            well.methods[f"{rock}_trend"] = origin
-            return well.curves[f"{rock}_trend"]
+            values = np.where(_span(porosity), trend(depth), np.nan)
+            add_curve(well, f"{rock}_trend", values, origin)
+            return values
     median = float(np.median(porosity[inside]))
     well.parameters[f"{rock}_porosity"] = Parameter(median, "median; the logs show no compaction")
     return median
 
 
 def _span(values: Array) -> Array:
+    """Return True from a log's first reading to its last."""
     known = np.isfinite(values)
     return np.maximum.accumulate(known) & np.maximum.accumulate(known[::-1])[::-1]

@@ -9,10 +9,20 @@ from avokit.core.arrays import Array
 from avokit.core.errors import InputError
 from avokit.petrophysics.repair import sample_step
 
+_MOST_UNLOGGED = 0.05  # with more of a zone unlogged, a net thickness of zero is not claimed
+
 
 @dataclass(frozen=True)
 class Cutoffs:
-    """Reservoir has at most `clay` and at least `porosity`; pay has less water than the third."""
+    """The cut-offs of net reservoir and net pay, as fractions.
+
+    Attributes
+    ----------
+    clay, porosity
+        Reservoir has at most this much clay, and at least this much porosity.
+    water_saturation
+        Pay is reservoir with less water than this.
+    """
 
     clay: float = 0.4
     porosity: float = 0.08
@@ -80,8 +90,27 @@ def net_pay(
 
     A sample stands for the hole halfway to its neighbours, but for no more than a step either
     side, so rows missing from a file are undecided. Without `tvd_m` the well is vertical.
+
+    Parameters
+    ----------
+    md_m
+        Measured depth (sample,), increasing.
+    clay, porosity, water_saturation
+        Fractions (sample,), NaN where they are not known.
+    tvd_m
+        Each sample's vertical depth below the depth reference; by default the well is vertical.
+    tops
+        The measured depth in m of each formation top, by name.
+    cutoffs
+        By default those of `Cutoffs()`.
+
+    Returns
+    -------
+    list of Zone
+        From the top down, and last the whole well.
     """
-    cutoffs, vertical = cutoffs or Cutoffs(), md_m if tvd_m is None else tvd_m
+    cutoffs = cutoffs or Cutoffs()
+    vertical = md_m if tvd_m is None else tvd_m
     reservoir = cutoffs.reservoir(clay, porosity)
     pay = cutoffs.pay(clay, porosity, water_saturation)
     reach = np.minimum(np.diff(md_m) / 2, sample_step(md_m))
@@ -92,7 +121,7 @@ def net_pay(
         height = np.diff(np.interp(edges.clip(top, base), md_m, descent), axis=0)[0]
         gross = float(np.diff(np.interp([top, base], md_m, descent))[0])
         sums = _sums(gross, height, reservoir, pay, porosity, water_saturation)
-        zones.append(Zone(name, top, base, gross, *sums))
+        zones.append(Zone(name=name, top_md_m=top, base_md_m=base, gross_m=gross, **sums))
     return zones
 
 
@@ -108,17 +137,27 @@ def _intervals(
 
 def _sums(
     gross: float, height: Array, reservoir: Array, pay: Array, porosity: Array, water: Array
-) -> list[float]:
-    is_net, is_pay = reservoir == 1, pay == 1
-    net_m, pay_m = height[is_net].sum(), height[is_pay].sum()
+) -> dict[str, float]:
+    is_net = reservoir == 1
+    is_pay = pay == 1
+    net_m = height[is_net].sum()
+    pay_m = height[is_pay].sum()
     undecided = max(gross - height[np.isfinite(pay)].sum(), 0)
     pores, column = (np.sum((height * porosity * share)[is_pay]) for share in (1, 1 - water))
-    # Zero would claim that the rock is barren, where none of the candidates could be judged.
-    if net_m == 0 and height[np.isnan(reservoir)].sum() > 0.05 * gross:
+    # Where the logs could not judge the rock, zero would wrongly say that it is barren.
+    if net_m == 0 and height[np.isnan(reservoir)].sum() > _MOST_UNLOGGED * gross:
         net_m = np.nan
     if pay_m == 0 and undecided > 1e-6 and not height[is_net & (pay == 0)].any() and net_m != 0:
         pay_m = column = np.nan
     with np.errstate(invalid="ignore", divide="ignore"):
-        net_porosity = np.sum((height * porosity)[is_net]) / net_m
-        means = net_m / np.float64(gross), net_porosity, pores / pay_m, 1 - column / pores
-    return [float(value) for value in (net_m, pay_m, undecided, *means, column)]
+        sums = {
+            "net_m": net_m,
+            "pay_m": pay_m,
+            "undecided_m": undecided,
+            "net_to_gross": net_m / np.float64(gross),
+            "net_porosity": np.sum((height * porosity)[is_net]) / net_m,
+            "pay_porosity": pores / pay_m,
+            "pay_saturation": 1 - column / pores,
+            "hydrocarbon_column_m": column,
+        }
+    return {name: float(value) for name, value in sums.items()}

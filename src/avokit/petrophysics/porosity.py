@@ -12,6 +12,16 @@ def density_porosity(
     """Return (solid - bulk)/(solid - fluid), unclipped, from densities in g/cm3.
 
     Gas that `fluid_density` leaves out makes it too high, by as much as a half.
+
+    Parameters
+    ----------
+    density, solid_density, fluid_density
+        Of the rock, its grains and its pore fluid.
+
+    Returns
+    -------
+    array
+        Total porosity as a fraction.
     """
     solid = np.asarray(solid_density, float)
     return (solid - np.asarray(density, float)) / (solid - np.asarray(fluid_density, float))
@@ -22,6 +32,17 @@ def neutron_density_porosity(neutron: ArrayLike, from_density: ArrayLike) -> Arr
 
     This is their mean, or where gas makes the neutron the lower, their root mean square (Gaymard
     and Poupon, 1968). Clay raises the neutron reading, and so the result.
+
+    Parameters
+    ----------
+    neutron, from_density
+        The two porosities, as fractions.
+
+    Returns
+    -------
+    array
+        Total porosity as a fraction.
     """
-    low, high = np.maximum(np.asarray(neutron, float), 0), np.asarray(from_density, float)
-    return np.where(low < high, np.sqrt((low**2 + high**2) / 2), (low + high) / 2)
+    phi_n = np.maximum(np.asarray(neutron, float), 0)
+    phi_d = np.asarray(from_density, float)
+    return np.where(phi_n < phi_d, np.sqrt((phi_n**2 + phi_d**2) / 2), (phi_n + phi_d) / 2)

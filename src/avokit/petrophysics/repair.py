@@ -8,13 +8,16 @@ from scipy import ndimage
 from avokit.core.arrays import Array
 from avokit.core.signal import fill_gaps
 
+MAD_TO_SIGMA = 1.4826  # a Gaussian's standard deviation over its median absolute deviation
+
 _BED_M = 5.0  # the window that gives the level of the rock around a sample
-_SCATTER_M = 30.0
-_SPIKE_SIGMAS, _WITNESS_SIGMAS = 5.0, 3.0
-_LEAST_SPIKE = 0.05  # as a share of the reading
-_SECTION_M = 100.0  # a hole section is longer than this, and a cave shorter
-_FLANK_M = 10.0
-_STUCK_M = 2.0
+_SCATTER_M = 30.0  # and the one that gives the scatter about it, over several beds
+_SPIKE_SIGMAS = 5.0  # Gaussian noise goes so far less than once in a million samples
+_THIN_BED_SIGMAS = 3.0  # a second tool need only confirm a thin bed, so it is asked for less
+_LEAST_SPIKE = 0.05  # as a share of the reading, so that a very smooth log is left alone
+_SECTION_M = 100.0  # a hole section is longer than this, and a washout shorter
+_FLANK_M = 10.0  # of readings beside a gap; enough that a median ignores the gap's bad edge
+_STUCK_M = 2.0  # a working tool does not repeat one value exactly for so long
 
 
 def sample_step(md_m: Array) -> float:
@@ -46,6 +49,24 @@ def despike(
     A spike is no wider than `width_m`, which is about what a tool resolves, and stands out by
     5 % and by five times the local scatter. It is kept as a thin bed if one of the `witnesses`,
     logs from other tools, stands out there too. A log sampled more coarsely is left alone.
+
+    Parameters
+    ----------
+    md_m
+        Measured depth (sample,), increasing.
+    values
+        The log (sample,), NaN in its gaps.
+    witnesses
+        Logs (sample,) from other tools.
+    width_m
+        The width of the widest spike.
+
+    Returns
+    -------
+    despiked : array (sample,)
+        A copy of the log without its spikes.
+    spikes : array of bool (sample,)
+        Where it was changed.
     """
     widest = int(1.01 * width_m / sample_step(md_m))
     if widest == 0:
@@ -55,7 +76,7 @@ def despike(
     spikes = np.abs(values - level) > least
     for witness in witnesses if spikes.any() else ():
         departure, scatter = _departure(md_m, witness)
-        bed = departure > np.maximum(_WITNESS_SIGMAS * scatter, 0.01 * np.abs(witness))
+        bed = departure > np.maximum(_THIN_BED_SIGMAS * scatter, 0.01 * np.abs(witness))
         spikes &= ~ndimage.maximum_filter1d(bed, 2 * widest + 1)
     return np.where(spikes, level, values), spikes
 
@@ -65,6 +86,18 @@ def hole_enlargement(md_m: Array, caliper: Array, bit_size: Array | None = None)
 
     Where the bit size is not known, it is the narrowest that the hole gets within 100 m. Steps
     between hole sections are followed, but a longer washout is taken for a section.
+
+    Parameters
+    ----------
+    md_m
+        Measured depth (sample,), increasing.
+    caliper, bit_size
+        Diameters (sample,) in inches.
+
+    Returns
+    -------
+    array (sample,)
+        Inches; NaN where there is no caliper.
     """
     gauge = running_median(caliper, window(md_m, _BED_M))
     known = np.isfinite(gauge)
@@ -78,6 +111,22 @@ def bridge_gaps(md_m: Array, values: Array, longest_m: float, guide: Array | Non
 
     The fill is a straight line, or follows `guide`: a prediction of the log, such as Gardner's or
     Faust's, which is scaled to match the 10 m of readings on either side of the gap.
+
+    Parameters
+    ----------
+    md_m
+        Measured depth (sample,), increasing.
+    values
+        The log (sample,), NaN in its gaps.
+    longest_m
+        Longer gaps are left as they are.
+    guide
+        A prediction (sample,) of the log. Its own scale does not matter.
+
+    Returns
+    -------
+    array (sample,)
+        A filled copy of the log.
     """
     known = np.isfinite(values)
     if not known.any():
@@ -116,4 +165,4 @@ def stuck_ends(md_m: Array, values: Array) -> Array:
 def _departure(md_m: Array, values: Array) -> tuple[Array, Array]:
     """Return each sample's distance from its bed's level, and the local standard deviation."""
     departure = np.abs(values - running_median(values, window(md_m, _BED_M)))
-    return departure, 1.4826 * running_median(departure, window(md_m, _SCATTER_M))
+    return departure, MAD_TO_SIGMA * running_median(departure, window(md_m, _SCATTER_M))

@@ -8,13 +8,19 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from avokit.core.arrays import Array
+from avokit.core.printing import short_repr
 from avokit.core.well import ROLE_UNITS, Logs
 from avokit.petrophysics.pay import Zone, net_pay
 from avokit.petrophysics.settings import LogSettings
 
 
 class Flag(IntEnum):
-    """Where a sample's value came from."""
+    """Where a sample's value came from.
+
+    MEASURED is the well's own reading, and COMPUTED follows from other logs. DESPIKED is a local
+    median, INTERPOLATED a straight line across a gap, and PREDICTED comes from Gardner's or Faust's
+    law. ASSUMED is the water saturation of 1 outside reservoir. REMOVED was blanked and not filled.
+    """
 
     MEASURED = 0
     COMPUTED = 1
@@ -26,7 +32,7 @@ class Flag(IntEnum):
 
 
 class Parameter(NamedTuple):
-    """A value that the evaluation used, and "given", "default" or how the well gave it."""
+    """A value that the evaluation used. Its `origin` is "given", "default" or how it was found."""
 
     value: Any
     origin: str
@@ -38,6 +44,8 @@ class Evaluation:
 
     Attributes
     ----------
+    original, tvd_m, settings
+        The logs as given, each sample's vertical depth in m, and the settings.
     curves
         The roles of `Logs`, and those of these that could be computed: "enlargement" (inches),
         "gas", "water_leg", "reservoir" and "pay" (0 or 1), "laminated_clay", "dispersed_clay",
@@ -57,6 +65,8 @@ class Evaluation:
     methods: dict[str, str] = field(default_factory=dict)
     parameters: dict[str, Parameter] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+
+    __repr__ = short_repr
 
     @property
     def md_m(self) -> Array:
@@ -99,6 +109,12 @@ def fill(well: Evaluation, role: str, values: Array, flag: Flag | Array) -> bool
     where = np.isnan(well.curve(role)) & np.isfinite(values)
     change(well, role, values, where, flag)
     return bool(where.any())
+
+
+def add_curve(well: Evaluation, name: str, values: Array, method: str) -> None:
+    """Store a derived curve with the method that gave it."""
+    well.curves[name] = values
+    well.methods[name] = method
 
 
 def setting(well: Evaluation, name: str) -> Any:

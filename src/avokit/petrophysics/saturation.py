@@ -7,11 +7,22 @@ from numpy.typing import ArrayLike
 
 from avokit.core.arrays import Array
 from avokit.core.errors import InputError
+from avokit.petrophysics.repair import MAD_TO_SIGMA
 from avokit.rockphysics.validity import positive
 
 
 class PickettFit(NamedTuple):
-    """The line of water-filled rock: a Rw in ohm m, m, and the scatter about it in decades."""
+    """The line of water-filled rock on a Pickett plot.
+
+    Attributes
+    ----------
+    water_resistivity
+        The product a Rw of the tortuosity factor and the water's resistivity, in ohm m.
+    cementation_exponent
+        Archie's m.
+    scatter
+        The standard deviation of log10 resistivity about the line.
+    """
 
     water_resistivity: float
     cementation_exponent: float
@@ -29,6 +40,28 @@ def archie(
     """Return Sw = (a Rw/(porosity^m Rt))^(1/n), at most 1, of clean rock (Archie, 1942).
 
     Resistivities are in ohm m at the formation's temperature. Rock without pores gives NaN.
+
+    Parameters
+    ----------
+    resistivity
+        The deep resistivity Rt in ohm m.
+    porosity
+        As a fraction.
+    water_resistivity
+        Rw in ohm m.
+    cementation_exponent, saturation_exponent, tortuosity
+        Archie's m, n and a.
+
+    Returns
+    -------
+    array
+        Water saturation as a fraction of the pore space.
+
+    Examples
+    --------
+    >>> from avokit.petrophysics import archie
+    >>> float(archie(resistivity=20, porosity=0.25, water_resistivity=0.05).round(2))
+    0.2
     """
     wet = tortuosity * positive(water_resistivity) / positive(porosity) ** cementation_exponent
     return np.minimum((wet / positive(resistivity)) ** (1 / saturation_exponent), 1)
@@ -41,6 +74,20 @@ def fit_pickett(
 
     Unless it is given, m is the ratio of the two spreads (the reduced major axis), because least
     squares would take the noise in porosity for a lower m. The line goes through the median.
+
+    Parameters
+    ----------
+    resistivity
+        The deep resistivity Rt in ohm m.
+    porosity
+        As a fraction.
+    cementation_exponent
+        Archie's m, if it is to be held.
+
+    Returns
+    -------
+    PickettFit
+        The line, and the scatter about it.
     """
     x, y = np.broadcast_arrays(np.log10(positive(porosity)), np.log10(positive(resistivity)))
     x, y = x[np.isfinite(x + y)], y[np.isfinite(x + y)]
@@ -55,10 +102,23 @@ def fit_pickett(
         cementation_exponent = float(y.std() / x.std())
     apparent = y + cementation_exponent * x
     centre = np.median(apparent)
-    scatter = 1.4826 * np.median(np.abs(apparent - centre))
+    scatter = MAD_TO_SIGMA * np.median(np.abs(apparent - centre))
     return PickettFit(float(10**centre), cementation_exponent, float(scatter))
 
 
 def resistivity_at(resistivity: ArrayLike, from_c: ArrayLike, to_c: ArrayLike) -> Array:
-    """Return a brine's resistivity at another temperature: R (T1 + 21.5)/(T2 + 21.5), by Arps."""
+    """Return a brine's resistivity at another temperature: R (T1 + 21.5)/(T2 + 21.5), by Arps.
+
+    Parameters
+    ----------
+    resistivity
+        In ohm m, at `from_c`.
+    from_c, to_c
+        The temperatures T1 and T2 in degrees C.
+
+    Returns
+    -------
+    array
+        Ohm m at `to_c`.
+    """
     return np.asarray(resistivity, float) * np.add(from_c, 21.5) / np.add(to_c, 21.5)

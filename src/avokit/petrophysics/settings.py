@@ -7,7 +7,7 @@ from avokit.petrophysics.clay import CLAY_METHODS
 from avokit.petrophysics.pay import Cutoffs
 from avokit.rockphysics.validity import choose
 
-HYDROCARBON_DENSITIES = {"gas": 0.2, "oil": 0.8}
+HYDROCARBON_DENSITIES = {"gas": 0.2, "oil": 0.8}  # g/cm3, typical at reservoir conditions
 
 _RANGES = {
     "washout_in": (0.1, 30, "inches"),
@@ -36,13 +36,19 @@ class LogSettings:
     recompute
         Replace the well's own clay, porosity and saturation logs.
     repair, washout_in
-        Whether to mend the logs, and the enlargement of the hole that spoils the density.
+        Whether to repair the logs, and the enlargement of the hole that spoils the density.
+    clay_method, clean_gapi, shale_gapi
+        As for `clay_volume`. By default the two lines come from `gamma_ray_limits`.
+    matrix_density, clay_density, brine_density
+        In g/cm3, for the density porosity.
     hydrocarbon
         "gas" or "oil". By default it is gas, unless a neutron log shows none.
     water_resistivity
         a Rw in ohm m at the formation's temperature, used throughout the well.
     water_leg_m
         Top and base in MD of water-filled rock, for the Pickett fit.
+    cementation_exponent, saturation_exponent
+        Archie's m and n. By default m is 2, unless the water leg clearly gives another.
     kb_m, water_depth_m
         Height of the depth reference above the sea, and the sea's depth. On land they are the
         height above the ground, and zero.
@@ -50,6 +56,8 @@ class LogSettings:
         At the seabed (by default 4) or the ground (no default).
     bottom_temperature_c, gradient_c_per_km
         Either gives a temperature log. The first is at the deepest sample.
+    cutoffs
+        Of net reservoir and net pay.
     """
 
     recompute: bool = False

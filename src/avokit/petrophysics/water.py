@@ -7,25 +7,27 @@ from avokit.core.arrays import Array
 from avokit.core.errors import InputError
 from avokit.petrophysics.lithology import CLEAN, SHALE
 from avokit.petrophysics.repair import running_median, sample_step, window
-from avokit.petrophysics.result import Evaluation, Parameter, setting
+from avokit.petrophysics.result import Evaluation, Parameter, add_curve, setting
 from avokit.petrophysics.saturation import fit_pickett, resistivity_at
 
-_USUAL_EXPONENT = 2.0
+_USUAL_EXPONENT = 2.0  # Archie's m for consolidated sandstone
 _POROUS = 0.10  # in tighter rock a wrong matrix density swamps the apparent Rw
-_LEAST_LEG_M = 5.0
 _LEAST_BED_M = 3.0  # thinner beds are not resolved, or are the noisy tail of tight rock
-_FEWEST_SAMPLES = 10
-_BAND = 0.15  # decades of apparent Rw either side of a water leg's own
-_LEAST_PEAK = 0.6  # the share in that band of all within three bands
 _WATERS = (0.008, 2.0)  # ohm m, from hot saturated brine to nearly fresh
-_SHALE_RATIO = 3.0
-_NEAR_SHALE_M = 30.0
+
+# What counts as a water leg. These limits are rules of thumb, and are not derived.
+_LEAST_LEG_M = 5.0
+_FEWEST_SAMPLES = 10
+_BAND = 0.15  # its apparent Rw lies within this many decades of one value
+_LEAST_PEAK = 0.6  # that band holds this share of the samples within three bands
+_SHALE_RATIO = 3.0  # it is at most this many times as resistive as the nearest shale
+_NEAR_SHALE_M = 30.0  # the thickness of shale that it is compared with
 
 
-def water_line(well: Evaluation, porosity: Array, sound: Array) -> tuple[Array, float] | None:
+def water_line(well: Evaluation, porosity: Array, reliable: Array) -> tuple[Array, float] | None:
     """Return a Rw at each sample and m, or None, with a warning, if the well does not give them.
 
-    `sound` marks the samples that a fit may use: those of measured porosity and without gas.
+    `reliable` marks the samples that a fit may use: those of measured porosity and without gas.
     """
     settings = well.settings
     exponent = setting(well, "cementation_exponent") or _USUAL_EXPONENT
@@ -33,16 +35,16 @@ def water_line(well: Evaluation, porosity: Array, sound: Array) -> tuple[Array, 
         well.parameters["cementation_exponent"] = Parameter(exponent, "default")
     if settings.water_resistivity is not None:
         return np.full(len(porosity), setting(well, "water_resistivity")), exponent
-    heat = well.curves.get("temperature", np.zeros(len(porosity)))
-    reference = float(np.nanmedian(heat))
-    resistivity = resistivity_at(well.curves["resistivity"], heat, reference)
-    sound = sound & (resistivity > 0) & (porosity > 0)
+    temperature = well.curves.get("temperature", np.zeros(len(porosity)))
+    reference = float(np.nanmedian(temperature))
+    resistivity = resistivity_at(well.curves["resistivity"], temperature, reference)
+    reliable = reliable & (resistivity > 0) & (porosity > 0)
     if settings.water_leg_m:
         leg = _given_leg(
-            well, sound & (settings.cutoffs.reservoir(well.curve("clay"), porosity) == 1)
+            well, reliable & (settings.cutoffs.reservoir(well.curve("clay"), porosity) == 1)
         )
     else:
-        clean = sound & (well.curve("clay") <= CLEAN) & (porosity >= _POROUS)
+        clean = reliable & (well.curve("clay") <= CLEAN) & (porosity >= _POROUS)
         clean = ndimage.binary_opening(clean, np.ones(window(well.md_m, _LEAST_BED_M), bool))
         found = _find_leg(well, np.where(clean, resistivity * porosity**exponent, np.nan))
         if isinstance(found, str):
@@ -55,7 +57,7 @@ def water_line(well: Evaluation, porosity: Array, sound: Array) -> tuple[Array, 
     if settings.cementation_exponent is None:
         exponent = _fitted_exponent(well, resistivity[leg], porosity[leg]) or exponent
     fit = fit_pickett(resistivity[leg], porosity[leg], exponent)
-    water = resistivity_at(fit.water_resistivity, reference, heat)
+    water = resistivity_at(fit.water_resistivity, reference, temperature)
     _record(well, leg, float(np.median(water[leg])), fit.scatter)
     return water, exponent
 
@@ -117,7 +119,10 @@ def distance_to(depth_m: Array, marked: Array) -> Array:
 
 
 def _fitted_exponent(well: Evaluation, resistivity: Array, porosity: Array) -> float | None:
-    """Return m only from a long, tight line: an error in it is an error of saturation."""
+    """Return m from a Pickett fit, or None unless the fit is sure: a wrong m biases saturation.
+
+    Porosity must span a factor of 1.5, the correlation reach -0.9, and m be usual for rock.
+    """
     low, high = np.percentile(porosity, [10, 90])
     if high < 1.5 * low or np.ptp(resistivity) == 0:
         return None
@@ -139,5 +144,4 @@ def _record(well: Evaluation, leg: Array, water: float, scatter: float) -> None:
     if "temperature" in well.curves:
         origin += f", at {np.median(well.curves['temperature'][leg]):.0f} degrees C"
     well.parameters["water_resistivity"] = Parameter(water, origin)
-    well.curves["water_leg"] = leg.astype(float)
-    well.methods["water_leg"] = "samples of the Pickett fit"
+    add_curve(well, "water_leg", leg.astype(float), "samples of the Pickett fit")

@@ -7,7 +7,6 @@ import numpy as np
 
 from avokit.core.arrays import Array
 from avokit.core.elastic import log_elastic
-from avokit.templates.evaluation import clay_volume
 from avokit.templates.labels import UNKNOWN
 from avokit.templates.logs import DepthLogs
 
@@ -159,7 +158,7 @@ def _cells(logs: DepthLogs, label: Array, well: int, first_bed: int) -> Cells:
         md_m=mean(logs.md_m),
         depth_m=mean(logs.depth_m),
         thickness_m=np.bincount(cell, np.minimum(step_m, 3 * np.median(step_m))[kept]),
-        clay=mean(clay_volume(logs.curves, len(label))),
+        clay=mean(logs.clay()),
         porosity=mean(logs.curve("porosity")),
         water_saturation=mean(logs.curve("water_saturation")),
         log_elastic=np.array([mean(values) for values in elastic]),

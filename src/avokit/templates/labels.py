@@ -8,7 +8,6 @@ import numpy as np
 from avokit.core.arrays import Array
 from avokit.core.errors import InputError
 from avokit.core.signal import fill_gaps
-from avokit.templates.evaluation import clay_volume
 from avokit.templates.kinds import rock_of
 from avokit.templates.logs import DepthLogs
 
@@ -76,7 +75,7 @@ class Labelling:
     def _members(self, logs: DepthLogs) -> list[tuple[str, Array]]:
         if self.facies and self.reads_facies(logs):
             return [(name, logs.curve("facies") == code) for code, name in self.facies.items()]
-        clay = clay_volume(logs.curves, len(logs.md_m))
+        clay = logs.clay()
         water = fill_gaps(logs.curve("water_saturation"), _BRIDGED_SAMPLES, ends=False)
         pay, members = water < self.saturation_cutoff, [clay > self.clay_cutoff]
         for rock in self.clean:

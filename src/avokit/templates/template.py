@@ -11,11 +11,10 @@ from avokit.core.errors import InputError
 from avokit.core.facies import Facies
 from avokit.core.time import TimeAxis
 from avokit.rockphysics import Fluid, quiet
-from avokit.templates.evaluation import evaluated
 from avokit.templates.fluids import Fluids
 from avokit.templates.kinds import check_names
 from avokit.templates.labels import Labelling
-from avokit.templates.logs import AnyWell, depth_logs
+from avokit.templates.logs import AnyWell, depth_logs, evaluated
 from avokit.templates.rocks import Burial, Rock, logarithms
 from avokit.templates.trends import Classifiable, ClassTrends
 

@@ -10,10 +10,9 @@ from avokit.core.arrays import Array
 from avokit.core.errors import InputError
 from avokit.core.well import ROLE_UNITS
 from avokit.templates.calibration.diagnosis import Diagnosis, diagnose_rocks
-from avokit.templates.evaluation import evaluated
 from avokit.templates.frames import frame_name
 from avokit.templates.log_classes import classify_logs
-from avokit.templates.logs import AnyWell, depth_logs
+from avokit.templates.logs import AnyWell, depth_logs, evaluated
 from avokit.templates.rocks import DRY_CLAY, Rock
 from avokit.templates.template import Template
 from avokit.workflow.inputs.template import Interval

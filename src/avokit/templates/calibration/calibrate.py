@@ -13,7 +13,6 @@ from avokit.rockphysics import MINERALS, Mineral, quiet
 from avokit.templates.beds import Cells, layering, make_cells
 from avokit.templates.building import stated_class, stated_rock
 from avokit.templates.calibration.rocks import LEAST_ROCK_M, calibrate_rock, rock_cells
-from avokit.templates.evaluation import evaluated
 from avokit.templates.fluids import Fluids
 from avokit.templates.frames import FrameChoice
 from avokit.templates.kinds import (
@@ -26,7 +25,7 @@ from avokit.templates.kinds import (
 )
 from avokit.templates.labels import UNKNOWN, Labelling, clean_rocks
 from avokit.templates.log_classes import with_log_scatter
-from avokit.templates.logs import AnyWell, DepthLogs, completed_logs
+from avokit.templates.logs import AnyWell, DepthLogs, completed_logs, evaluated
 from avokit.templates.rocks import Burial, Rock
 from avokit.templates.rounding import rounded
 from avokit.templates.setting import Setting
