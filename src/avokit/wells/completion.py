@@ -6,6 +6,7 @@ import numpy as np
 
 from avokit.core.arrays import Array
 from avokit.core.signal import fill_gaps
+from avokit.petrophysics.clay import gamma_ray_percentiles
 from avokit.rockphysics import gardner, greenberg_castagna, quiet
 
 Curves = Mapping[str, Array]
@@ -79,8 +80,8 @@ def _empirical(role: str, curves: Curves) -> tuple[Array, Array]:
 def _clay(curves: Curves) -> Array:
     clay = np.full(len(curves["vp"]), np.nan)
     gamma = np.where(np.isfinite(curves["vp"]), curves.get("gamma_ray", np.nan), np.nan)
-    if np.isfinite(gamma).any():
-        clean, shale = np.nanpercentile(gamma, [3, 97])
+    if limits := gamma_ray_percentiles(gamma):
+        clean, shale = limits
         clay = (gamma - clean) / max(shale - clean, 1e-6)
     clay = np.where(np.isfinite(curves.get("clay", clay)), curves.get("clay", clay), clay)
     return np.clip(np.nan_to_num(fill_gaps(clay), nan=0.5), 0, 1)
