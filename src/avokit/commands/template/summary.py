@@ -10,8 +10,8 @@ from avokit.core.arrays import Array
 from avokit.core.errors import InputError
 from avokit.core.well import ROLE_UNITS
 from avokit.templates.calibration.diagnosis import Diagnosis, diagnose_rocks
+from avokit.templates.checking import check_template
 from avokit.templates.frames import frame_name
-from avokit.templates.log_classes import classify_logs
 from avokit.templates.logs import AnyWell, depth_logs, evaluated
 from avokit.templates.rocks import DRY_CLAY, Rock
 from avokit.templates.template import Template
@@ -38,9 +38,10 @@ def describe_template(
         lines += ["", "Diagnosis", *(line for one in diagnoses for line in _diagnosis(one))]
     blind = [well for well in wells if getattr(well, "blind", False)]
     for group, kind in ((seen, "not blind"), (blind, "blind")):
-        counts = sum((_confusion(template, well, interval_m) for well in group), np.zeros(1, int))
+        checks = check_template(group, template, interval_m)
+        counts = np.sum([check.confusion for check in checks], 0)
         if counts.any():
-            named = ", ".join(depth_logs(well).name for well in group)
+            named = ", ".join(check.well for check in checks)
             lines += ["", f"Log samples by label (rows) and by template: {named} ({kind})"]
             lines += confusion_lines(template.class_names, counts)
     return "\n".join(lines)
@@ -94,11 +95,6 @@ def _points(template: Template, well: AnyWell, colour: str) -> Array:
     )
     special = {"class": template.labelling(logs, template.class_names), "depth": logs.depth_m}
     return np.array([logs.depth_m, vp * density, vp / vs, special.get(colour, logs.curve(colour))])
-
-
-def _confusion(template: Template, well: AnyWell, interval_m: Interval | None) -> Array:
-    labels = template.labelling(evaluated(depth_logs(well)), template.class_names, interval_m)
-    return classify_logs(well, template).confusion(labels)
 
 
 def _classes(template: Template) -> list[str]:

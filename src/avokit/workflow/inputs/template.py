@@ -11,9 +11,9 @@ from avokit.core.time import TimeAxis
 from avokit.rockphysics import Mineral
 from avokit.templates.building import build_template
 from avokit.templates.calibration.calibrate import calibrate_template
+from avokit.templates.checking import TemplateCheck, check_template
 from avokit.templates.kinds import DEFAULT_CLASSES
-from avokit.templates.log_classes import classify_logs
-from avokit.templates.logs import AnyWell, depth_logs
+from avokit.templates.logs import AnyWell
 from avokit.templates.rocks import Burial
 from avokit.templates.template import Template
 from avokit.wells.timed import TimedWell
@@ -27,7 +27,6 @@ logger = logging.getLogger(__name__)
 Interval = tuple[float, float]
 
 _MARGIN_MS = 150.0  # of logs beyond the window; further off, they may be other formations
-_STRANGE_SHARE, _STRANGE_AI = 0.2, 0.1
 
 
 def make_template(
@@ -48,9 +47,9 @@ def make_template(
     # Other wells have their own codes and cut-offs.
     changes = {key: keys[key] for key in LABEL_KEYS if key in keys and key != "interval_m"}
     template = replace(template, labelling=replace(template.labelling, **changes))
-    for well in wells:
-        if not getattr(well, "blind", False):
-            _warn_if_foreign(template, well, interval_m)
+    not_blind = [well for well in wells if not getattr(well, "blind", False)]
+    for check in check_template(not_blind, template, interval_m):
+        _warn_if_unsuited(check)
     return template
 
 
@@ -88,24 +87,19 @@ def _chosen(template: Template, table: schema.Template) -> Template:
     return replace(template, classes=kinds, rocks=rocks, misfit=misfit)
 
 
-def _warn_if_foreign(template: Template, well: AnyWell, interval_m: Interval | None) -> None:
-    """Check a template that was made elsewhere; it sets the inversion's lowest frequencies."""
-    logs, found = depth_logs(well), classify_logs(well, template)
-    top, base = interval_m or (-np.inf, np.inf)
-    inside = (logs.depth_m >= top) & (logs.depth_m <= base) & np.isfinite(found.probabilities[0])
-    if not inside.any():
-        logger.warning("Well %s has no density or Vs log to check the template against.", logs.name)
-        return
-    strange = np.mean(found.index[inside] < 0)
-    inside = np.flatnonzero(inside & logs.measured["density"])[::10]
-    means = [template.log_elastic(name, logs.depth_m[inside])[0] for name in template.class_names]
-    logged = np.log(logs.curve("vp") * logs.curve("density"))[inside]
-    rest = logged - np.sum(found.probabilities[:, inside] * means, 0)
-    bias = float(rest.mean()) if len(rest) else 0.0
-    if strange > _STRANGE_SHARE or abs(bias) > _STRANGE_AI:
+def _warn_if_unsuited(check: TemplateCheck) -> None:
+    if not check.samples:
         logger.warning(
-            "The template does not suit well %s: %.0f %% of its logs are far from every class, and "
-            "its AI differs from theirs by %+.0f %% on average. Expect wrong facies and biased "
-            "cubes; calibrate the template on these wells, or change its rocks.",
-            *(logs.name, 100 * strange, 100 * np.expm1(bias)),
+            "Well %s has no density or Vs log to check the template against.", check.well
+        )
+    elif not check.suits:
+        percent = 100 * np.expm1(check.ai_bias)
+        bias = f", and its AI differs from theirs by {percent:+.0f} % on average"
+        logger.warning(
+            "The template does not suit well %s: %.0f %% of its logs are far from every class%s. "
+            "Expect wrong facies and biased cubes; calibrate the template on these wells, or "
+            "change its rocks.",
+            check.well,
+            100 * check.unclassified_share,
+            bias if np.isfinite(check.ai_bias) else "",
         )
