@@ -21,8 +21,9 @@ class _Warnings(logging.Handler):
 
 @contextmanager
 def warnings_shown() -> Iterator[None]:
-    """Print the package's warnings meanwhile."""
-    handler, logger = _Warnings(), logging.getLogger("avokit")
+    """Print the package's warnings within the block."""
+    handler = _Warnings()
+    logger = logging.getLogger("avokit")
     logger.addHandler(handler)
     try:
         yield

@@ -1,4 +1,4 @@
-"""The avokit command. Exit status: 0 done, 2 the input's fault, 1 ours."""
+"""The avokit command. It exits with 0 on success, 2 on bad input, and 1 on an internal error."""
 
 import sys
 from collections.abc import Sequence

@@ -4,8 +4,9 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import typer
-from typer import Argument, Option
+from typer import Argument
 
+from avokit.cli.options import option
 from avokit.core.errors import InputError
 
 
@@ -13,31 +14,25 @@ def wedge(
     definition: Annotated[
         Path | None, Argument(help="A TOML file that defines the wedge. Options override it.")
     ] = None,
-    output: Annotated[Path, Option(help="The folder for wedge.png and wedge.json.")] = Path(
-        "wedge"
-    ),
-    fluid: Annotated[str | None, Option(help="brine, oil or gas.", show_default="gas")] = None,
+    output: Annotated[Path, option("The folder for wedge.png and wedge.json.")] = Path("wedge"),
+    fluid: Annotated[str | None, option("brine, oil or gas.", "gas")] = None,
     frequency_hz: Annotated[
-        float | None, Option(help="The Ricker wavelet's peak frequency.", show_default="30")
+        float | None, option("The Ricker wavelet's peak frequency.", "30")
     ] = None,
-    phase_deg: Annotated[
-        float | None, Option(help="The wavelet's phase.", show_default="0")
-    ] = None,
+    phase_deg: Annotated[float | None, option("The wavelet's phase.", "0")] = None,
     angles_deg: Annotated[
-        str | None, Option(help="Incidence angles, one per stack.", show_default="5,15,25,35")
+        str | None, option("Incidence angles, one per stack.", "5,15,25,35")
     ] = None,
-    noise: Annotated[
-        float | None, Option(help="RMS noise over the top's reflection.", show_default="0.02")
-    ] = None,
-    seed: Annotated[int | None, Option(help="Draws the noise.", show_default="1")] = None,
-    dt_ms: Annotated[float | None, Option(help="The sample interval.", show_default="2")] = None,
+    noise: Annotated[float | None, option("RMS noise over the top's reflection.", "0.02")] = None,
+    seed: Annotated[int | None, option("Draws the noise.", "1")] = None,
+    dt_ms: Annotated[float | None, option("The sample interval.", "2")] = None,
     max_thickness_ms: Annotated[
-        float | None, Option(help="The largest two-way thickness.", show_default="1.2 periods")
+        float | None, option("The largest two-way thickness.", "1.2 periods")
     ] = None,
-    physics: Annotated[str, Option(help="aki_richards or zoeppritz.")] = "aki_richards",
-    blocky: Annotated[bool, Option(help="Prefer sharp layers.")] = False,
-    lateral: Annotated[bool, Option(help="Couple neighbouring traces.")] = True,
-    facies: Annotated[bool, Option(help="Give the inversion the two rocks as classes.")] = False,
+    physics: Annotated[str, option("aki_richards or zoeppritz.")] = "aki_richards",
+    blocky: Annotated[bool, option("Prefer sharp layers.")] = False,
+    lateral: Annotated[bool, option("Couple neighbouring traces.")] = True,
+    facies: Annotated[bool, option("Give the inversion the two rocks as classes.")] = False,
 ) -> None:
     """Model a sand wedge in shale, invert it, and report tuning and the thinnest bed recovered."""
     from avokit.commands.wedge import invert_wedge, read_wedge_definition

@@ -5,7 +5,6 @@ import hashlib
 import json
 import os
 import tempfile
-import tomllib
 from collections.abc import Iterable, Mapping
 from dataclasses import fields
 from pathlib import Path
@@ -16,15 +15,20 @@ from pydantic import TypeAdapter, ValidationError
 from avokit.core.arrays import Array
 from avokit.core.errors import InputError
 from avokit.core.horizon import Horizon
+from avokit.core.units import FOOT_M
 from avokit.core.well import ROLE_UNITS, Well
+from avokit.io.guards import file_errors
 from avokit.io.segy import write_cube, write_gathers
-from avokit.io.text.decoding import read_text
+from avokit.io.text.toml import entries, read_toml, toml_table
 from avokit.io.wells.las_writer import Curve, write_las
 from avokit.modelling.survey import SurveyDefinition, SyntheticSurvey, make_survey
 
 _DEFINITION_VERSION = 1
-_MANIFEST, _MANIFEST_VERSION = ".avokit-demo.json", 1
-_JOB, _GATHERS, _VELOCITY = "job.toml", "gathers.sgy", "velocity.sgy"
+_MANIFEST = ".avokit-demo.json"
+_MANIFEST_VERSION = 1
+_JOB = "job.toml"
+_GATHERS = "gathers.sgy"
+_VELOCITY = "velocity.sgy"
 _CURVES = {
     "vp": ("DTCO", "Compressional slowness"),
     "vs": ("DTSM", "Shear slowness"),
@@ -35,6 +39,11 @@ _CURVES = {
     "clay": ("VSH", "Clay fraction of the solid"),
     "porosity": ("PHIT", "Total porosity"),
     "water_saturation": ("SW", "Water saturation"),
+}
+
+_WELL_COMMENTS = {
+    "kb_m": "height of the depth reference above the datum",
+    "blind": "informs nothing, and is only scored",
 }
 
 _JOB_HEAD = f"""\
@@ -82,27 +91,21 @@ def write_demo(directory: str | Path, definition: SurveyDefinition | None = None
     A file is replaced only if an earlier call wrote it and it has not been changed since.
     """
     directory = Path(directory)
-    try:
+    with file_errors(f"The demo cannot be written to {directory}", "Choose another folder."):
         directory.mkdir(parents=True, exist_ok=True)
-        ours = _read_manifest(directory)
-        _check_replaceable(directory, [_JOB, _GATHERS, _VELOCITY], ours)  # before the long work
+        replaceable = _read_manifest(directory)
+        _check_replaceable(
+            directory, [_JOB, _GATHERS, _VELOCITY], replaceable
+        )  # before the long work
         with tempfile.TemporaryDirectory(prefix=".avokit-", dir=directory) as name:
             _write_survey(Path(name), make_survey(definition))
-            _move_in(Path(name), directory, ours)
-    except OSError as error:
-        raise InputError(
-            f"The demo cannot be written to {directory}: {error.strerror or error}. "
-            "Choose another folder."
-        ) from error
+            _move_in(Path(name), directory, replaceable)
     return directory / _JOB
 
 
 def read_survey_definition(path: str | Path) -> SurveyDefinition:
     """Read a TOML file that holds `version = 1` and any fields of `SurveyDefinition`."""
-    try:
-        table = tomllib.loads(read_text(path))
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(f"{path} is not valid TOML: {error}.") from error
+    table = read_toml(path)
     if (version := table.pop("version", "missing")) != _DEFINITION_VERSION:
         raise InputError(
             f"{path}: the version is {version}. This avokit reads survey definitions that say "
@@ -156,21 +159,19 @@ def _write_well(folder: Path, well: Well) -> str:
         files["deviation"] = f"{well.name}_deviation.csv"
         angles = {"inclination_deg": path.inclination_deg, "azimuth_deg": path.azimuth_deg}
         _write_table(folder / files["deviation"], {"MD_m": path.md_m, **angles})
-    lines = ["[[wells]]", f'name = "{well.name}"']
-    lines += [f'{key} = "{name}"' for key, name in files.items()]
-    lines += [f"x = {well.x}", f"y = {well.y}"]
-    lines.append(f"{f'kb_m = {well.kb_m}':29}# height of the depth reference above the datum")
-    if well.blind:
-        lines.append(f"{'blind = true':29}# informs nothing, and is only scored")
-    return "\n".join([*lines, ""])
+    position = {"x": well.x, "y": well.y, "kb_m": well.kb_m}
+    table = {"name": well.name, **files, **position, "blind": well.blind or None}
+    return toml_table("[[wells]]", table, _WELL_COMMENTS)
 
 
 def _write_logs(path: Path, well: Well) -> None:
     curves = []
     for role, (mnemonic, description) in _CURVES.items():
-        values, unit = well.logs.curves[role], ROLE_UNITS[role]
+        values = well.logs.curves[role]
+        unit = ROLE_UNITS[role]
         if unit == "m/s":  # sonic logs are delivered as slowness
-            values, unit = 304_800 / values, "us/ft"
+            values = 1e6 * FOOT_M / values
+            unit = "us/ft"
         curves.append(Curve(mnemonic, unit, values.round(4), description))
     write_las(path, well.name, Curve("DEPT", "m", well.logs.md_m, "Measured depth"), curves)
 
@@ -178,15 +179,9 @@ def _write_logs(path: Path, well: Well) -> None:
 def _write_horizon(folder: Path, horizon: Horizon) -> str:
     """Write a horizon's picks, and return its table for the job."""
     name = f"{horizon.name}.csv"
-    places = {
-        "inline": horizon.inline,
-        "crossline": horizon.crossline,
-        "X": horizon.x,
-        "Y": horizon.y,
-    }
-    columns = {key: values for key, values in places.items() if values is not None}
-    _write_table(folder / name, {**columns, "TWT_ms": horizon.twt_ms})
-    return f'[[horizons]]\nname = "{horizon.name}"\nfile = "{name}"\n'
+    columns = {key: getattr(horizon, key.lower()) for key in ("inline", "crossline", "X", "Y")}
+    _write_table(folder / name, entries(columns) | {"TWT_ms": horizon.twt_ms})
+    return toml_table("[[horizons]]", {"name": horizon.name, "file": name})
 
 
 def _write_table(path: Path, columns: Mapping[str, Array]) -> None:
@@ -194,11 +189,11 @@ def _write_table(path: Path, columns: Mapping[str, Array]) -> None:
     np.savetxt(path, rows, "%.12g", ",", header=",".join(columns), comments="")
 
 
-def _move_in(staged: Path, directory: Path, ours: set[str]) -> None:
+def _move_in(staged: Path, directory: Path, replaceable: set[str]) -> None:
     files = sorted(staged.iterdir())
-    _check_replaceable(directory, [file.name for file in files], ours)
+    _check_replaceable(directory, [file.name for file in files], replaceable)
     # The old files stay listed, so that an interrupted move can be run again.
-    listed = sorted(ours | {_fingerprint(file) for file in files})
+    listed = sorted(replaceable | {_fingerprint(file) for file in files})
     manifest = staged / _MANIFEST
     manifest.write_text(json.dumps({"version": _MANIFEST_VERSION, "files": listed}, indent=1))
     for file in (manifest, *files):
@@ -220,9 +215,9 @@ def _read_manifest(directory: Path) -> set[str]:
     raise InputError(f"{path} is damaged or from another version of avokit. Choose another folder.")
 
 
-def _check_replaceable(directory: Path, names: Iterable[str], ours: set[str]) -> None:
+def _check_replaceable(directory: Path, names: Iterable[str], replaceable: set[str]) -> None:
     for path in (directory / name for name in names):
-        if os.path.lexists(path) and not (path.is_file() and _fingerprint(path) in ours):
+        if os.path.lexists(path) and not (path.is_file() and _fingerprint(path) in replaceable):
             raise InputError(
                 f"{path} was not written by the demo, or has been changed since, and the demo "
                 "would replace it. Choose another folder, or move the file away."

@@ -5,13 +5,17 @@ import io
 import json
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, fields, replace
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from avokit.commands.printing import aligned
 from avokit.core.errors import InputError
+from avokit.core.printing import short_repr
 from avokit.core.well import ROLE_UNITS, Well
+from avokit.io.guards import file_errors, protect_inputs
 from avokit.io.text.decoding import csv_text, one_line, write_text
 from avokit.io.text.table import read_table
 from avokit.io.wells.las_writer import Curve, write_las
@@ -79,6 +83,8 @@ class EvaluatedWell:
     evaluation: Evaluation
     tops: Mapping[str, float]
 
+    __repr__ = short_repr
+
     @property
     def zones(self) -> list[Zone]:
         """The net pay below each top, and last that of the whole well."""
@@ -96,10 +102,7 @@ class EvaluatedWell:
         for zone in self.zones:
             cells = (f"{getattr(zone, key):.{digits}f}" for key, (_, digits) in _COLUMNS.items())
             rows.append([one_line(zone.name), *(cell.replace("nan", "-") for cell in cells)])
-        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        for name, *rest in rows:
-            numbers = map(str.rjust, rest, widths[1:])
-            lines.append("  ".join(["", name.ljust(widths[0]), *numbers]))
+        lines += aligned(rows)
         is_vertical = well.parameters["well_path"].origin == "default"
         path = "The well is taken as vertical" if is_vertical else "Thicknesses are vertical"
         return "\n".join([*lines, f'  {path}. Lengths are in m, and "-" is not known.'])
@@ -122,7 +125,8 @@ def read_job_wells(path: Path, name: str | None = None) -> tuple[list[Well], lis
     from avokit.io.wells.well import read_well
     from avokit.workflow.job.file import given, input_files, read_job
 
-    job, wells = read_job(path), []
+    job = read_job(path)
+    wells = []
     for table in job.wells:
         if name in (None, table.label):
             well = read_well(
@@ -169,20 +173,13 @@ def write_evaluations(
     stems = file_names(well.name for well in wells)
     targets = [[folder / f"{stem}{suffix}" for suffix in _SUFFIXES] for stem in stems]
     sources = [Path(file) for file in (*inputs, *(w.evaluation.original.source for w in wells))]
-    for target in (path for paths in targets for path in paths if path.exists()):
-        if any(source.exists() and target.samefile(source) for source in sources):
-            raise InputError(f"{target} is an input, and would be replaced. Choose another folder.")
-    try:
+    protect_inputs(chain(*targets), sources, "Choose another folder.")
+    written: list[Path] = []
+    with file_errors(f"{folder} cannot be written"):
         folder.mkdir(parents=True, exist_ok=True)
-        return [
-            path
-            for well, paths in zip(wells, targets, strict=True)
-            for path in _write(well, paths, depth_m)
-        ]
-    except OSError as error:
-        raise InputError(
-            f"{error.filename or folder} cannot be written: {error.strerror}."
-        ) from error
+        for well, paths in zip(wells, targets, strict=True):
+            written += _write(well, paths, depth_m)
+    return written
 
 
 def _write(
@@ -202,7 +199,8 @@ def _write(
         plots[pickett] = plot_pickett(evaluation)
     for path, ax in plots.items():
         ax.figure.suptitle(literal(well.name))
-        ax.figure.savefig(path, dpi=130)  # type: ignore[union-attr]
+        with file_errors(f"{path} cannot be written"):
+            ax.figure.savefig(path, dpi=130)  # type: ignore[union-attr]
     return [las, summary, record, *plots]
 
 
@@ -215,9 +213,8 @@ def _curves(well: Evaluation) -> list[Curve]:
         if role in well.curves:
             if role == "porosity" and keeps_effective_porosity(well):
                 mnemonic = "PHIE"
-            curves.append(
-                Curve(mnemonic, ROLE_UNITS[role], well.curves[role], _history(well, role))
-            )
+            history = _history(well, role)
+            curves.append(Curve(mnemonic, ROLE_UNITS[role], well.curves[role], history))
         if role in well.flags:
             curves.append(Curve(f"{mnemonic}_FLAG", "", well.flags[role], legend))
     for name, (mnemonic, unit) in _DERIVED.items():
@@ -232,6 +229,7 @@ def _counts(well: Evaluation, role: str) -> dict[str, int]:
 
 
 def _history(well: Evaluation, role: str) -> str:
+    """Say where a curve came from, and how many of its samples carry each flag."""
     counts = _counts(well, role)
     if not counts:
         return "not known"

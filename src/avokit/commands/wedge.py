@@ -3,18 +3,21 @@
 import json
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, get_type_hints
 
 import numpy as np
+from pydantic import create_model
 
 from avokit.background.given import background_from_cubes
 from avokit.core.arrays import Array
 from avokit.core.elastic import PROPERTIES
 from avokit.core.errors import InputError
+from avokit.core.printing import short_repr
 from avokit.core.seismic import Cube
 from avokit.core.time import TimeAxis
 from avokit.inversion.inverter import invert
 from avokit.inversion.result import Inversion
+from avokit.io.guards import file_errors
 from avokit.io.text.toml import Schema, read_toml, validate
 from avokit.modelling.wedge import Rock, Wedge, WedgeDefinition
 from avokit.modelling.wedge_measures import TOLERANCE, WedgeMeasures, measure_wedge
@@ -22,6 +25,7 @@ from avokit.templates.trends import ClassTrends
 from avokit.tie.tying import tie_wells
 
 _SUMMARY_VERSION = 1
+_NO_BED = "none: the thickest bed is not recovered"
 _POROUS_SAND = ("fluid", "porosity", "water_saturation", "pressure_mpa")
 
 
@@ -31,23 +35,12 @@ class _RockTable(Schema):
     density: float
 
 
-class _DefinitionFile(Schema):
-    """The keys and their types; `WedgeDefinition` holds the defaults and the limits."""
-
-    version: Literal[1]
-    fluid: str | None = None
-    porosity: float | None = None
-    water_saturation: float | None = None
-    pressure_mpa: float | None = None
-    sand: _RockTable | None = None
-    shale: _RockTable | None = None
-    max_thickness_ms: float | None = None
-    frequency_hz: float | None = None
-    phase_deg: float | None = None
-    angles_deg: tuple[float, ...] | None = None
-    noise: float | None = None
-    seed: int | None = None
-    dt_ms: float | None = None
+# The file's keys are the fields of `WedgeDefinition`, which holds the defaults and the limits.
+_KEY_TYPES = get_type_hints(WedgeDefinition) | {"sand": _RockTable, "shale": _RockTable}
+_KEYS: dict[str, Any] = {name: (kind | None, None) for name, kind in _KEY_TYPES.items()}
+_DefinitionFile = create_model(
+    "_DefinitionFile", __base__=Schema, version=(Literal[1], ...), **_KEYS
+)
 
 
 def read_wedge_definition(path: str | Path, **overrides: Any) -> WedgeDefinition:
@@ -73,17 +66,31 @@ def read_wedge_definition(path: str | Path, **overrides: Any) -> WedgeDefinition
 
 @dataclass(frozen=True, eq=False)
 class WedgeResult:
-    """A wedge, its inversion, and how the two compare."""
+    """A wedge, its inversion, and how the two compare. Print it for a summary.
+
+    Attributes
+    ----------
+    wedge : Wedge
+        The true model and its stacks.
+    inversion : Inversion
+        The inverted cubes, with one trace for each thickness.
+    measures : WedgeMeasures
+        The tuning thickness, and the thickness and contrast recovered on each trace.
+    """
 
     wedge: Wedge
     inversion: Inversion
     measures: WedgeMeasures
 
+    __repr__ = short_repr
+
     def summary(self) -> dict[str, Any]:
         """Return the content of wedge.json."""
-        wedge, measures = self.wedge, self.measures
+        wedge = self.wedge
+        measures = self.measures
         shale, sand = wedge.definition.rocks
-        run, inverter = measures.recovered_range_ms, self.inversion.inverter
+        run = measures.recovered_range_ms
+        inverter = self.inversion.inverter
         return {
             "version": _SUMMARY_VERSION,
             "definition": _resolved(wedge),
@@ -110,38 +117,29 @@ class WedgeResult:
         """Write wedge.png and wedge.json, replacing any that are there, and return their paths."""
         from avokit.plot.wedge import plot_wedge
 
-        figure, summary = Path(directory, "wedge.png"), Path(directory, "wedge.json")
-        try:
+        figure = Path(directory, "wedge.png")
+        summary = Path(directory, "wedge.json")
+        with file_errors(f"The wedge cannot be written to {directory}", "Choose another folder."):
             Path(directory).mkdir(parents=True, exist_ok=True)
             summary.write_text(json.dumps(self.summary(), indent=1) + "\n", encoding="utf-8")
             plot_wedge(self.wedge, self.inversion, self.measures).savefig(figure, dpi=110)
-        except OSError as error:
-            raise InputError(
-                f"The wedge cannot be written to {directory}: {error.strerror or error}. "
-                "Choose another folder."
-            ) from error
         return figure, summary
 
     def __str__(self) -> str:
-        measures, (shale, sand) = self.measures, np.exp(self.wedge.log_elastic.T)
-        thinnest, run = measures.thinnest_bed_ms, measures.recovered_range_ms
+        measures = self.measures
+        shale, sand = np.exp(self.wedge.log_elastic.T)
+        thinnest = measures.thinnest_bed_ms
+        run = measures.recovered_range_ms
         rows = {
             "Tuning thickness": self.wedge.in_words(measures.tuning_thickness_ms),
-            "Thinnest bed recovered": (
-                self.wedge.in_words(thinnest)
-                if thinnest
-                else "none: the thickest bed is not recovered"
-            ),
+            "Thinnest bed recovered": self.wedge.in_words(thinnest) if thinnest else _NO_BED,
             "Criterion": f"thickness and contrast within {100 * TOLERANCE:g} %, "
             "for it and all thicker beds",
         }
         if run and run[0] != thinnest:
             rows["Longest run recovered"] = " to ".join(map(self.wedge.in_words, run))
-        for label, (ai, vpvs, density) in (
-            ("Shale", shale),
-            ("Sand", sand),
-            ("Thickest bed, inverted", measures.properties[-1]),
-        ):
+        rocks = {"Shale": shale, "Sand": sand, "Thickest bed, inverted": measures.properties[-1]}
+        for label, (ai, vpvs, density) in rocks.items():
             rows[label] = f"AI {ai:.0f}, Vp/Vs {vpvs:.2f}, density {density:.2f}"
         ends = measures.apparent_thickness_ms[-1], measures.thickness_ms[-1]
         rows["Its apparent thickness"] = " for a true ".join(map(self.wedge.in_words, ends))
@@ -161,6 +159,7 @@ class _TwoRocks:
     wedge: Wedge
 
     def trends(self, depth_m: Array, time: TimeAxis) -> ClassTrends:
+        # Round values, not fitted: 1 to 2 % of scatter, mostly shale, and beds near tuning.
         mean = np.repeat(self.wedge.log_elastic.T[..., None], time.count, -1)
         covariance = np.array([np.diag([0.02, 0.02, 0.01]) ** 2] * 2)
         period_ms = 1000 / self.wedge.definition.frequency_hz
@@ -170,13 +169,36 @@ class _TwoRocks:
 
 
 def invert_wedge(wedge: Wedge, *, facies: bool = False, **options: Any) -> WedgeResult:
-    """Tie the wedge's well with the known wavelet, invert from the shale alone, and measure.
+    """Invert a synthetic wedge, and measure the thinnest bed that is recovered.
 
-    The background holds no sand, so it cannot tell the inversion where the bed is. With `facies`
-    the inversion knows the two rocks as classes. `options` go to `invert`.
+    The wedge's well is tied with the known wavelet. The background is the shale alone, so it cannot
+    tell the inversion where the sand is.
+
+    Parameters
+    ----------
+    wedge : Wedge
+        From `modelling.make_wedge`.
+    facies : bool
+        Give the inversion the shale and the sand as its two classes.
+    **options
+        Passed to `invert`, such as `physics`, `blocky` and `lateral`.
+
+    Returns
+    -------
+    WedgeResult
+        The inversion and its measures, with thicknesses in ms of two-way time.
+
+    Examples
+    --------
+    >>> import avokit
+    >>> definition = avokit.modelling.WedgeDefinition(frequency_hz=25, dt_ms=4)
+    >>> result = avokit.invert_wedge(avokit.modelling.make_wedge(definition), lateral=False)
+    >>> round(result.measures.tuning_thickness_ms)
+    16
     """
     stacks = wedge.stacks
-    grid, time = stacks.grid, stacks.time
+    grid = stacks.grid
+    time = stacks.time
     tie = tie_wells([wedge.well], stacks, wavelet=wedge.wavelet, rescale=False, max_shift_ms=0)
     ai, vpvs, density = (
         Cube(np.full((*grid.shape, time.count), value), grid, time)

@@ -1,10 +1,8 @@
 """The files of a folder, recognised by their content."""
 
-import logging
 import os
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
@@ -14,19 +12,25 @@ import numpy as np
 
 from avokit.core.errors import InputError
 from avokit.io.describe import describe
+from avokit.io.guards import warnings_hidden
 from avokit.io.segy import CubeReader, SegyOptions
 from avokit.io.segy.layout import read_layout
 from avokit.io.text.decoding import read_text
 from avokit.io.wells.las import header_values, looks_like_las
 
+# Limits on the search, so that `init` run in a home folder does not read all of it.
 MOST_FILES = 2000
-_DEEPEST = 3  # folders
+_DEEPEST = 3  # levels of folders
 _NO_DATA = {".toml", ".json", ".html", ".png", ".jpg", ".pdf", ".md", ".py", ".ipynb"}
 
 
 @dataclass(frozen=True)
 class Found:
-    """A file by its path from the job. `kind` is `describe`'s, "gathers", "stack" or "other"."""
+    """A file, with its path from the job's folder and the `facts` that `describe` gives.
+
+    `kind` is that of `describe`, but SEG-Y is "gathers", "stack" or "velocity". A file that is not
+    recognised is "other".
+    """
 
     path: str
     kind: str
@@ -43,12 +47,12 @@ def find_files(folder: Path) -> list[Found]:
     paths = list(islice(_walk(folder), MOST_FILES + 1))
     if len(paths) > MOST_FILES:
         raise InputError(f"{folder} holds over {MOST_FILES} files. Name the folder of one survey.")
-    with _quiet():
+    with warnings_hidden("avokit"):  # `check` gives them later, for the files that the job uses
         return [_recognise(path, path.relative_to(folder).as_posix()) for path in paths]
 
 
 def header_bytes(facts: dict[str, Any]) -> dict[str, int]:
-    """Return the line bytes that a seismic file needs to be told."""
+    """Return `inline_byte` and `crossline_byte` for a SEG-Y file whose usual bytes fail."""
     return (facts.get("suggested_bytes") or {}) if facts.get("problems") else {}
 
 
@@ -67,18 +71,6 @@ def _walk(folder: Path) -> Iterator[Path]:
         for path in () if skipped else (here / name for name in sorted(names)):
             if path.is_file() and path.name[0] != "." and path.suffix.lower() not in _NO_DATA:
                 yield path
-
-
-@contextmanager
-def _quiet() -> Iterator[None]:
-    """Warnings are for `check` to give, on the files that the job then uses."""
-    logger = logging.getLogger("avokit")
-    level = logger.level
-    logger.setLevel(logging.ERROR)
-    try:
-        yield
-    finally:
-        logger.setLevel(level)
 
 
 def _recognise(path: Path, name: str) -> Found:
@@ -104,21 +96,20 @@ def _volume_kind(path: Path, facts: dict[str, Any]) -> str:
     reader = CubeReader(path, SegyOptions(**options))
     values = np.concatenate([reader.read(part).values.ravel() for part in reader.grid.patches(8)])
     values = values[values != 0]
-    if np.mean(values < 0 if values.size else 0) > 0.2:
+    if values.size and np.mean(values < 0) > 0.2:  # about half of seismic amplitudes are negative
         return "stack"
     named = set(words(path.stem))
     impedance = named & {"ai", "si", "ip", "impedance", "vs"}
+    # From water in m/s to hard rock in ft/s. Impedances fall in this range too, so names decide.
     usual = values.size and 1400 < np.median(values) < 20_000 and not impedance
     return "velocity" if usual or any(re.match("vel|vrms|vint", w) for w in named) else "other"
 
 
 def _velocity_kind(path: Path) -> dict[str, str | None]:
     """Return the kind of velocity that a cube's name or text header states."""
-    said = set(words(f"{path.stem} {read_layout(path).text}".lower()))
-    rms = bool(said & {"rms", "vrms", "stacking"})
-    # Text headers speak of sample and line intervals too.
-    interval = bool(
-        set(words(path.stem)) & {"interval", "int", "vint"}
-        or re.search(r"(?i)interval\s+vel", read_layout(path).text)
-    )
+    header = read_layout(path).text
+    rms = bool(set(words(f"{path.stem} {header}".lower())) & {"rms", "vrms", "stacking"})
+    in_name = set(words(path.stem)) & {"interval", "int", "vint"}
+    # Text headers speak of sample and line intervals too, so the word alone is not enough there.
+    interval = bool(in_name or re.search(r"(?i)interval\s+vel", header))
     return {"velocity_kind": None if rms == interval else "rms" if rms else "interval"}

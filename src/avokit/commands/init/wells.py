@@ -16,7 +16,7 @@ _POSITIONS = [
     ("EASTING", "NORTHING"),
     ("UTME", "UTMN"),
 ]
-_MARGIN = 0.1  # of the survey's extent
+_MARGIN = 0.1  # of the survey's extent: a deviated well's head may lie just outside it
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ def find_wells(files: list[Found]) -> list[DraftWell]:
 
 
 def files_of(well: DraftWell, wells: list[DraftWell], files: list[Found]) -> list[Found]:
-    """Return the files that name a well inside them or, failing that, best in their path."""
+    """Return a well's files: those that name it inside, or whose path fits its name best."""
 
     def belongs(file: Found) -> bool:
         inside = file.facts.get("wells", [])
@@ -75,13 +75,13 @@ def _match(well: DraftWell, text: list[str]) -> int:
             for name in well.aliases
             for start in range(len(text))
             if text[start : start + len(name)] == name
-            and not _is_suffix(text[start + len(name) :][:1])
+            and not _is_sidetrack(text[start + len(name) :][:1])
         ),
         default=0,
     )
 
 
-def _is_suffix(following: list[str]) -> bool:
+def _is_sidetrack(following: list[str]) -> bool:
     return any(len(word) == 1 or word.isdecimal() or word == "st" for word in following)
 
 

@@ -8,12 +8,13 @@ from typing import Any
 from avokit.commands.template.summary import describe_template, save_plot
 from avokit.core.errors import InputError
 from avokit.core.well import ROLE_UNITS, Well
+from avokit.io.guards import file_errors, protect_inputs
 from avokit.io.text.toml import Schema, read_toml, validate
 from avokit.io.wells.well import read_well
 from avokit.templates.logs import AnyWell
 from avokit.workflow.inputs.template import Interval, make_template, window_depths
 from avokit.workflow.job import schema
-from avokit.workflow.job.file import input_files, read_job
+from avokit.workflow.job.file import change, input_files, read_job
 from avokit.workflow.job.template_file import write_template
 
 
@@ -38,14 +39,15 @@ def run_template(
     colour: str = "class",
     plot_depth_m: float | None = None,
 ) -> str:
-    """Make a template, save it and its plot, and return what there is to say of it.
+    """Make a template, save it and its plot, and return its description.
 
     `files` are a job, or logs, or a saved template with or without either. `settings` are keys of
     [template]. A saved template is plotted and scored, and not written again.
     """
     tables = [path for path in files if path.suffix.lower() == ".toml"]
     saved = [path for path in tables if "rocks" in read_toml(path) or "format" in read_toml(path)]
-    jobs, logs = [p for p in tables if p not in saved], [p for p in files if p not in tables]
+    jobs = [p for p in tables if p not in saved]
+    logs = [p for p in files if p not in tables]
     if len(saved) > 1 or len(jobs) > 1 or (jobs and (logs or reading != LogOptions())):
         raise InputError(
             "Give one job or some log files, and at most one template. A job says itself how its "
@@ -57,15 +59,18 @@ def run_template(
     if jobs:
         table, wells, interval_m, read = _from_job(jobs[0], changes, bool(saved))
     else:
-        table, read = _from_options(changes, bool(logs)), []
-        wells, interval_m = [_read(path, reading) for path in logs], table.interval_m
+        table = _from_options(changes, bool(logs))
+        read = []
+        wells = [_read(path, reading) for path in logs]
+        interval_m = table.interval_m
     picture = output.with_suffix(".png")
     targets = [picture] if table.file else [output, picture]
-    _prepare(output, targets, [*files, *read])
+    _prepare_output(output, targets, [*files, *read])
     template = make_template(table, wells, interval_m)
     text = describe_template(template, wells, interval_m)
     if label:
-        wells, colour = _coloured(logs, reading, label), "facies"
+        wells = _coloured(logs, reading, label)
+        colour = "facies"
     save_plot(picture, template, wells, colour, plot_depth_m, label)
     if not table.file:
         write_template(output, template)
@@ -79,7 +84,8 @@ def _from_job(
     from avokit.workflow.inputs.survey import read_inputs
 
     job = read_job(path, {"template": {}, **changes} if replaced else changes)
-    inputs, table = read_inputs(job), job.template or schema.Template()
+    inputs = read_inputs(job)
+    table = job.template or schema.Template()
     interval_m = table.interval_m or window_depths(inputs.timed, inputs.window)
     return table, inputs.timed, interval_m, [file for _, file in input_files(job)]
 
@@ -91,13 +97,7 @@ def _from_options(changes: Mapping[str, Any], has_logs: bool) -> schema.Template
         )
     tables: dict[str, Any] = {"template": {}}
     for key, value in changes.items():
-        *path, last = key.split(".")
-        table = tables
-        for part in path:
-            table = table.setdefault(part, {})
-            if not isinstance(table, dict):
-                raise InputError(f"The setting {key} cannot be made: {part} is not a table.")
-        table[last] = value
+        change(tables, key, value)
     return validate(_Options, tables, "The options").template
 
 
@@ -106,31 +106,27 @@ def _read(path: Path, reading: LogOptions) -> Well:
 
 
 def _coloured(paths: Sequence[Path], reading: LogOptions, mnemonic: str) -> list[Well]:
-    """Return the wells with any curve of their files as "facies", the one role with no unit."""
+    """Return the wells with the named curve in the "facies" role, which takes values as written."""
     if not paths:
         raise InputError(
             f"The plot cannot be coloured by {mnemonic!r}. Use class, depth, "
             f"{', '.join(ROLE_UNITS)}, or with log files the mnemonic of any curve."
         )
-    wells, other = [], replace(reading, curves={**reading.curves, "facies": mnemonic})
+    wells = []
+    other = replace(reading, curves={**reading.curves, "facies": mnemonic})
     for path in paths:
-        well, values = _read(path, reading), _read(path, other).logs.curves["facies"]
+        well = _read(path, reading)
+        values = _read(path, other).logs.curves["facies"]
         logs = replace(well.logs, curves={**well.logs.curves, "facies": values})
         wells.append(replace(well, logs=logs))
     return wells
 
 
-def _prepare(output: Path, targets: Sequence[Path], inputs: Sequence[Path]) -> None:
+def _prepare_output(output: Path, targets: Sequence[Path], inputs: Sequence[Path]) -> None:
     if output.suffix.lower() != ".toml":
         raise InputError(f"The output is {output}. Name a file that ends in .toml.")
-    for target in (path for path in targets if path.exists()):
-        if any(source.exists() and target.samefile(source) for source in inputs):
-            raise InputError(
-                f"{target} is an input, and would be replaced. Choose another --output."
-            )
+    protect_inputs(targets, inputs, "Choose another --output.")
     if output in targets and output.is_file() and "format" not in read_toml(output):
         raise InputError(f"{output} exists and is not a template. Choose another --output.")
-    try:
+    with file_errors(f"{output.parent} cannot be made"):
         output.parent.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"{output.parent} cannot be made: {error.strerror}.") from error

@@ -6,9 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
+from avokit.commands.printing import aligned
 from avokit.core.arrays import Array
 from avokit.core.errors import InputError
 from avokit.core.well import ROLE_UNITS
+from avokit.io.guards import file_errors
 from avokit.templates.calibration.diagnosis import Diagnosis, diagnose_rocks
 from avokit.templates.checking import check_template
 from avokit.templates.frames import frame_name
@@ -18,7 +20,7 @@ from avokit.templates.template import Template
 from avokit.workflow.inputs.template import Interval
 
 _REACH_M = 200.0  # compaction moves the lines, so only logs near their depth are drawn
-_SHOWN = (
+_FRAME_KEYS_SHOWN = (
     "cement_fraction",
     "cement_share",
     "coordination",
@@ -33,11 +35,11 @@ def describe_template(
 ) -> str:
     """Return the classes and each rock's misfit; with wells, diagnoses and confusion matrices."""
     lines = [*_classes(template), "", *_rocks(template)]
-    seen = [well for well in wells if not getattr(well, "blind", False)]
-    if seen and (diagnoses := diagnose_rocks(seen, template, interval_m)):
+    not_blind = [well for well in wells if not getattr(well, "blind", False)]
+    if not_blind and (diagnoses := diagnose_rocks(not_blind, template, interval_m)):
         lines += ["", "Diagnosis", *(line for one in diagnoses for line in _diagnosis(one))]
     blind = [well for well in wells if getattr(well, "blind", False)]
-    for group, kind in ((seen, "not blind"), (blind, "blind")):
+    for group, kind in ((not_blind, "not blind"), (blind, "blind")):
         checks = check_template(group, template, interval_m)
         counts = np.sum([check.confusion for check in checks], 0)
         if counts.any():
@@ -53,7 +55,7 @@ def confusion_lines(names: Sequence[str], counts: Array) -> list[str]:
     for number, (name, row) in enumerate(zip(names, counts, strict=True)):
         score = 2 * row[number] / max(row.sum() + counts[:, number].sum(), 1)
         rows.append([name, *map(str, row), f"{score:.2f}" if row.any() else "-"])
-    return _aligned(rows)
+    return aligned(rows)
 
 
 def save_plot(
@@ -67,7 +69,8 @@ def save_plot(
     """Draw the template under the logs near its depth, coloured by "class", "depth" or a role."""
     from avokit.plot.template import plot_crossplot, plot_template
 
-    depth, ax = template.reference_depth_m if depth_m is None else depth_m, None
+    depth = template.reference_depth_m if depth_m is None else depth_m
+    ax = None
     if wells:
         points = np.concatenate([_points(template, well, colour) for well in wells], 1)
         if np.isnan(points[3]).all():
@@ -82,10 +85,8 @@ def save_plot(
         ax.text(0.01, 0.01, note, transform=ax.transAxes, fontsize="x-small", color="0.3")
     figure = plot_template(template, depth, ax).get_figure(root=True)
     assert figure
-    try:
+    with file_errors(f"{path} cannot be written"):
         figure.savefig(path, dpi=130)
-    except OSError as error:
-        raise InputError(f"{path} cannot be written: {error.strerror}.") from error
 
 
 def _points(template: Template, well: AnyWell, colour: str) -> Array:
@@ -106,7 +107,7 @@ def _classes(template: Template) -> list[str]:
         cells = (f"{m:.{d}f} +- {s:.{d}f}" for m, s, d in zip(mean, spread, (0, 2, 2), strict=True))
         rest = f"{kind.water_saturation:.2f}", f"{kind.proportion:.2f}", f"{kind.logged_m:.0f}"
         rows.append([kind.name, *cells, *rest])
-    return [f"Classes at {depth:.0f} m TVDSS, with their scatter between beds", *_aligned(rows)]
+    return [f"Classes at {depth:.0f} m TVDSS, with their scatter between beds", *aligned(rows)]
 
 
 def _rocks(template: Template) -> Iterator[str]:
@@ -123,10 +124,11 @@ def _rocks(template: Template) -> Iterator[str]:
 
 
 def _frame(rock: Rock) -> str:
-    model, clay = frame_name(rock.frame), rock.clay_mineral
+    model = frame_name(rock.frame)
+    clay = rock.clay_mineral
     parts = [model or "your own frame"]
     for key, value in vars(rock.frame).items() if model else ():
-        if value is not None and (key in _SHOWN or "aspect" in key):
+        if value is not None and (key in _FRAME_KEYS_SHOWN or "aspect" in key):
             parts.append(f"{key} " + "/".join(f"{each:.3g}" for each in np.ravel(value)))
     if clay != DRY_CLAY:
         parts.append(f"clay K {clay.bulk_gpa:.0f} and G {clay.shear_gpa:.0f} GPa")
@@ -151,11 +153,3 @@ def _diagnosis(found: Diagnosis) -> Iterator[str]:
         yield f"    with no cement: misfit {misfit(*found.uncemented)}{verdict}"
     cases = "; ".join(f"{case}: {shown(value)}" for case, value in found.alternatives.items())
     yield from textwrap.wrap(cases, 96, initial_indent=" " * 4, subsequent_indent=" " * 4)
-
-
-def _aligned(rows: list[list[str]]) -> list[str]:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return [
-        "  ".join(["", name.ljust(widths[0]), *map(str.rjust, rest, widths[1:])])
-        for name, *rest in rows
-    ]

@@ -1,4 +1,4 @@
-"""The one decoder of text files."""
+"""Text files: reading any common encoding, and writing UTF-8 with users' names made safe."""
 
 import codecs
 import logging
@@ -6,10 +6,11 @@ import re
 from pathlib import Path
 
 from avokit.core.errors import InputError
+from avokit.io.guards import file_errors
 
-LARGEST_TEXT_BYTES = 512 * 2**20
+LARGEST_TEXT_BYTES = 512 * 2**20  # a text file is read whole, so this bounds the memory
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -23,7 +24,7 @@ logger = logging.getLogger(__name__)
 
 def read_text(path: str | Path) -> str:
     """Return a local file's text with plain line feeds, whatever its encoding and line ends."""
-    try:
+    with file_errors(f"{path} cannot be read"):
         file = Path(path)
         if not file.is_file():
             raise InputError(f"{path}: {_why_missing(file)}")
@@ -33,8 +34,6 @@ def read_text(path: str | Path) -> str:
                 "file. Check that it is the right file, or export a part of it."
             )
         data = file.read_bytes()
-    except OSError as error:
-        raise InputError(f"{path} cannot be read: {error.strerror}.") from error
     text = _decode(data, str(path)).replace("\ufeff", "").rstrip("\x1a\x00")
     if not text.strip():
         raise InputError(f"{path} is empty. Export it again.")
@@ -71,7 +70,7 @@ def _decode(data: bytes, source: str) -> str:
 
 
 def _decode_legacy(data: bytes, source: str) -> str:
-    """Digits are the same in every code page, so a wrong guess can only misspell a name."""
+    """Decode text that is not valid UTF-8. A wrong guess can misspell names, but never numbers."""
     as_utf8 = data.decode("utf-8", "replace")
     broken = as_utf8.count("\ufffd")
     if len(re.findall(r"[^\x00-\x7f]", as_utf8)) > 3 * broken:  # UTF-8 with a stray byte
@@ -85,9 +84,10 @@ def _decode_legacy(data: bytes, source: str) -> str:
 
 
 def _wide_encoding(head: bytes) -> str | None:
-    for mark, encoding in _MARKS:
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if head.startswith(mark):
             return encoding
+    # Without a byte order mark, UTF-16 shows as a zero in every other byte of Latin text.
     even, odd = (head[start::2].count(0) / max(len(head) / 2, 1) for start in (0, 1))
     if max(even, odd) > 0.6 and min(even, odd) < 0.02:
         return "utf-16-be" if even > odd else "utf-16-le"
@@ -95,7 +95,7 @@ def _wide_encoding(head: bytes) -> str | None:
 
 
 def _code_page(data: bytes) -> str:
-    """Western text has lone accents, too few to detect by; other scripts have whole words."""
+    """Guess the code page from runs of non-ASCII bytes; without any, take Western European."""
     lines = re.findall(rb"(?m)^.*[\x80-\xff]{4}.*$", data[: 16 * _HEAD_BYTES])
     if not lines:
         return "cp1252"
@@ -107,10 +107,8 @@ def _code_page(data: bytes) -> str:
 
 def write_text(path: str | Path, text: str) -> None:
     """Write UTF-8 with plain line feeds."""
-    try:
+    with file_errors(f"{path} cannot be written"):
         Path(path).write_text(text, encoding="utf-8", newline="\n")
-    except OSError as error:
-        raise InputError(f"{path} cannot be written: {error.strerror}.") from error
 
 
 def csv_text(name: str) -> str:
@@ -120,5 +118,5 @@ def csv_text(name: str) -> str:
 
 
 def one_line(name: str) -> str:
-    """Return a user's name without the line breaks and controls that would steer a text file."""
+    """Return a user's name on one line, without control characters that could corrupt a file."""
     return " ".join("".join(c if c.isprintable() else " " for c in name).split())

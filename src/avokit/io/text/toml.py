@@ -1,20 +1,31 @@
-"""TOML files, checked against a schema, with every fault named by its key."""
+"""TOML files: reading them against a schema, with every fault named by its key, and writing them.
+
+The writer is ours because the files are for people to edit: they need comments beside values, small
+tables inline and a matrix's rows on separate lines, and tomli-w writes no comments.
+"""
 
 import difflib
+import json
 import re
 import tomllib
+from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import fields, is_dataclass
 from pathlib import Path
 from typing import Any, TypeVar, get_args
 
+import numpy as np
 from pydantic import BaseModel, ConfigDict, ValidationError, field_validator
 
 from avokit.core.errors import InputError
-from avokit.io.text.decoding import read_text
+from avokit.io.text.decoding import one_line, read_text
 
 BLANK = "FILL IN"  # stands in a drafted file for a value that only its user knows
 
+_COMMENT_COLUMN = 27  # comments line up after settings of up to this many characters
+# The quotes, spaces and minus signs that word processors put in.
 _PLAIN_MARKS = str.maketrans("\u201c\u201d\u201e\u2018\u2019\u00a0\u2212", '"""\'\' -')
+# The keys whose values are paths, and so may hold a Windows backslash.
 _PATH = re.compile(
     r"(?im)(\b(?:file|directory|gathers|velocity|reference|logs|checkshots|deviation|tops|ai|vpvs"
     r'|density)\s*=\s*")([^"\n]*)(?="[ \t]*(?:[,}#]|$))'
@@ -52,7 +63,7 @@ def read_toml(path: str | Path) -> dict[str, Any]:
 
 
 def _forward_slashes(match: re.Match[str]) -> str:
-    """In a pasted Windows path, a backslash before "new" or "tops" is no escape."""
+    """Replace the backslashes of a pasted Windows path, which TOML would take for escapes."""
     pasted = "\\" in re.sub(r"\\\\|\\u[0-9a-fA-F]{4}", "", match[2])
     return match[1] + (match[2].replace("\\", "/") if pasted else match[2])
 
@@ -81,7 +92,7 @@ def validate(
     try:
         return schema.model_validate(fold_case(schema, tables), context=context)
     except ValidationError as error:
-        # Faulty entries are not counted, so their list would be called too short as well.
+        # Pydantic drops a list's faulty entries and then finds it too short. Report only the first.
         places = {fault["loc"][:-n] for fault in error.errors() for n in range(1, 6)}
         own = [f for f in error.errors() if f["type"] != "too_short" or f["loc"] not in places]
         faults = [_explain(schema, fault) for fault in own]
@@ -94,10 +105,9 @@ def _explain(schema: type[Schema], fault: Any) -> tuple[str, str | None]:
     """Return a fault in words, and the key that an unknown one probably stands for."""
     place = _dotted(fault["loc"])
     if fault["type"] == "missing":
-        short = isinstance(fault["loc"][-1], int)
-        return (
-            f"{_dotted(fault['loc'][:-1])} has too few values." if short else f"{place} is missing."
-        ), None
+        if isinstance(fault["loc"][-1], int):
+            return f"{_dotted(fault['loc'][:-1])} has too few values.", None
+        return f"{place} is missing.", None
     if fault["type"] == "extra_forbidden":
         return _unknown_key(schema, fault["loc"])
     message = fault["msg"].removeprefix("Value error, ").rstrip(".")
@@ -134,3 +144,51 @@ def nested_schema(annotation: Any) -> type[Schema] | None:
 
 def _dotted(location: tuple) -> str:
     return "".join(f"[{p + 1}]" if isinstance(p, int) else f".{p}" for p in location).lstrip(".")
+
+
+def toml_table(heading: str, table: Any, comments: Mapping[str, str] | None = None) -> str:
+    """Return a heading such as "[burial]", then a line for each entry of a mapping or dataclass."""
+    comments = comments or {}
+    lines = [toml_line(key, value, comments.get(key, "")) for key, value in entries(table).items()]
+    return "\n".join([heading, *lines, ""])
+
+
+def toml_line(key: str | int, value: Any, comment: str = "") -> str:
+    """Return `key = value`, with any comment at the end of its first line."""
+    first, newline, rest = f"{toml_key(key)} = {toml_value(value)}".partition("\n")
+    if comment:
+        first = f"{first:{_COMMENT_COLUMN}}  # {one_line(comment)}"
+    return first + newline + rest
+
+
+def toml_key(key: str | int) -> str:
+    """Return a key, in quotes if it needs them."""
+    return str(key) if re.fullmatch(r"[A-Za-z0-9_-]+", str(key)) else toml_value(key)
+
+
+def toml_value(value: Any) -> str:
+    """Return a value as TOML. Mappings and dataclasses become inline tables."""
+    if isinstance(value, str):
+        return '"' + "".join(map(_escaped, value)) + '"'
+    if isinstance(value, np.ndarray) and value.ndim == 2:
+        return "[\n" + "".join(f"    {toml_value(row)},\n" for row in value.tolist()) + "]"
+    if is_dataclass(value) or isinstance(value, Mapping):
+        return "{ " + ", ".join(toml_line(*entry) for entry in entries(value).items()) + " }"
+    if isinstance(value, list | tuple):
+        return "[" + ", ".join(map(toml_value, value)) + "]"
+    return json.dumps(np.asarray(value).tolist(), ensure_ascii=False)
+
+
+def entries(table: Any) -> dict[Any, Any]:
+    """Return the entries of a mapping or dataclass, less those that are None: TOML has no null."""
+    if is_dataclass(table):
+        table = {field.name: getattr(table, field.name) for field in fields(table)}
+    return {key: value for key, value in table.items() if value is not None}
+
+
+def _escaped(character: str) -> str:
+    """Escape by number, which `read_toml` cannot mistake for the backslash of a Windows path."""
+    code = ord(character)
+    if code > 0xFFFF or (character.isprintable() and character not in '"\\'):
+        return character
+    return "?" if 0xD800 <= code <= 0xDFFF else f"\\u{code:04x}"  # TOML forbids surrogates

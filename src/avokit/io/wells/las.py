@@ -5,12 +5,12 @@ of the wrong length, which moves values under another curve's name.
 """
 
 import io
-import logging
 import re
 from dataclasses import dataclass
 from typing import Any
 
 from avokit.core.errors import InputError
+from avokit.io.guards import warnings_hidden
 from avokit.io.text.cells import Splitter, is_number, split_at, split_words, to_number
 from avokit.io.text.headers import Column
 from avokit.io.text.table import Line, Table, numbered_lines
@@ -21,8 +21,9 @@ _SECTIONS = {
     "curves": r"c|curves?|curve_?information.*|log_definition(\[1\])?",
     "data": r"a|asc.*|log_data(\[1\])?",
 }
+_HEADER_CHARACTERS = 100_000  # more than a header takes; it spares searching the data
 _DELIMITERS = {"COMMA": ",", "TAB": "\t"}
-_GROUPED = re.compile(r"\d[.,]\d+[.,]\d")  # a file that has them nonetheless
+_GROUPED = re.compile(r"\d[.,]\d+[.,]\d")  # a number with thousands separators
 _RUN_ON = re.compile(r"(\.\d+)(?=-\d)")
 
 
@@ -39,7 +40,7 @@ class LogFile:
 
 def looks_like_las(text: str) -> bool:
     """Return whether text has the section marks of LAS."""
-    return re.search(r"(?im)^[ \t]*~([vwca]|log_)", text[:100_000]) is not None
+    return re.search(r"(?im)^[ \t]*~([vwca]|log_)", text[:_HEADER_CHARACTERS]) is not None
 
 
 def parse_las(text: str, source: str) -> LogFile:
@@ -51,12 +52,10 @@ def parse_las(text: str, source: str) -> LogFile:
     ]
     delimiter = _DELIMITERS.get(_value(header.version, "DLM").upper())
     rows = sections["data"]
-    if (
-        delimiter is None
-        and rows[0][1].count(",") == len(columns) - 1 != len(rows[0][1].split()) - 1
-    ):
-        delimiter = ","
-    if delimiter == "\t" and "\t" not in rows[0][1].strip():
+    first_row = rows[0][1]
+    if delimiter is None and first_row.count(",") + 1 == len(columns) != len(first_row.split()):
+        delimiter = ","  # undeclared, but only commas give one value to each curve
+    if delimiter == "\t" and "\t" not in first_row.strip():
         delimiter = None
     if delimiter != ",":
         rows = _with_decimal_points(rows)
@@ -74,16 +73,16 @@ def parse_las(text: str, source: str) -> LogFile:
     null, stop = (_number(_value(header.well, key)) for key in ("NULL", "STOP"))
     units = tuple(header.well[key].unit for key in ("STRT", "STOP") if key in header.well)
     table = Table(source, columns, rows, split, delimiter)
-    return LogFile(table, True, () if null is None else (null,), units, stop)
+    nulls = () if null is None else (null,)
+    return LogFile(table, is_las=True, nulls=nulls, range_units=units, stop=stop)
 
 
 def header_values(text: str) -> dict[str, str]:
     """Return the values of the ~Well and ~Parameter sections by mnemonic, as they are written."""
-    old = re.search(r"(?im)^\s*VERS\s*\.\s+1\.", text[:100_000])
+    head = text[:_HEADER_CHARACTERS]
+    old = re.search(r"(?im)^\s*VERS\s*\.\s+1\.", head)
     values: dict[str, str] = {}
-    for mark, lines in re.findall(
-        r"(?ims)^[ \t]*~([wp])[^\n]*(.*?)(?=^[ \t]*~|\Z)", text[:100_000]
-    ):
+    for mark, lines in re.findall(r"(?ims)^[ \t]*~([wp])[^\n]*(.*?)(?=^[ \t]*~|\Z)", head):
         for key, value, note in re.findall(r"(?m)^[ \t]*(\w+)[ \t]*\.[^\s:]*(.*?):(.*)", lines):
             # LAS 1.2 puts a well's particulars after the colon.
             values.setdefault(key.upper(), (note if old and mark in "wW" else value).strip())
@@ -128,19 +127,15 @@ def _header(sections: dict[str, list[Line]], source: str) -> Any:
     )
     curves = [line for _, line in sections["curves"] if line.strip("-=_* \t")]
     lines = ["~Version", "VERS. 2.0 :", *version, "~Well", *well, "~Curve", *curves]
-    library = logging.getLogger("lasio")
-    level = library.level
-    library.setLevel(logging.ERROR)  # what it warns of is checked here, with the file's name
     try:
-        return lasio.read(io.StringIO("\n".join(lines)), ignore_data=True)
+        with warnings_hidden("lasio"):  # what it warns of is checked here, with the file's name
+            return lasio.read(io.StringIO("\n".join(lines)), ignore_data=True)
     except Exception as error:  # lasio raises many kinds
         cause = re.sub(r"^Line \d+ ", "", str(error))
         raise InputError(
             f"{source}: the LAS header cannot be read: {cause}. "
             'Its lines must have the form "NAME.UNIT value : description".'
         ) from error
-    finally:
-        library.setLevel(level)
 
 
 def _value(section: Any, key: str) -> str:
@@ -155,7 +150,7 @@ def _number(text: str) -> float | None:
 
 
 def _with_decimal_points(rows: list[Line]) -> list[Line]:
-    """LAS has no thousands separators, so "123,420" is a decimal even among decimal points."""
+    """Turn decimal commas into points, unless the file shows that it has thousands separators."""
     commas = [line for _, line in rows if "," in line]
     if not commas or any(_GROUPED.search(line) for line in commas):
         return rows

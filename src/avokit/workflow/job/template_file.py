@@ -1,10 +1,8 @@
 """Templates as TOML files that a person can read and change."""
 
-import json
-import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import fields, is_dataclass, replace
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
@@ -14,7 +12,7 @@ from pydantic import BeforeValidator, Field
 
 from avokit.core.errors import InputError
 from avokit.io.text.decoding import write_text
-from avokit.io.text.toml import Schema, read_toml, validate
+from avokit.io.text.toml import Schema, entries, read_toml, toml_key, toml_table, validate
 from avokit.rockphysics import Fluid, Mineral, quiet
 from avokit.templates.building import USUAL_BED_MS, stated_covariance
 from avokit.templates.fluids import Fluids
@@ -32,11 +30,12 @@ from avokit.workflow.job.template_settings import (
     checked,
 )
 
-FORMAT, VERSION = "avokit template", 1
+FORMAT = "avokit template"
+VERSION = 1
 
 _HEADER = """\
 # A rock physics template. Depths are TVDSS in m, moduli in GPa, densities in g/cm3, and the rest
-# fractions. Covariances and corrections are in ln AI, ln Vp/Vs and ln density: 0.05 is about 5 %.
+# fractions. Covariances and corrections are in ln AI, ln Vp/Vs and ln density: 0.05 is about 5 %.\
 """
 _COMMENTS = {
     "bed_ms": "the mean two-way thickness of a bed",
@@ -122,7 +121,18 @@ class _File(Schema):
 
 @quiet()
 def read_template(path: str | Path) -> Template:
-    """Read a template that `write_template` or a person wrote."""
+    """Read a rock physics template from a TOML file.
+
+    Parameters
+    ----------
+    path : str or Path
+        A file from `write_template` or `avokit template`, which may have been edited by hand.
+
+    Returns
+    -------
+    Template
+        A class whose covariance the file leaves out gets the customary one for its rock.
+    """
     tables = read_toml(path)
     if tables.get("format") != FORMAT:
         raise InputError(
@@ -136,33 +146,59 @@ def read_template(path: str | Path) -> Template:
         )
     file = validate(_File, tables, path)
     with located(path):
-        burial, fluids = Burial(**given(file.burial)), make_fluids(file.fluids)
+        burial = Burial(**given(file.burial))
+        fluids = make_fluids(file.fluids)
         rocks = {name: _rock(name, table) for name, table in file.rocks.items()}
-        kinds = tuple(_class(table, rocks, burial, fluids) for table in file.classes)
-        misfit = {
-            name: Misfit(**given(table, "covariance"), covariance=np.array(table.covariance))
-            for name, table in file.misfit.items()
-        }
-        labels = Labelling(**given(file.labels))
-        return Template(rocks, kinds, file.bed_ms, burial, fluids, labels, misfit)
+        return Template(
+            rocks=rocks,
+            classes=tuple(_class(table, rocks, burial, fluids) for table in file.classes),
+            bed_ms=file.bed_ms,
+            burial=burial,
+            fluids=fluids,
+            labelling=Labelling(**given(file.labels)),
+            misfit={
+                name: Misfit(**given(table, "covariance"), covariance=np.array(table.covariance))
+                for name, table in file.misfit.items()
+            },
+        )
 
 
 def write_template(path: str | Path, template: Template) -> None:
-    """Write a template, which `read_template` gives back exactly. Its frames must be built in."""
-    parts = [
-        _HEADER + _lines({"format": FORMAT, "version": VERSION, "bed_ms": template.bed_ms}),
-        "[burial]\n" + _lines(template.burial),
-        "[fluids]\n" + _lines(template.fluids),
-        "[labels]\n" + _lines(template.labelling),
-    ]
+    """Write a rock physics template as commented TOML, which `read_template` gives back exactly.
+
+    Parameters
+    ----------
+    path : str or Path
+        The file, which is replaced if it exists.
+    template : Template
+        Its frames must be among `rockphysics.FRAMES`, since a file cannot hold your own code.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import avokit
+    >>> template = avokit.build_template(2000)
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     avokit.write_template(f"{folder}/template.toml", template)
+    ...     saved = avokit.read_template(f"{folder}/template.toml")
+    >>> saved.class_names == template.class_names
+    True
+    """
+    tables = {
+        _HEADER: {"format": FORMAT, "version": VERSION, "bed_ms": template.bed_ms},
+        "[burial]": template.burial,
+        "[fluids]": template.fluids,
+        "[labels]": template.labelling,
+    }
     for name, rock in template.rocks.items():
-        parts.append(f"[rocks.{_key(name)}]\n" + _lines(_rock_table(name, rock)))
+        tables[f"[rocks.{toml_key(name)}]"] = _rock_table(name, rock)
+    parts = [toml_table(heading, table, _COMMENTS) for heading, table in tables.items()]
     for kind in template.classes:
         rows = np.vstack([kind.correction.depth_m, kind.correction.values]).T
-        table = _table(kind) | {"correction": rows if rows.any() else None}
-        parts.append("[[classes]]\n" + _lines(table))
+        table = entries(kind) | {"correction": rows if rows.any() else None}
+        parts.append(toml_table("[[classes]]", table, _COMMENTS))
     for name, misfit in template.misfit.items():
-        parts.append(f"[misfit.{_key(name)}]\n" + _lines(misfit, comments={}))
+        parts.append(toml_table(f"[misfit.{toml_key(name)}]", misfit))
     write_text(path, "\n".join(parts))
 
 
@@ -187,7 +223,8 @@ def located(place: str | Path) -> Iterator[None]:
 def _rock(name: str, table: _Rock) -> Rock:
     with located(f"rocks.{name}"):
         clay = Mineral(**given(table.clay_mineral)) if table.clay_mineral else DRY_CLAY
-        trend, grain = Compaction(**given(table.compaction)), Mineral(**given(table.grain_mineral))
+        trend = Compaction(**given(table.compaction))
+        grain = Mineral(**given(table.grain_mineral))
         rock = Rock(make_frame(table.frame), trend, table.clay, grain, clay)
         if table.compaction.limits is None:
             rock = rock.within_range()
@@ -198,17 +235,16 @@ def _rock(name: str, table: _Rock) -> Rock:
 def _class(table: _Class, rocks: Mapping[str, Rock], burial: Burial, fluids: Fluids) -> RockClass:
     keys = given(table, "correction")
     keys |= {key: np.array(keys[key]) for key in ("covariance", "log_covariance") if key in keys}
-    if (
-        table.water_saturation is None
-        if table.hydrocarbon
-        else table.water_saturation not in (None, 1)
-    ):
+    lacks_saturation = table.hydrocarbon and table.water_saturation is None
+    lacks_hydrocarbon = not table.hydrocarbon and table.water_saturation not in (None, 1)
+    if lacks_saturation or lacks_hydrocarbon:
         raise InputError(
             f"The class {table.name} needs both a hydrocarbon and a water_saturation below 1, or "
             "neither."
         )
     if table.correction:
         depth, *values = np.array(table.correction).T
+        # A change of 2 in the logarithm is a factor of 7, so larger ones are mistaken percentages.
         if (np.diff(depth) <= 0).any() or np.abs(values).max() > 2:
             raise InputError(
                 f"The correction of {table.name} needs rows of increasing depth, each with three "
@@ -228,39 +264,10 @@ def _rock_table(name: str, rock: Rock) -> dict[str, Any]:
             f"The frame of {name} is your own code, which a file cannot hold. Use the template "
             "from Python, or choose one of rockphysics.FRAMES."
         )
-    compaction = _table(rock.compaction)
+    compaction = entries(rock.compaction)
     # Left out, the limits follow the frame when a person changes it.
     low, high = rock.compaction.limits
     if rock.within_range().compaction.limits == (low, high) and rock.compaction.porosity <= high:
         del compaction["limits"]
-    return _table(rock) | {"frame": {"model": model} | _table(rock.frame), "compaction": compaction}
-
-
-def _table(value: Any) -> dict[Any, Any]:
-    if is_dataclass(value):
-        value = {each.name: getattr(value, each.name) for each in fields(value)}
-    return {key: each for key, each in value.items() if each is not None}
-
-
-def _lines(table: Any, comments: Mapping[str, str] = _COMMENTS) -> str:
-    lines = []
-    for key, value in _table(table).items():
-        first, *rest = f"{key} = {_value(value)}".split("\n")
-        lines += [first + (f"  # {comments[key]}" if key in comments else ""), *rest]
-    return "\n".join(lines) + "\n"
-
-
-def _value(value: Any) -> str:
-    """Return TOML with a matrix's row or a small table on each line, as libraries will not."""
-    if isinstance(value, np.ndarray) and value.ndim == 2:
-        return "[\n" + "".join(f"    {_value(row)},\n" for row in value.tolist()) + "]"
-    if is_dataclass(value) or isinstance(value, Mapping):
-        pairs = (f"{_key(key)} = {_value(each)}" for key, each in _table(value).items())
-        return "{ " + ", ".join(pairs) + " }"
-    if isinstance(value, list | tuple):
-        return "[" + ", ".join(map(_value, value)) + "]"
-    return json.dumps(np.asarray(value).tolist(), ensure_ascii=False)
-
-
-def _key(key: str | int) -> str:
-    return str(key) if re.fullmatch(r"[A-Za-z0-9_-]+", str(key)) else _value(key)
+    frame = {"model": model} | entries(rock.frame)
+    return entries(rock) | {"frame": frame, "compaction": compaction}

@@ -41,7 +41,7 @@ class FluidKeys(Schema):
 
 
 def checked(schema: type[Schema], value: Any) -> Any:
-    """Check a table whose name the user chose by itself, so that its faults are told by key."""
+    """Validate a table that the user named, such as a rock, so that its faults name their keys."""
     try:
         return validate(schema, value, "") if isinstance(value, dict) else value
     except InputError as error:
