@@ -3,6 +3,9 @@ from . import petrophysics as petrophysics
 from . import plot as plot
 from . import rockphysics as rockphysics
 from .background.base import Background as Background
+from .background.base import BackgroundCubes as BackgroundCubes
+from .background.framework import Framework as Framework
+from .background.given import CubeSource as CubeSource
 from .background.given import background_from_cubes as background_from_cubes
 from .background.model import build_background as build_background
 from .commands.scan.run import scan_job as scan_job
@@ -16,6 +19,8 @@ from .conditioning.trim.statics import Trim as Trim
 from .conditioning.trim.statics import align_stacks as align_stacks
 from .conditioning.trim.statics import semblance as semblance
 from .conditioning.trim.statics import trim_gathers as trim_gathers
+from .conditioning.velocity import VelocityField as VelocityField
+from .core.elastic import ElasticCubes as ElasticCubes
 from .core.errors import InputError as InputError
 from .core.facies import Facies as Facies
 from .core.grid import Grid as Grid
@@ -23,6 +28,7 @@ from .core.horizon import Horizon as Horizon
 from .core.seismic import AngleStacks as AngleStacks
 from .core.seismic import Cube as Cube
 from .core.seismic import Gathers as Gathers
+from .core.seismic import StackSource as StackSource
 from .core.time import TimeAxis as TimeAxis
 from .core.velocity import Velocity as Velocity
 from .core.wavelet import Wavelet as Wavelet
@@ -78,3 +84,5 @@ from .wells.timed import time_wells as time_wells
 from .workflow.job.template_file import read_template as read_template
 from .workflow.job.template_file import write_template as write_template
 from .workflow.run import run_job as run_job
+
+__version__: str

@@ -91,11 +91,14 @@ def test_wells_are_honoured_and_blended(method):
     assert np.all(np.diff(rise) > -1e-3)
 
 
-def test_short_logs_are_extended_by_a_gentle_trend_with_more_doubt():
+def test_short_logs_are_extended_by_a_gentle_trend_with_more_variance():
     tie = avokit.tie_wells([LAYERS.well(span_ms=(1200, 1450))], STACKS)
     cubes = avokit.build_background(tie, GRID).read()
     np.testing.assert_allclose(cubes.ai.values, 2800 * 2.3, rtol=0.2)
-    assert cubes.doubt[0, 0, 0] > 10 * cubes.doubt[0, 0, TIME.samples_within(1320, 1324)].max()
+    assert (
+        cubes.relative_variance[0, 0, 0]
+        > 10 * cubes.relative_variance[0, 0, TIME.samples_within(1320, 1324)].max()
+    )
 
 
 def test_a_blind_well_leaves_no_trace():

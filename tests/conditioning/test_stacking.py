@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -6,7 +8,6 @@ from synthetics import constant_velocity
 
 import avokit
 from avokit import Cube, Gathers, Grid, InputError, TimeAxis, Velocity
-from avokit.conditioning.mutes import mark_live
 from avokit.conditioning.velocity import VelocityField
 from avokit.core.seismic import live_samples
 
@@ -69,11 +70,11 @@ def test_offset_gathers_without_velocity_are_refused():
 
 
 @given(st.lists(st.tuples(st.booleans(), st.integers(1, 14)), min_size=1, max_size=8))
-def test_both_definitions_of_a_mute_agree(runs):
-    trace = np.concatenate([np.full(length, on, np.float32) for on, length in runs])
-    marks = np.empty_like(trace)
-    mark_live(trace, marks)
-    np.testing.assert_array_equal(marks, live_samples(trace))
+def test_a_mute_is_zeros_at_an_end_or_more_than_eight_in_a_row(runs):
+    text = "".join("01"[on] * length for on, length in runs)
+    muted = re.sub("^0+|0+$|0{9,}", lambda zeros: "m" * len(zeros[0]), text)
+    live = live_samples(np.array([list(text)] * 2, float))
+    assert live.tolist() == [[mark != "m" for mark in muted]] * 2
 
 
 def test_angle_mute_removes_only_the_wide_angles():

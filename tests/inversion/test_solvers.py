@@ -11,7 +11,7 @@ from synthetics import ricker
 from avokit import AngleStacks, Grid, TimeAxis, Wavelet
 from avokit.conditioning.lateral.pooling import Pooling
 from avokit.core.arrays import matrix_root
-from avokit.core.elastic import log_elastic, velocities
+from avokit.core.elastic import log_elastic, vp_vs_density
 from avokit.inversion.noise import Noise
 from avokit.inversion.prior import Prior
 from avokit.inversion.simulation import record
@@ -173,7 +173,7 @@ def test_the_solvers_zoeppritz_is_the_exact_one():
     found = PHYSICS["zoeppritz"].reflectivity(
         model, np.tile(angles[:, None], (1, 1, 2)), model[..., [0, 0]]
     )
-    upper, lower = np.array(velocities(model[0])).T
+    upper, lower = np.array(vp_vs_density(model[0])).T
     np.testing.assert_allclose(found[0, :, 0], zoeppritz(upper, lower, angles), atol=1e-6)
 
 

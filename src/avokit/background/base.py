@@ -7,14 +7,24 @@ from avokit.background.framework import Framework
 from avokit.core.arrays import Array
 from avokit.core.elastic import ElasticCubes
 from avokit.core.grid import Grid, Region
+from avokit.core.printing import short_repr
 from avokit.core.time import TimeAxis
 
 
 @dataclass(frozen=True, eq=False)
 class BackgroundCubes(ElasticCubes):
-    """The background in a region. `doubt` (inline, crossline, time) scales its error variance."""
+    """The background evaluated in a region.
 
-    doubt: Array
+    Attributes
+    ----------
+    relative_variance : array (inline, crossline, time)
+        The factor on `Background.error_covariance` at each sample: the kriging variance over the
+        sill. It is near 0 at a well, 1 to 2 far from all wells, and 2 where there are no logs.
+    """
+
+    relative_variance: Array
+
+    __repr__ = short_repr
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,16 +33,22 @@ class Background(ABC):
 
     Attributes
     ----------
-    high_cut_hz
+    time : TimeAxis
+        The samples that `read` gives by default.
+    framework : Framework
+        The gridded horizons.
+    high_cut_hz : (float, float)
         The pass and stop frequencies of its band.
     error_covariance : array (3, 3)
-        Of the error in its logarithms, where its `doubt` is one.
+        Of its error in ln AI, ln Vp/Vs and ln density, where the relative variance is one.
     """
 
     time: TimeAxis
     framework: Framework
     high_cut_hz: tuple[float, float]
     error_covariance: Array
+
+    __repr__ = short_repr
 
     @property
     def grid(self) -> Grid:

@@ -1,5 +1,7 @@
 """Logs carried along the layering to other traces."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from avokit.background.framework import BASE, TOP
@@ -7,40 +9,63 @@ from avokit.core.arrays import Array
 from avokit.core.kernels import kernel
 from avokit.core.time import TimeAxis
 
+# A well's zone that is thinner than this share of the trace's has all but pinched out, and says
+# little about the thick parts; the well's weight falls in proportion.
+_PINCHING_OUT = 0.25
 
-def carry_logs(
-    logs: Array,
-    cover: Array,
-    tops: Array,
-    weights: Array,
-    surfaces: Array,
-    layering: Array,
-    time: TimeAxis,
-) -> tuple[Array, Array]:
-    """Return the weighted mean of logs (trace, curve, time), and the weight that had logs.
 
-    Parameters
+@dataclass(frozen=True, eq=False)
+class LayeredLogs:
+    """The wells' logs, with what places them in the layering.
+
+    Attributes
     ----------
-    logs, cover : arrays (well, curve, time) and (well, time)
-        Departures from the trend, and one where they are known, fading to zero beyond.
-    tops, surfaces : arrays (well, horizon) and (trace, horizon)
-        The horizons' times at the wells and at the traces.
-    weights : array (trace, well)
+    logs : array (well, 3, time)
+        Departures from the compaction trend.
+    cover : array (well, time)
+        One where the logs were measured, fading to zero beyond.
+    tops : array (well, horizon)
+        The horizons' times at the wells, in ms.
     layering : array (zone,)
+        As in `Framework`.
     """
-    carried = np.zeros((len(weights), logs.shape[1], time.count), np.float32)
-    covered = np.zeros((len(weights), time.count), np.float32)
-    tops, surfaces = (
-        np.ascontiguousarray((x - time.start_ms) / time.dt_ms) for x in (tops, surfaces)
-    )
-    arrays = (np.ascontiguousarray(x, float) for x in (logs, cover, weights))
-    _carry(*arrays, tops, surfaces, layering, carried, covered)
-    return carried, covered
+
+    logs: Array
+    cover: Array
+    tops: Array
+    layering: Array
+    time: TimeAxis
+
+    @property
+    def logged(self) -> Array:
+        """True (well, time) where the logs were measured."""
+        return self.cover > 0.999
+
+    def carry(self, weights: Array, surfaces: Array) -> tuple[Array, Array]:
+        """Return the weighted mean of the logs (trace, 3, time), and the weight that had logs.
+
+        `weights` is (trace, well), and `surfaces` (trace, horizon) holds the horizons' times.
+        """
+        carried = np.zeros((len(weights), *self.logs.shape[1:]), np.float32)
+        covered = np.zeros((len(weights), self.time.count), np.float32)
+        in_samples = ((x - self.time.start_ms) / self.time.dt_ms for x in (self.tops, surfaces))
+        inputs = (self.logs, self.cover, weights, *in_samples)
+        _carry(*(np.ascontiguousarray(x, float) for x in inputs), self.layering, carried, covered)
+        return carried, covered
+
+    def residual(self, well: int, weights: Array) -> tuple[Array, Array]:
+        """Return a well's logs less their prediction with `weights`, and where both are known."""
+        carried, covered = self.carry(weights[None], self.tops[[well]])
+        return self.logs[well] - carried[0], self.logged[well] & (covered[0] > 0.5)
 
 
 @kernel
 def _same_layer(t: int, zone: int, here: Array, there: Array, style: int) -> tuple[float, float]:
-    """Return the well's sample that matches sample `t`, and how far the well has that layer."""
+    """Return the well's sample in the same layer as the trace's sample `t`, and a weight for it.
+
+    `here` and `there` are the horizons at the trace and at the well, in samples. The weight is
+    zero if the well lacks that layer.
+    """
     if len(here) == 0:
         return float(t), 1.0
     if style == TOP:
@@ -50,8 +75,7 @@ def _same_layer(t: int, zone: int, here: Array, there: Array, style: int) -> tup
         match = there[zone] + t - here[zone]
         return match, 1.0 if zone == 0 or match >= there[zone - 1] else 0.0
     squeeze = (there[zone] - there[zone - 1]) / (here[zone] - here[zone - 1])
-    # A well where the zone has all but pinched out says little about its thick parts.
-    return there[zone - 1] + (t - here[zone - 1]) * squeeze, min(4 * squeeze, 1.0)
+    return there[zone - 1] + (t - here[zone - 1]) * squeeze, min(squeeze / _PINCHING_OUT, 1.0)
 
 
 @kernel
@@ -67,23 +91,26 @@ def _carry(
 ) -> None:
     count = logs.shape[2]
     for n in range(len(weights)):
-        zone, here = 0, surfaces[n]
+        zone = 0
+        here = surfaces[n]
         for t in range(count):
             while zone < len(here) and t >= here[zone]:
                 zone += 1
-            total, best = 1e-30, 0.0
+            total = 1e-30
+            best = 0.0
             for well in range(len(logs)):
                 match, present = _same_layer(t, zone, here, tops[well], layering[zone])
                 match = min(max(match, 0.0), count - 1.001)
                 first = int(match)
                 share = match - first
-                present *= cover[well, first] + share * (
-                    cover[well, first + 1] - cover[well, first]
-                )
+                low = cover[well, first]
+                high = cover[well, first + 1]
+                present *= low + share * (high - low)
                 # Cubed, so that a log's faded end gives way to a well that is logged there.
                 weight = weights[n, well] * present**3
                 for curve in range(logs.shape[1]):
-                    low, high = logs[well, curve, first], logs[well, curve, first + 1]
+                    low = logs[well, curve, first]
+                    high = logs[well, curve, first + 1]
                     carried[n, curve, t] += weight * (low + share * (high - low))
                 total += weight
                 best = max(best, present)

@@ -1,4 +1,4 @@
-"""Horizons as the walls of zones, and the layering within each zone."""
+"""Horizons as the boundaries of zones, and the layering within each zone."""
 
 import logging
 from collections.abc import Mapping, Sequence
@@ -13,19 +13,35 @@ from avokit.core.arrays import Array
 from avokit.core.errors import InputError
 from avokit.core.grid import Grid, Region
 from avokit.core.horizon import Horizon
+from avokit.core.printing import short_repr
 from avokit.wells.timed import TimedWell
 
 logger = logging.getLogger(__name__)
 
 Layering = Literal["proportional", "top", "base"]
-PROPORTIONAL, TOP, BASE = range(3)
+TOP = get_args(Layering).index("top")
+BASE = get_args(Layering).index("base")
+
+# Horizons that merge cross a little through picking noise; only more than this is reported.
+_CROSSING_MS = 4.0
+_CROSSING_SHARE = 0.02
 
 
 @dataclass(frozen=True, eq=False)
 class Framework:
-    """Surfaces (inline, crossline, horizon) in ms, shallowest first; they touch but never cross.
+    """Horizons gridded on the survey, shallowest first. They may touch, but never cross.
 
-    `layering` has a code for each of the zones above, between and below them.
+    Attributes
+    ----------
+    names : tuple of str
+        The horizons.
+    surfaces : array (inline, crossline, horizon)
+        Two-way time in ms.
+    layering : integer array (zone,)
+        For each zone above, between and below them: 0 if it is proportional, 1 if it follows its
+        top, and 2 if it follows its base.
+    grid : Grid
+        The bins.
     """
 
     names: tuple[str, ...]
@@ -33,15 +49,20 @@ class Framework:
     layering: Array
     grid: Grid
 
+    __repr__ = short_repr
+
     @classmethod
     def build(
-        cls, horizons: Sequence[Horizon], grid: Grid, layering: Mapping[str, Layering] | None = None
+        cls,
+        horizons: "Sequence[Horizon] | Framework",
+        grid: Grid,
+        layering: Mapping[str, Layering] | None = None,
     ) -> "Framework":
-        """Grid and order the horizons. `layering` names the style of the zone below a horizon."""
-        gridded = sorted(
-            ((horizon.name, grid_horizon(horizon, grid)) for horizon in horizons),
-            key=lambda pair: float(np.mean(pair[1][grid.live])),
-        )
+        """Grid and order the horizons; the arguments are those of `build_background`."""
+        if isinstance(horizons, Framework):
+            return horizons
+        gridded = [(horizon.name, grid_horizon(horizon, grid)) for horizon in horizons]
+        gridded.sort(key=lambda pair: np.mean(pair[1][grid.live]))
         names = tuple(name for name, _ in gridded)
         for name, style in (layering or {}).items():
             if name not in names or style not in get_args(Layering):
@@ -49,13 +70,11 @@ class Framework:
                     f"The layering {name} = {style!r} is not known. It pairs a horizon "
                     f"({', '.join(names)}) with one of {get_args(Layering)}."
                 )
-        picked = np.zeros((*grid.shape, 0))
-        if gridded:
-            picked = np.stack([surface for _, surface in gridded], -1)
+        picked = np.dstack([np.zeros((*grid.shape, 0)), *(surface for _, surface in gridded)])
         surfaces = np.maximum.accumulate(picked, axis=-1)
-        crossing = np.mean((surfaces - picked)[grid.live] > 4, axis=0)
+        crossing = np.mean((surfaces - picked)[grid.live] > _CROSSING_MS, axis=0)
         for name, share in zip(names, crossing, strict=True):
-            if share > 0.02:
+            if share > _CROSSING_SHARE:
                 logger.warning(
                     "Horizon %s crosses a shallower one over %.0f %% of the survey, "
                     "and is held at it there.",
@@ -73,11 +92,8 @@ class Framework:
     def well_tops(self, well: TimedWell) -> Array:
         """Return the time at which the well's path meets each surface."""
         tops = np.full(len(self.names), np.median(well.twt_ms))
-        for _ in range(8):
+        # Where a deviated well is depends on the time, so the two are found in turn.
+        for _ in range(8 if self.names else 0):
             where = [*well.position(self.grid, tops), np.arange(len(tops))]
-            tops = (
-                ndimage.map_coordinates(self.surfaces, where, order=1, mode="nearest")
-                if len(tops)
-                else tops
-            )
+            tops = ndimage.map_coordinates(self.surfaces, where, order=1, mode="nearest")
         return np.maximum.accumulate(tops)

@@ -23,7 +23,12 @@ from avokit.wells.extraction import WellPath
 
 logger = logging.getLogger(__name__)
 
-_WRONG_UNIT, _NOTABLE_BIAS = np.log(1.6), 0.1
+# Mean differences from the wells, in logarithms.
+_WRONG_UNIT = np.log(1.6)  # beyond any geology, and below the 3.3 between feet and metres
+_NOTABLE_BIAS = 0.1
+# The cubes were probably made from these wells, which therefore understate the error. This share
+# of the logs' own low-frequency variance is added; it is a judgement.
+_UNSEEN_SHARE = 0.25
 
 
 class CubeSource(Protocol):
@@ -37,7 +42,7 @@ class CubeSource(Protocol):
         """Return the part in `region`."""
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class _FromCubes(Background):
     _cubes: tuple[CubeSource, ...]
 
@@ -45,10 +50,11 @@ class _FromCubes(Background):
         return replace(self, framework=self.framework.read(region))
 
     def read(self, region: Region | None = None, time: TimeAxis | None = None) -> BackgroundCubes:
-        grid, time = self.grid[region or self.grid.whole], time or self.time
+        grid = self.grid[region or self.grid.whole]
+        time = time or self.time
         values = [_matched(*pair, grid, time) for pair in zip(self._cubes, PROPERTIES, strict=True)]
-        doubt = np.ones((*grid.shape, time.count), np.float32)
-        return BackgroundCubes(np.log(np.stack(values, 2)), grid, time, doubt)
+        relative_variance = np.ones((*grid.shape, time.count), np.float32)
+        return BackgroundCubes(np.log(np.stack(values, 2)), grid, time, relative_variance)
 
 
 def _matched(source: CubeSource, name: str, grid: Grid, time: TimeAxis) -> Array:
@@ -70,9 +76,8 @@ def _matched(source: CubeSource, name: str, grid: Grid, time: TimeAxis) -> Array
         row, column, sample = np.argwhere(~covered & grid.live[..., None])[0]
         raise InputError(
             f"The background's {LABELS[name]} cube has no positive value at inline "
-            f"{grid.inlines[row]}, "
-            f"crossline {grid.crosslines[column]}, {time.times_ms[sample]:g} ms. "
-            "It must cover the survey and the window: fill it, or narrow the window."
+            f"{grid.inlines[row]}, crossline {grid.crosslines[column]}, {time.times_ms[sample]:g} "
+            "ms. It must cover the survey and the window: fill it, or narrow the window."
         )
     return np.where(covered, both[0] / np.maximum(both[1], 1e-30), np.float32(2))
 
@@ -94,19 +99,29 @@ def background_from_cubes(
     ai, vpvs, density : Cube
         In (m/s)(g/cm3), as a ratio, and in g/cm3, on the survey's line numbers at any spacing and
         sampling. They are held constant above and below their own times.
-    tie
+    tie : Tie
         Its wells show the cubes' error, and catch a wrong unit.
-    grid, horizons
-        The survey, and the structure that lateral coupling follows.
-    high_cut_hz
-        The band that the cubes hold; by default it ends where the wavelets' begins.
+    grid : Grid
+        The survey's bins.
+    horizons : sequence of Horizon, or Framework
+        The structure that lateral coupling follows.
+    high_cut_hz : (float, float), optional
+        The pass and stop frequencies of the band that the cubes hold; by default it ends where
+        the wavelets' band begins.
+
+    Returns
+    -------
+    Background
+        The model to give to `invert`.
     """
-    framework = horizons if isinstance(horizons, Framework) else Framework.build(horizons, grid)
-    high_cut_hz, time = resolve_high_cut(high_cut_hz, tie), tie.time
+    framework = Framework.build(horizons, grid)
+    high_cut_hz = resolve_high_cut(high_cut_hz, tie)
+    time = tie.time
     model = _FromCubes(time, framework, high_cut_hz, np.zeros((3, 3)), (ai, vpvs, density))
     errors, swings = [], []
     for well in (well for well in tie.wells if not well.blind):
-        logs, path = well.sample(time), WellPath.through(well, grid, time)
+        logs = well.sample(time)
+        path = WellPath.through(well, grid, time)
         used = logs.logged & path.inside
         smooth = low_pass(logs.log_elastic, time.dt_ms, *high_cut_hz)[:, used]
         errors.append(path.extract(lambda region: model.read(region).log_elastic)[:, used] - smooth)
@@ -119,6 +134,5 @@ def background_from_cubes(
             raise InputError(f"{message} Give it as {UNITS[name]}.")
         if abs(bias) > _NOTABLE_BIAS:
             logger.warning(message)
-    # The cubes were probably made from these wells, which therefore understate the error.
-    covariance = (error @ error.T + 0.25 * swing @ swing.T) / error.shape[1]
+    covariance = (error @ error.T + _UNSEEN_SHARE * swing @ swing.T) / error.shape[1]
     return replace(model, error_covariance=covariance)

@@ -8,10 +8,11 @@ import numpy as np
 from scipy import ndimage
 
 from avokit.background.base import Background, BackgroundCubes
+from avokit.background.carrying import LayeredLogs
 from avokit.background.framework import Framework, Layering
 from avokit.background.seismic_velocity import VelocityGuide
 from avokit.background.trend import compaction_trend
-from avokit.background.validation import LayeredLogs, error_covariance, warn_about_trends
+from avokit.background.validation import error_covariance, warn_about_trends
 from avokit.background.weights import Interpolation, WellWeights
 from avokit.conditioning.velocity import VelocityField
 from avokit.core.arrays import Array
@@ -26,9 +27,11 @@ from avokit.wells.timed import TimedWell, WellSamples
 
 _PADDING_MS = 400.0  # room for the filter, and for structural relief
 _FADE_MS = 80.0  # beyond its ends, a log gives way to the trend over about this
+_UNLOGGED_VARIANCE = np.float32(2)  # relative; the most that kriging gives, far from a lone well
+_LEAST_RANGE_M = 1000.0  # a lone well, or a cluster, has no spacing that would give a range
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class CarriedBackground(Background):
     """Logs carried along the horizons and low-passed, on top of a compaction trend."""
 
@@ -40,41 +43,41 @@ class CarriedBackground(Background):
 
     def piece(self, region: Region) -> Background:
         """Return the same model on the bins of `region` alone."""
-        return replace(
-            self, framework=self.framework.read(region), positions_m=self.positions_m[region]
-        )
+        framework = self.framework.read(region)
+        return replace(self, framework=framework, positions_m=self.positions_m[region])
 
     def read(self, region: Region | None = None, time: TimeAxis | None = None) -> BackgroundCubes:
         """Return the cubes in `region` on the samples of `time`; by default, all of them."""
-        region, time = region or self.grid.whole, time or self.time
-        grid, coarse = self.grid[region], self.wells.time
+        region = region or self.grid.whole
+        time = time or self.time
+        grid = self.grid[region]
+        coarse = self.wells.time
         weights, variance = self.weights.at(self.positions_m[region].reshape(-1, 2))
-        carried, covered = self.wells.carry(
-            weights, self.framework.surfaces[region].reshape(len(weights), -1)
-        )
+        surfaces = self.framework.surfaces[region].reshape(len(weights), -1)
+        carried, covered = self.wells.carry(weights, surfaces)
         if self.guide:
-            carried += self.guide.gain.astype(np.float32)[:, None] * self.guide.at(grid).reshape(
-                len(weights), 1, -1
-            )
+            guide = self.guide.at(grid).reshape(len(weights), 1, -1)
+            carried += self.guide.gain.astype(np.float32)[:, None] * guide
         resample, smooth = _filters(coarse, time, self.high_cut_hz)
         values = (carried.reshape(-1, coarse.count) @ smooth).reshape(*grid.shape, 3, -1)
         values += (self.trend @ resample).astype(np.float32)
         # Where the wells that count have no logs, the error is that of the bare trend.
         missing = (1 - covered @ smooth).clip(0, 1)
-        doubt = variance[:, None].astype(np.float32) * (1 - missing) + np.float32(2) * missing
-        return BackgroundCubes(values, grid, time, doubt.reshape(*grid.shape, -1))
+        relative = (
+            variance[:, None].astype(np.float32) * (1 - missing) + _UNLOGGED_VARIANCE * missing
+        )
+        return BackgroundCubes(values, grid, time, relative.reshape(*grid.shape, -1))
 
 
 def resolve_high_cut(given_hz: tuple[float, float] | None, tie: Tie) -> tuple[float, float]:
     """Return pass and stop frequencies: as given, or around the low edge of the wavelets' band."""
-    if given_hz is not None:
-        if not 0 < given_hz[0] <= given_hz[1]:
-            raise InputError(
-                f"high_cut_hz is [pass, stop], positive and ascending, not {given_hz}."
-            )
-        return float(given_hz[0]), float(given_hz[1])
-    edge = float(np.clip(tie.band_hz[0], 3, 20))
-    return round(0.6 * edge, 1), round(1.2 * edge, 1)
+    if given_hz is None:
+        # The ramp straddles the edge, so that the background fades as the seismic takes over.
+        edge = float(np.clip(tie.band_hz[0], 3, 20))
+        return round(0.6 * edge, 1), round(1.2 * edge, 1)
+    if not 0 < given_hz[0] <= given_hz[1]:
+        raise InputError(f"high_cut_hz is [pass, stop], positive and ascending, not {given_hz}.")
+    return float(given_hz[0]), float(given_hz[1])
 
 
 def build_background(
@@ -95,52 +98,70 @@ def build_background(
 
     Parameters
     ----------
-    horizons
+    tie : Tie
+        From `tie_wells`. It gives the wells in time, the window and the wavelets' band.
+    grid : Grid
+        The survey's bins.
+    horizons : sequence of Horizon, or Framework
         In any order. Without any, layers are flat in time.
-    velocity
+    velocity : Velocity or VelocityField, optional
         Seismic velocities supply the changes between wells below 4 Hz, as far as the sonic logs
         bear them out.
-    high_cut_hz
+    high_cut_hz : (float, float), optional
         Pass and stop frequencies; by default around the low edge of the wavelets' band.
-    interpolation
-        "kriging" (ordinary, Matern covariance) or "inverse_distance" (squared).
-    range_m
-        Where wells stop being alike; by default twice their spacing, and at least 1 km.
-    layering
-        For the zone below each named horizon: "proportional" (the default), or conformable to its
-        "top" or its "base".
+    interpolation : {"kriging", "inverse_distance"}
+        Ordinary kriging with a Matern covariance, or inverse distance squared.
+    range_m : float, optional
+        The distance at which wells stop being alike; by default twice their spacing, and at
+        least 1 km.
+    layering : mapping of str to {"proportional", "top", "base"}, optional
+        For the zone below each named horizon: proportional (the default), or conformable to its
+        top or its base.
+
+    Returns
+    -------
+    Background
+        The model to give to `invert`. Its `read` method returns the cubes.
+
+    Examples
+    --------
+    >>> import avokit
+    >>> wedge = avokit.modelling.make_wedge()
+    >>> tie = avokit.tie_wells([wedge.well], wedge.stacks, max_shift_ms=0)
+    >>> background = avokit.build_background(tie, wedge.stacks.grid, high_cut_hz=(6, 10))
+    >>> round(float(background.read().density.values[0, 0, 0]), 1)  # in the shale, g/cm3
+    2.3
     """
     wells = [well for well in tie.wells if not well.blind]
-    framework = (
-        horizons if isinstance(horizons, Framework) else Framework.build(horizons, grid, layering)
-    )
+    framework = Framework.build(horizons, grid, layering)
     high_cut_hz = resolve_high_cut(high_cut_hz, tie)
-    step = min(12.0, 150 / high_cut_hz[1])
+    step = min(12.0, 150 / high_cut_hz[1])  # at least six samples to the shortest period
     span = tie.time.end_ms - tie.time.start_ms + 2 * _PADDING_MS
     coarse = TimeAxis(tie.time.start_ms - _PADDING_MS, step, int(span / step) + 2)
     samples = [well.sample(coarse) for well in wells]
     trend = compaction_trend(samples)
-    logs, cover = (
-        np.array(part) for part in zip(*(_extended(s, trend) for s in samples), strict=True)
-    )
-    layered = LayeredLogs(
-        logs, cover, np.array([framework.well_tops(w) for w in wells]), framework.layering, coarse
-    )
+    logs, cover = map(np.array, zip(*(_extended(one, trend) for one in samples), strict=True))
+    tops = np.array([framework.well_tops(well) for well in wells])
+    layered = LayeredLogs(logs, cover, tops, framework.layering, coarse)
     warn_about_trends(layered, [well.name for well in wells])
-    field, guide = (
-        VelocityField.from_velocity(velocity) if isinstance(velocity, Velocity) else velocity,
-        None,
-    )
-    if field is not None and field.grid.shape != (1, 1):
-        guide, along = VelocityGuide.calibrate(field, wells, logs, cover > 0.999, grid, coarse)
+    guide = None
+    field = velocity and VelocityField.from_velocity(velocity)
+    if field and field.grid.shape != (1, 1):
+        guide, along = VelocityGuide.calibrate(field, wells, layered, grid)
         layered = replace(layered, logs=logs - guide.gain[:, None] * along[:, None])
     spacing = np.array(grid.spacing_m)
     places = np.array([_place(well, grid, tie.time) for well in wells]) * spacing
     weights = WellWeights(places, range_m or _default_range(places), interpolation)
-    positions = np.moveaxis(np.indices(grid.shape), 0, -1) * spacing
-    error = error_covariance(layered, weights, high_cut_hz)
     return CarriedBackground(
-        tie.time, framework, high_cut_hz, error, trend, layered, weights, positions, guide
+        time=tie.time,
+        framework=framework,
+        high_cut_hz=high_cut_hz,
+        error_covariance=error_covariance(layered, weights, high_cut_hz),
+        trend=trend,
+        wells=layered,
+        weights=weights,
+        positions_m=np.moveaxis(np.indices(grid.shape), 0, -1) * spacing,
+        guide=guide,
     )
 
 
@@ -161,16 +182,16 @@ def _place(well: TimedWell, grid: Grid, time: TimeAxis) -> Array:
 def _default_range(places_m: Array) -> float:
     distance = np.linalg.norm(places_m[:, None] - places_m, axis=-1)
     nearest = np.sort(distance, axis=1)[:, min(1, len(distance) - 1)]
-    return max(2 * float(np.median(nearest)), 1000.0)
+    return max(2 * float(np.median(nearest)), _LEAST_RANGE_M)
 
 
 def _extended(well: WellSamples, trend: Array) -> tuple[Array, Array]:
     """Return the logs' departure from the trend, held smoothly past their ends, and its cover."""
-    known, width = well.logged.astype(float), 0.5 * _FADE_MS / well.time.dt_ms
+    known = well.logged.astype(float)
+    width = 0.5 * _FADE_MS / well.time.dt_ms
     departure = (well.log_elastic - trend) * known
-    local = ndimage.gaussian_filter1d(departure, width) / (
-        ndimage.gaussian_filter1d(known, width) + 1e-12
-    )
+    logged_share = ndimage.gaussian_filter1d(known, width)
+    local = ndimage.gaussian_filter1d(departure, width) / (logged_share + 1e-12)
     held = np.array([fill_gaps(np.where(well.logged, curve, np.nan)) for curve in local])
     away_ms = ndimage.distance_transform_edt(~well.logged) * well.time.dt_ms
     return np.where(well.logged, departure, held), np.exp(-0.5 * (away_ms / _FADE_MS) ** 2)

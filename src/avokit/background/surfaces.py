@@ -29,15 +29,12 @@ def grid_horizon(horizon: Horizon, grid: Grid) -> Array:
         inline, crossline = grid.lines_of_index(*np.median(position, axis=0))
         raise InputError(
             f"{horizon.source}: no pick of horizon {horizon.name} is near the survey. They lie "
-            "around "
-            f"inline {inline:.0f}, crossline {crossline:.0f}, and the survey covers {grid}. "
+            f"around inline {inline:.0f}, crossline {crossline:.0f}, and the survey covers {grid}. "
             "Check the order of the file's columns, and its coordinates."
         )
     flat = np.ravel_multi_index(tuple(index[near].T), shape)
-    count, total = (
-        np.bincount(flat, weights, shape[0] * shape[1]).reshape(shape)
-        for weights in (None, horizon.twt_ms[near])
-    )
+    count = np.bincount(flat, minlength=np.prod(shape)).reshape(shape)
+    total = np.bincount(flat, horizon.twt_ms[near], count.size).reshape(shape)
     inner = (slice(_MARGIN_BINS, -_MARGIN_BINS),) * 2
     surface, bridged = _fill(total / np.maximum(count, 1), count > 0)
     reached = bridged[inner][grid.live].mean()
@@ -60,8 +57,10 @@ def _fill(values: Array, picked: Array) -> tuple[Array, Array]:
     from scipy.spatial import Delaunay
 
     rim = np.argwhere(picked & ~ndimage.binary_erosion(picked, np.ones((3, 3), bool)))
-    holes, known = np.argwhere(~picked), picked.copy()
-    heights, centre = values[tuple(rim.T)], rim.mean(0)
+    holes = np.argwhere(~picked)
+    known = picked.copy()
+    heights = values[tuple(rim.T)]
+    centre = rim.mean(0)
     if np.linalg.matrix_rank(rim - centre) == 2:
         holes = holes[np.all((holes >= rim.min(0)) & (holes <= rim.max(0)), axis=1)]
         mesh = Delaunay(rim)
@@ -82,6 +81,7 @@ def _fill(values: Array, picked: Array) -> tuple[Array, Array]:
 
 def _smooth(surface: Array) -> Array:
     # An odd reflection keeps a dipping surface straight at the rim.
+    """Remove spikes, then smooth by no more than the picking noise, so that faults stay sharp."""
     padded = np.pad(surface, 5, mode="reflect", reflect_type="odd")
     despiked = ndimage.median_filter(padded, 3)
     change = ndimage.gaussian_filter(despiked, 1.0) - despiked

@@ -11,8 +11,8 @@ from avokit.wells.timed import WellSamples
 # It matters only where the logs are too short to show their own.
 _USUAL_SLOPE = np.array([0.25, -0.10, 0.06])
 _SLOPE_SPREAD = np.array([0.25, 0.15, 0.06])
-_INDEPENDENT_MS = 100.0
-_LEVELS_OFF_MS = 600.0
+_INDEPENDENT_MS = 100.0  # departures from the trend are taken as independent this far apart
+_LEVELS_OFF_MS = 600.0  # beyond the logs, the trend changes by at most its slope over this time
 
 
 def compaction_trend(wells: Sequence[WellSamples]) -> Array:
@@ -28,8 +28,7 @@ def compaction_trend(wells: Sequence[WellSamples]) -> Array:
         scatter = np.var(log - design[:, :2] @ np.linalg.lstsq(design[:, :2], log, rcond=None)[0])
         weight = time.dt_ms / _INDEPENDENT_MS / (scatter + 1e-10)
         damping = np.diag([0, spread**-2, (spread / 3) ** -2])
-        terms = np.linalg.solve(
-            weight * design.T @ design + damping, weight * design.T @ log + damping @ [0, usual, 0]
-        )
+        normal = weight * design.T @ design + damping
+        terms = np.linalg.solve(normal, weight * design.T @ log + damping @ [0, usual, 0])
         trend.append(wanted @ terms + terms[1] * beyond)
     return np.array(trend)

@@ -2,62 +2,42 @@
 
 import logging
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
-from avokit.background.carrying import carry_logs
+from avokit.background.carrying import LayeredLogs
 from avokit.background.weights import WellWeights
 from avokit.core.arrays import Array
 from avokit.core.elastic import LABELS, PROPERTIES
 from avokit.core.signal import low_pass
-from avokit.core.time import TimeAxis
 
 logger = logging.getLogger(__name__)
 
 _ASSUMED_SAMPLES = 8.0  # how many independent samples the single-well guess of the error is worth
 _NOTABLE_OFFSET = np.array([0.07, 0.07, 0.03])  # in ln AI, ln Vp/Vs and ln density
-_SHORTEST_OVERLAP_MS = 100.0
-
-
-@dataclass(frozen=True, eq=False)
-class LayeredLogs:
-    """Departures from the trend (well, 3, time), their cover (well, time), and the wells' tops."""
-
-    logs: Array
-    cover: Array
-    tops: Array
-    layering: Array
-    time: TimeAxis
-
-    def carry(self, weights: Array, surfaces: Array) -> tuple[Array, Array]:
-        """Return the logs at traces with these well weights and horizons: see `carry_logs`."""
-        return carry_logs(
-            self.logs, self.cover, self.tops, weights, surfaces, self.layering, self.time
-        )
-
-    def misses(self, well: int, weights: Array) -> tuple[Array, Array]:
-        """Return a well's logs less their prediction with `weights`, and where both are known."""
-        carried, covered = self.carry(weights[None], self.tops[[well]])
-        return self.logs[well] - carried[0], (self.cover[well] > 0.999) & (covered[0] > 0.5)
+_SHORTEST_OVERLAP_MS = 100.0  # over less, one bed that differs would pass for an offset
+_LEAST_VARIANCE = 0.1  # of the sill, so that two wells side by side cannot inflate it
 
 
 def error_covariance(
     wells: LayeredLogs, weights: WellWeights, high_cut_hz: tuple[float, float]
 ) -> Array:
-    """Return the sill of the model's error, by leaving each well out.
+    """Return the covariance (3, 3) of the model's error far from wells, by leaving each well out.
 
-    One well cannot show it: half the variance of its own low frequencies is assumed.
+    The estimate starts from half the covariance of the logs' own low frequencies, which is all
+    that a single well can give.
     """
-    dt_ms, count = wells.time.dt_ms, len(wells.logs)
-    own = low_pass(wells.logs, dt_ms, *high_cut_hz).transpose(1, 0, 2)[:, wells.cover > 0.999]
-    total, samples = _ASSUMED_SAMPLES * 0.5 * own @ own.T / own.shape[1], _ASSUMED_SAMPLES
+    dt_ms = wells.time.dt_ms
+    count = len(wells.logs)
+    own = low_pass(wells.logs, dt_ms, *high_cut_hz).transpose(1, 0, 2)[:, wells.logged]
+    total = _ASSUMED_SAMPLES * 0.5 * own @ own.T / own.shape[1]
+    samples = _ASSUMED_SAMPLES
     independent = 0.5 * sum(high_cut_hz) * dt_ms / 1000  # each pair of wells is met twice
     for well in range(count if count > 1 else 0):
         shares, variance = weights.without(well).at(weights.positions_m[well])
-        error, known = wells.misses(well, np.insert(shares, well, 0))
+        error, known = wells.residual(well, np.insert(shares, well, 0))
         error = low_pass(error, dt_ms, *high_cut_hz)[:, known]
-        total += independent * error @ error.T / max(float(variance), 0.1)
+        total += independent * error @ error.T / max(float(variance), _LEAST_VARIANCE)
         samples += independent * error.shape[1]
     return total / samples
 
@@ -66,7 +46,7 @@ def warn_about_trends(wells: LayeredLogs, names: Sequence[str]) -> None:
     """Name each well whose logs run above or below those of all the others, layer for layer."""
     offsets = np.full((len(names), len(names), 3), np.nan)
     for well, other in np.ndindex(offsets.shape[:2]):
-        error, known = wells.misses(well, np.eye(len(names))[other])
+        error, known = wells.residual(well, np.eye(len(names))[other])
         if well != other and known.sum() * wells.time.dt_ms > _SHORTEST_OVERLAP_MS:
             offsets[well, other] = np.median(error[:, known], 1)
     for well, name in enumerate(names[:1] if len(names) == 2 else names):
@@ -74,10 +54,9 @@ def warn_about_trends(wells: LayeredLogs, names: Sequence[str]) -> None:
         odd = np.all(against > _NOTABLE_OFFSET, 0) | np.all(against < -_NOTABLE_OFFSET, 0)
         for index in np.flatnonzero(odd) if len(against) else ():
             logger.warning(
-                "Well %s's %s runs %+.0f %% from %s in the same layers. If that is a logging fault "
-                "and "
-                "not geology, mend it or set blind = true: the background carries it into the "
-                "result.",
+                "Well %s's %s runs %+.0f %% from %s in the same layers. If that is a logging "
+                "fault and not geology, mend it or set blind = true: the background carries it "
+                "into the result.",
                 name,
                 LABELS[PROPERTIES[index]],
                 100 * np.expm1(np.median(against[:, index])),

@@ -9,7 +9,8 @@ from scipy import ndimage
 from avokit.core.arrays import Array
 from avokit.core.errors import InputError
 from avokit.core.grid import Grid
-from avokit.core.signal import interpolate_axis
+from avokit.core.printing import short_repr
+from avokit.core.signal import interpolate_axis, interpolation_matrix
 from avokit.core.time import TimeAxis
 from avokit.core.velocity import Velocity
 
@@ -22,16 +23,30 @@ _DIX_RANGE = (0.5, 2.5)  # believable interval over RMS velocity
 
 @dataclass(frozen=True, eq=False)
 class VelocityField:
-    """Both kinds of velocity, (inline, crossline, time) in m/s, with no dead bins."""
+    """RMS and interval velocities together. Convert a `Velocity` once to use it many times.
+
+    Attributes
+    ----------
+    rms, interval : arrays (inline, crossline, time)
+        In m/s, with dead bins filled from the nearest live one.
+    grid : Grid
+        The velocities' own bins.
+    time : TimeAxis
+        Their samples, from 0 ms.
+    """
 
     rms: Array
     interval: Array
     grid: Grid
     time: TimeAxis
 
+    __repr__ = short_repr
+
     @classmethod
-    def from_velocity(cls, velocity: Velocity) -> "VelocityField":
+    def from_velocity(cls, velocity: "Velocity | VelocityField") -> "VelocityField":
         """Convert by Dix (1955): interval^2 = d(rms^2 t) / dt. The ends are held constant."""
+        if isinstance(velocity, VelocityField):
+            return velocity
         cube = velocity.cube
         step = max(cube.time.dt_ms, _STEP_MS)
         time = TimeAxis(0.0, step, max(int(np.ceil(cube.time.end_ms / step)) + 1, 2))
@@ -44,6 +59,7 @@ class VelocityField:
                     "velocities.",
                     cube.time.start_ms,
                 )
+            # Smooth before thinning; with no thinning, the width is too small to do anything.
             thinning = step / cube.time.dt_ms
             values = ndimage.gaussian_filter1d(values, 0.5 * thinning - 0.49, mode="nearest")
             interval = _on_times(values, cube.time, time.times_ms)
@@ -76,21 +92,16 @@ class VelocityField:
     def at(self, grid: Grid, time: TimeAxis) -> tuple[Array, Array]:
         """Return RMS and interval velocity on other bins and samples, by linear interpolation."""
         rows, columns = self.grid.index_of_lines(grid.inlines, grid.crosslines)
-        rms, interval = (
-            _on_times(
-                interpolate_axis(interpolate_axis(values, rows, 0), columns, 1),
-                self.time,
-                time.times_ms,
-            )
-            for values in (self.rms, self.interval)
-        )
-        return rms, interval
+
+        def moved(values: Array) -> Array:
+            on_bins = interpolate_axis(interpolate_axis(values, rows, 0), columns, 1)
+            return _on_times(on_bins, self.time, time.times_ms)
+
+        return moved(self.rms), moved(self.interval)
 
 
 def _on_times(values: Array, time: TimeAxis, times_ms: Array) -> Array:
-    position = (times_ms - time.start_ms) / time.dt_ms
-    # On so few samples a matrix product is several times faster than indexing.
-    ramps = interpolate_axis(np.eye(time.count, dtype=np.float32), position, 1)
+    ramps = interpolation_matrix(time.count, (times_ms - time.start_ms) / time.dt_ms)
     return (values.reshape(-1, time.count) @ ramps).reshape(*values.shape[:2], -1)
 
 
@@ -101,6 +112,7 @@ def _without_holes(values: Array, live: Array) -> Array:
         raise InputError("The velocities hold no positive value.")
     if known.all():
         return values.astype(np.float32)
+    # Bins count as far apart, so a trace's own samples fill its gaps before a neighbour's do.
     nearest = ndimage.distance_transform_edt(
         ~known, (1e4, 1e4, 1), return_distances=False, return_indices=True
     )

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from avokit.core.arrays import Array
 from avokit.core.grid import Grid
+from avokit.core.printing import short_repr
 from avokit.core.seismic import Cube
 from avokit.core.time import TimeAxis
 
@@ -21,7 +22,7 @@ def log_elastic(vp: ArrayLike, vs: ArrayLike, density: ArrayLike) -> Array:
     return np.log(np.stack([vp * density, vp / vs, density], -2))
 
 
-def velocities(logarithms: Array) -> tuple[Array, Array, Array]:
+def vp_vs_density(logarithms: Array) -> tuple[Array, Array, Array]:
     """Return Vp, Vs and density: the inverse of `log_elastic`."""
     ai, vpvs, density = np.moveaxis(np.exp(logarithms), -2, 0)
     return ai / density, ai / density / vpvs, density
@@ -29,11 +30,23 @@ def velocities(logarithms: Array) -> tuple[Array, Array, Array]:
 
 @dataclass(frozen=True, eq=False)
 class ElasticCubes:
-    """AI, Vp/Vs and density on a grid; `log_elastic` is (inline, crossline, 3, time)."""
+    """AI, Vp/Vs and density on one grid.
+
+    Attributes
+    ----------
+    log_elastic : array (inline, crossline, 3, time)
+        Natural logarithms of AI in (m/s)(g/cm3), of Vp/Vs, and of density in g/cm3.
+    grid : Grid
+        The bins.
+    time : TimeAxis
+        The samples.
+    """
 
     log_elastic: Array
     grid: Grid
     time: TimeAxis
+
+    __repr__ = short_repr
 
     def cube(self, name: str) -> Cube:
         """Return "ai", "vpvs" or "density"."""

@@ -4,20 +4,30 @@ from dataclasses import dataclass
 
 from avokit.core.arrays import Array
 from avokit.core.errors import InputError
+from avokit.core.printing import short_repr
 from avokit.core.seismic import Cube
 
 
 @dataclass(frozen=True, eq=False)
 class Facies:
-    """Class probabilities (inline, crossline, class, time), and the most probable class.
+    """A classification: the probability of each class, and the most probable one.
 
-    `codes` counts the classes of `names` from 1. It is 0 where a sample is far from all of them;
-    the probabilities there only rank classes of which none fits.
+    Attributes
+    ----------
+    names : tuple of str
+        The classes.
+    probabilities : array (inline, crossline, class, time)
+        They sum to one over the classes.
+    codes : Cube
+        The most probable class, counted from 1. It is 0 where a sample is far from every class;
+        the probabilities there only rank classes of which none fits.
     """
 
     names: tuple[str, ...]
     probabilities: Array
     codes: Cube
+
+    __repr__ = short_repr
 
     def probability(self, name: str) -> Cube:
         """Return the probability of one class."""

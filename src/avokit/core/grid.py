@@ -12,6 +12,8 @@ from avokit.core.errors import InputError
 Region = tuple[slice, slice]  # rows (inlines) and columns (crosslines) of a grid
 
 NOMINAL_BIN_M = 25.0  # scales distances where there are no coordinates; only ratios matter then
+_GOLDEN_FRACTION = 0.618034  # its multiples, modulo 1, spread evenly and never repeat a pattern
+_FITTED_LINES = 64  # about this many lines each way are plenty to fit a regular grid
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +30,14 @@ class Grid:
         Map position of every bin, dead ones too, in the survey's own unit.
     metres_per_unit : float
         The length of that unit: 0.3048 for a survey in feet.
+
+    Examples
+    --------
+    A region is a pair of slices, which count rows and columns from 0.
+
+    >>> from avokit import Grid
+    >>> Grid.regular(10, 20, bin_m=25)[2:5, 0:10]
+    Grid(inlines 3-5, crosslines 1-10)
     """
 
     inlines: Array
@@ -42,8 +52,8 @@ class Grid:
         """Return a full grid numbered from 1, with X along the inlines if `bin_m` is given."""
         shape = (inline_count, crossline_count)
         y, x = (None, None) if bin_m is None else bin_m * np.indices(shape, dtype=float)
-        lines = (np.arange(1, count + 1) for count in shape)
-        return cls(next(lines), next(lines), np.ones(shape, bool), x, y)
+        inlines, crosslines = (np.arange(1, count + 1) for count in shape)
+        return cls(inlines, crosslines, live=np.ones(shape, bool), x=x, y=y)
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -57,8 +67,9 @@ class Grid:
 
     def __getitem__(self, region: Region) -> "Grid":
         x, y = (None if values is None else values[region] for values in (self.x, self.y))
-        lines = self.inlines[region[0]], self.crosslines[region[1]]
-        return Grid(*lines, self.live[region], x, y, self.metres_per_unit)
+        inlines = self.inlines[region[0]]
+        crosslines = self.crosslines[region[1]]
+        return Grid(inlines, crosslines, self.live[region], x, y, self.metres_per_unit)
 
     def widen(self, region: Region, bins: int) -> Region:
         """Return `region` with `bins` more on every side, as far as the grid reaches."""
@@ -71,15 +82,18 @@ class Grid:
     def patches(self, count: int, radius: int = 0) -> list[Region]:
         """Return up to `count` small regions around live bins, spread over the survey."""
         bins = np.flatnonzero(self.live)
-        golden = np.arange(1, count + 1) * 0.618034 % 1
-        rows, columns = np.unravel_index(
-            np.unique(bins[(golden * len(bins)).astype(int)]), self.shape
-        )
+        shares = np.arange(1, count + 1) * _GOLDEN_FRACTION % 1
+        chosen = np.unique(bins[(shares * len(bins)).astype(int)])
+        rows, columns = np.unravel_index(chosen, self.shape)
         centres = zip(rows.tolist(), columns.tolist(), strict=True)
         return [self.widen((slice(i, i + 1), slice(j, j + 1)), radius) for i, j in centres]
 
     def region_of(self, part: "Grid") -> Region:
-        """Return the region that `part`, a piece of this grid, occupies."""
+        """Return the region that `part`, a piece of this grid, occupies.
+
+        It is the inverse of indexing: `grid.region_of(grid[region])` is `region`. Use it to put a
+        result for part of a survey back in its place.
+        """
         spans = []
         for own, wanted in ((self.inlines, part.inlines), (self.crosslines, part.crosslines)):
             first = int(np.searchsorted(own, wanted[0]))
@@ -90,10 +104,8 @@ class Grid:
 
     def index_of_lines(self, inline: ArrayLike, crossline: ArrayLike) -> tuple[Array, Array]:
         """Return the fractional row and column of line numbers; they may fall outside."""
-        row, column = (
-            (np.asarray(number, float) - lines[0]) / _step(lines)
-            for number, lines in ((inline, self.inlines), (crossline, self.crosslines))
-        )
+        row = (np.asarray(inline, float) - self.inlines[0]) / _step(self.inlines)
+        column = (np.asarray(crossline, float) - self.crosslines[0]) / _step(self.crosslines)
         return row, column
 
     def lines_of_index(self, row: Array, column: Array) -> tuple[Array, Array]:
@@ -118,7 +130,8 @@ class Grid:
             step = np.gradient(line, axis=0)[nearest]
         else:
             step = np.array([NOMINAL_BIN_M / self.metres_per_unit, 0])
-        away, squared = points - line[nearest], np.maximum(np.sum(step**2, -1), 1e-12)
+        away = points - line[nearest]
+        squared = np.maximum(np.sum(step**2, -1), 1e-12)
         along = nearest + np.sum(away * step, -1) / squared
         across = (step[..., 0] * away[..., 1] - step[..., 1] * away[..., 0]) / squared
         return (across, along) if self.shape[0] == 1 else (along, across)
@@ -129,7 +142,8 @@ class Grid:
         if min(self.shape) > 1:
             points = np.stack([row, column, np.ones_like(row)], -1) @ self._affine
             return points[..., 0], points[..., 1]
-        line, along = self._positions.reshape(-1, 2), column if self.shape[0] == 1 else row
+        line = self._positions.reshape(-1, 2)
+        along = column if self.shape[0] == 1 else row
         x, y = (np.asarray(np.interp(along, np.arange(len(line)), values)) for values in line.T)
         return x, y
 
@@ -158,7 +172,7 @@ class Grid:
     @cached_property
     def _affine(self) -> Array:
         """Rows: the map step per row, the step per column, and the first bin's position."""
-        thinned = tuple(slice(None, None, max(size // 64, 1)) for size in self.shape)
+        thinned = tuple(slice(None, None, max(size // _FITTED_LINES, 1)) for size in self.shape)
         row, column = (np.arange(n)[part] for n, part in zip(self.shape, thinned, strict=True))
         design = np.stack(np.broadcast_arrays(row[:, None], column, 1.0), -1).reshape(-1, 3)
         return np.linalg.lstsq(design, self._positions[thinned].reshape(-1, 2), rcond=None)[0]
@@ -168,6 +182,9 @@ class Grid:
             f"inlines {self.inlines[0]}-{self.inlines[-1]}, "
             f"crosslines {self.crosslines[0]}-{self.crosslines[-1]}"
         )
+
+    def __repr__(self) -> str:
+        return f"Grid({self})"
 
 
 def within(region: Region, wider: Region) -> Region:

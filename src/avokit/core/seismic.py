@@ -10,11 +10,10 @@ from numpy.typing import ArrayLike
 from avokit.core.arrays import Array
 from avokit.core.errors import InputError
 from avokit.core.grid import Grid, Region
+from avokit.core.printing import short_repr
 from avokit.core.time import TimeAxis
 
 Domain = Literal["offset", "angle"]
-
-SHORTEST_MUTE = 8  # a longer run of zeros is a mute; integer data hold true zeros too
 
 
 def _check_shape(what: str, values: Array, expected: tuple[int, ...], axes: str) -> None:
@@ -24,27 +23,45 @@ def _check_shape(what: str, values: Array, expected: tuple[int, ...], axes: str)
 
 def live_samples(amplitude: Array) -> Array:
     """Return False where traces are muted: zeros at either end, and long runs of zeros inside."""
-    from scipy import ndimage
+    from avokit.core.mutes import mark_all_live  # numba is slow to import
 
-    live = amplitude != 0
-    inside = np.logical_or.accumulate(live, -1)
-    inside &= np.logical_or.accumulate(live[..., ::-1], -1)[..., ::-1]
-    if np.array_equal(inside, live):
-        return live
-    size = SHORTEST_MUTE + 1
-    closed = ndimage.minimum_filter1d(ndimage.maximum_filter1d(live, size), size)
-    return inside & closed
+    nonzero = np.ascontiguousarray(amplitude != 0).reshape(-1, amplitude.shape[-1])
+    live = np.empty_like(nonzero)
+    mark_all_live(nonzero, live)
+    return live.reshape(amplitude.shape)
 
 
 @dataclass(frozen=True, eq=False)
 class Cube:
-    """One property on a grid: `values` is (inline, crossline, time). Dead bins mean nothing."""
+    """One property on a grid.
+
+    Attributes
+    ----------
+    values : array (inline, crossline, time)
+        The values in dead bins mean nothing.
+    grid : Grid
+        The bins.
+    time : TimeAxis
+        The samples.
+    name, unit : str
+        For plots and file headers.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from avokit import Cube, Grid, TimeAxis
+    >>> cube = Cube(np.ones((4, 6, 50)), Grid.regular(4, 6), TimeAxis(1000, 4, 50))
+    >>> cube.read(np.s_[1:3, 0:6]).values.shape
+    (2, 6, 50)
+    """
 
     values: Array
     grid: Grid
     time: TimeAxis
     name: str = ""
     unit: str = ""
+
+    __repr__ = short_repr
 
     def __post_init__(self) -> None:
         expected = (*self.grid.shape, self.time.count)
@@ -66,6 +83,12 @@ class Gathers:
     offsets : float array (inline, crossline, trace)
         Absolute offset in m, or angle in degrees if `domain` is "angle". It ascends in every
         gather, and is NaN in the padding that follows the last trace.
+    grid : Grid
+        The bins.
+    time : TimeAxis
+        The samples.
+    domain : {"offset", "angle"}
+        What `offsets` holds.
     """
 
     amplitude: Array
@@ -73,6 +96,8 @@ class Gathers:
     grid: Grid
     time: TimeAxis
     domain: Domain = "offset"
+
+    __repr__ = short_repr
 
     def __post_init__(self) -> None:
         axes = (*self.grid.shape, self.offsets.shape[-1])
@@ -89,23 +114,38 @@ class Gathers:
         domain: Domain = "offset",
         grid: Grid | None = None,
     ) -> "Gathers":
-        """Wrap one gather (trace, time), a line or a volume of them that share `offsets`."""
+        """Wrap an array of gathers that share their offsets.
+
+        Parameters
+        ----------
+        amplitude : array (..., trace, time)
+            One gather, a line or a volume; zero where muted.
+        offsets : array (trace,)
+            In m, or in degrees. The sign is dropped, and the traces are sorted by it.
+        time : TimeAxis
+            The samples.
+        domain : {"offset", "angle"}
+            What `offsets` holds.
+        grid : Grid, optional
+            By default the lines are numbered from 1, and have no coordinates.
+
+        Returns
+        -------
+        Gathers
+            A copy, in single precision.
+        """
         values = np.array(amplitude, np.float32, ndmin=4)
         distance = np.abs(np.asarray(offsets, float))
         _check_shape("The offset array", distance, values.shape[2:3], "trace")
         order = np.argsort(distance, kind="stable")
-        return cls(
-            np.ascontiguousarray(values[:, :, order]),
-            np.broadcast_to(distance[order], values.shape[:3]).copy(),
-            grid or Grid.regular(*values.shape[:2]),
-            time,
-            domain,
-        )
+        values = np.ascontiguousarray(values[:, :, order])
+        distance = np.broadcast_to(distance[order], values.shape[:3]).copy()
+        return cls(values, distance, grid or Grid.regular(*values.shape[:2]), time, domain)
 
     def read(self, region: Region) -> "Gathers":
         """Return the gathers in `region`."""
-        amplitude, offsets = self.amplitude[region], self.offsets[region]
-        return replace(self, amplitude=amplitude, offsets=offsets, grid=self.grid[region])
+        part = self.grid[region]
+        return Gathers(self.amplitude[region], self.offsets[region], part, self.time, self.domain)
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,8 +157,12 @@ class AngleStacks:
     amplitude, fold, angle_deg : float32 arrays (inline, crossline, stack, time)
         The mean of the live traces, their number, and their mean incidence angle. Fold zero
         marks a missing sample, which carries no weight.
-    names, ranges_deg
-        Each stack's name and nominal angle range.
+    names, ranges_deg : tuples
+        Each stack's name, and its nominal lowest and highest angle.
+    grid : Grid
+        The bins.
+    time : TimeAxis
+        The samples.
     """
 
     amplitude: Array
@@ -128,6 +172,8 @@ class AngleStacks:
     ranges_deg: tuple[tuple[float, float], ...]
     grid: Grid
     time: TimeAxis
+
+    __repr__ = short_repr
 
     def __post_init__(self) -> None:
         expected = (*self.grid.shape, len(self.names), self.time.count)
@@ -142,7 +188,24 @@ class AngleStacks:
         time: TimeAxis,
         grid: Grid | None = None,
     ) -> "AngleStacks":
-        """Wrap ready stacks (..., stack, time): fold is one unless muted, the angle mid-range."""
+        """Wrap stacks that were made elsewhere.
+
+        Parameters
+        ----------
+        amplitude : array (..., stack, time)
+            One bin, a line or a volume; zero or NaN where muted.
+        ranges_deg : sequence or mapping of (low, high)
+            The angles of each stack. A mapping also names them.
+        time : TimeAxis
+            The samples.
+        grid : Grid, optional
+            By default the lines are numbered from 1, and have no coordinates.
+
+        Returns
+        -------
+        AngleStacks
+            With a fold of one outside mutes, and each angle in the middle of its range.
+        """
         values = np.nan_to_num(np.array(amplitude, np.float32, ndmin=4), posinf=0, neginf=0)
         if not isinstance(ranges_deg, Mapping):
             ranges_deg = {stack_name(*pair): pair for pair in ranges_deg}
@@ -191,7 +254,7 @@ class StackGrid(StackRegions, Protocol):
 
 
 class StackSource(StackGrid, Protocol):
-    """Angle stacks in memory or on disk."""
+    """Angle stacks that are read a region at a time, such as `AngleStacks` or files on disk."""
 
     @property
     def time(self) -> TimeAxis:

@@ -25,7 +25,10 @@ def low_pass(values: Array, dt_ms: float, pass_hz: float, stop_hz: float) -> Arr
 
 
 def band_pass(values: Array, dt_ms: float, low_hz: float, high_hz: float) -> Array:
-    """Keep a band with zero phase; the amplitude is one half at both corners."""
+    """Keep a band with zero phase; the amplitude is one half at both corners.
+
+    The low ramp is wider for its frequency (40 % each way, against 20 %), or it would ring.
+    """
     below_high = low_pass(values, dt_ms, 0.8 * high_hz, 1.2 * high_hz)
     return below_high - low_pass(values, dt_ms, 0.6 * low_hz, 1.4 * low_hz)
 
@@ -58,6 +61,11 @@ def interpolate_axis(values: Array, position: Array, axis: int) -> Array:
     return result
 
 
+def interpolation_matrix(count: int, position: Array) -> Array:
+    """Return `interpolate_axis` as a matrix (count, position): far faster if `count` is small."""
+    return interpolate_axis(np.eye(count, dtype=np.float32), position, 1)
+
+
 def fill_gaps(values: Array, longest: float = np.inf, ends: bool = True) -> Array:
     """Bridge runs of up to `longest` NaN in a curve with straight lines, and hold its ends."""
     known = np.isfinite(values)
@@ -85,9 +93,8 @@ def correlation(first: Array, second: Array, weight: ArrayLike = 1.0) -> Array:
     with np.errstate(invalid="ignore", divide="ignore"):
         a, b = (np.where(used > 0, values, 0.0) for values in (first, second))
         a, b = (x - np.sum(used * x, -1, keepdims=True) / total for x in (a, b))
-        value = np.sum(used * a * b, -1) / np.sqrt(
-            np.sum(used * a**2, -1) * np.sum(used * b**2, -1)
-        )
+        energies = np.sum(used * a**2, -1) * np.sum(used * b**2, -1)
+        value = np.sum(used * a * b, -1) / np.sqrt(energies)
     return np.where(np.count_nonzero(used, axis=-1) > 3, value, np.nan)
 
 

@@ -8,12 +8,28 @@ import numpy as np
 from avokit.core.arrays import Array
 from avokit.core.errors import InputError
 
-_ROUNDING = 1e-6  # of a sample
+_ROUNDING = 1e-6  # of a sample: a time that is this near a sample counts as on it
 
 
 @dataclass(frozen=True)
 class TimeAxis:
-    """`count` samples of two-way time below the seismic datum, `dt_ms` apart from `start_ms`."""
+    """Evenly spaced samples of two-way time below the seismic datum.
+
+    Attributes
+    ----------
+    start_ms : float
+        The time of the first sample.
+    dt_ms : float
+        The sample interval.
+    count : int
+        The number of samples.
+
+    Examples
+    --------
+    >>> from avokit import TimeAxis
+    >>> print(TimeAxis(start_ms=1000, dt_ms=4, count=251).crop(1101, 1200))
+    1104-1200 ms at 4 ms
+    """
 
     start_ms: float
     dt_ms: float

@@ -7,14 +7,31 @@ from numpy.typing import ArrayLike
 
 from avokit.core.arrays import Array
 from avokit.core.errors import InputError
+from avokit.core.printing import short_repr
 
 
 @dataclass(frozen=True, eq=False)
 class Wavelet:
-    """The trace of a reflection coefficient of +1: odd in length, time zero in the middle."""
+    """The trace that a reflection coefficient of +1 gives.
+
+    Attributes
+    ----------
+    amplitude : array (sample,)
+        Odd in length, with time zero in the middle.
+    dt_ms : float
+        The sample interval.
+
+    Examples
+    --------
+    >>> from avokit import Wavelet
+    >>> Wavelet.from_samples([1, -0.5], dt_ms=4.0, zero_index=0).times_ms
+    array([-4.,  0.,  4.])
+    """
 
     amplitude: Array
     dt_ms: float
+
+    __repr__ = short_repr
 
     def __post_init__(self) -> None:
         if self.amplitude.ndim != 1 or len(self.amplitude) % 2 == 0:
@@ -59,7 +76,7 @@ class Wavelet:
         return float(inside[0]), float(inside[-1])
 
     def resample(self, dt_ms: float) -> "Wavelet":
-        """Return the same waveform at another interval, less what that cannot hold."""
+        """Return the same waveform at another interval, low-passed if that is coarser."""
         if np.isclose(dt_ms, self.dt_ms):
             return self
         half = int(np.ceil(self.length_ms / 2 / dt_ms - 1e-6))

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from avokit.core.arrays import Array
+from avokit.core.printing import short_repr
 
 DepthKind = Literal["md", "tvd", "tvdss"]
 
@@ -27,10 +28,20 @@ ROLE_UNITS = {
 
 @dataclass(frozen=True, eq=False)
 class Logs:
-    """Curves against measured depth, which strictly increases.
+    """Curves against measured depth.
 
-    `curves` maps a role of `ROLE_UNITS` to values in that unit, NaN where missing. `mnemonics`
-    gives each role's name in the file, and `source` names the file in messages.
+    Attributes
+    ----------
+    md_m : array (depth,)
+        Measured depth, strictly increasing.
+    curves : mapping of str to array (depth,)
+        By role, NaN where missing: "vp" and "vs" in m/s; "density" in g/cm3; "gamma_ray" in gAPI;
+        "resistivity" and "shallow_resistivity" in ohm.m; "caliper" and "bit_size" in inches;
+        "neutron", "clay", "porosity" and "water_saturation" as fractions; and "facies" codes.
+    mnemonics : mapping of str to str
+        Each role's name in the file.
+    source : str
+        Names the file in messages.
     """
 
     md_m: Array
@@ -38,14 +49,24 @@ class Logs:
     mnemonics: Mapping[str, str] = field(default_factory=dict)
     source: str = "logs"
 
+    __repr__ = short_repr
+
 
 @dataclass(frozen=True, eq=False)
 class Checkshots:
-    """Two-way time below the seismic datum against depth; both strictly increase.
+    """A well's time-depth pairs.
 
-    `depth` says what `depth_m` is: along hole ("md") or vertical ("tvd") from the well's depth
-    reference, or vertical below the seismic datum ("tvdss"). All are positive downwards.
-    `rough` times, such as those from seismic velocities, may be tens of ms off.
+    Attributes
+    ----------
+    depth_m, twt_ms : arrays (pair,)
+        Depth, positive downwards, and two-way time below the seismic datum. Both strictly increase.
+    depth : {"md", "tvd", "tvdss"}
+        What `depth_m` is: along hole or vertical from the well's depth reference, or vertical
+        below the seismic datum.
+    source : str
+        Names the file in messages.
+    rough : bool
+        True for times that may be tens of ms off, such as those from seismic velocities.
     """
 
     depth_m: Array
@@ -54,14 +75,26 @@ class Checkshots:
     source: str = "checkshots"
     rough: bool = False
 
+    __repr__ = short_repr
+
 
 @dataclass(frozen=True, eq=False)
 class Deviation:
-    """Survey stations: inclination from vertical, and azimuth clockwise from grid north."""
+    """A well's deviation survey.
+
+    Attributes
+    ----------
+    md_m : array (station,)
+        Measured depth.
+    inclination_deg, azimuth_deg : arrays (station,)
+        From vertical, and clockwise from grid north.
+    """
 
     md_m: Array
     inclination_deg: Array
     azimuth_deg: Array
+
+    __repr__ = short_repr
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,6 +103,14 @@ class Well:
 
     Attributes
     ----------
+    name : str
+        Names the well in results and messages.
+    logs : Logs
+        Its curves.
+    checkshots : Checkshots, optional
+        Its time-depth pairs.
+    deviation : Deviation, optional
+        Without it the well is vertical.
     x, y, inline, crossline : float, optional
         The wellhead, on the map or in line numbers. Neither is needed beside a single gather.
     kb_m : float, optional
@@ -94,3 +135,5 @@ class Well:
     blind: bool = False
     shift_ms: float | None = None
     tie_points: tuple[tuple[float, float], ...] = ()
+
+    __repr__ = short_repr

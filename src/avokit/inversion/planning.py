@@ -44,7 +44,8 @@ class Feed:
         pooled, dips = self.stacks(stacks, background).read_with_dips(region)
         cubes, live = background.read(region, self.decimation.fine), pooled.grid.live
         smooth, doubt = (
-            x[..., :: self.decimation.factor][live] for x in (cubes.log_elastic, cubes.doubt)
+            x[..., :: self.decimation.factor][live]
+            for x in (cubes.log_elastic, cubes.relative_variance)
         )
         weights = noise.weights(pooled.fold[live])
         return (

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from avokit.core.arrays import Array
-from avokit.core.elastic import ElasticCubes, velocities
+from avokit.core.elastic import ElasticCubes, vp_vs_density
 from avokit.core.seismic import Cube
 from avokit.inversion.result import Inversion
 from avokit.reservoir.properties import classified
@@ -38,13 +38,13 @@ class _ClassTable:
             density = np.exp(template.log_elastic(name, middle, porosity)[2])
             moved = template.log_elastic(name, middle, compaction(depth_m))
             shift = template.log_elastic(name, depth_m) - moved
-        table = ClayTable(_CLAY, porosity, *velocities(cells.swapaxes(0, 1))[:2])
+        table = ClayTable(_CLAY, porosity, *vp_vs_density(cells.swapaxes(0, 1))[:2])
         errors = (misfit.vp, misfit.density) if misfit else (0.0, 0.0)
         return cls(table, density, shift, errors)
 
     def invert(self, logs: Array, log_std: Array, sample: Array, draws: int) -> Array:
         """Return the clay and its error (2, point) from values (3, point) at time `sample`."""
-        vp, _, density = velocities(logs - self.shift[:, sample])
+        vp, _, density = vp_vs_density(logs - self.shift[:, sample])
         known = np.isfinite(self.density)
         slope, intercept = np.polyfit(self.density[known], self.table.porosity[known], 1)
         vp_error = np.sqrt(log_std[0] ** 2 + log_std[2] ** 2 + self.misfit[0] ** 2)

@@ -36,7 +36,7 @@ def anchor_to_velocity(well: Well, velocity: Velocity | VelocityField, grid: Gri
             "count "
             "from the seismic datum. Set kb_m, the height of its depth reference above that datum."
         )
-    field = VelocityField.from_velocity(velocity) if isinstance(velocity, Velocity) else velocity
+    field = VelocityField.from_velocity(velocity)
     logged = well.logs.md_m[np.isfinite(well.logs.curves.get("vp", well.logs.md_m))]
     md_m = float(np.median(logged))
     inline, crossline = grid.lines_of_index(*_index_at(well, md_m, grid))

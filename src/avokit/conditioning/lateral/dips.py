@@ -11,9 +11,9 @@ from avokit.core.kernels import kernel
 from avokit.core.seismic import AngleStacks
 from avokit.core.time import TimeAxis
 
-SEISMIC_DIP_HALO = 3  # bins
+SEISMIC_DIP_HALO = 3  # bins: the reach of the averaging over 5 x 5, and one for the next trace
 _STEEPEST_MS = 10.0  # per bin; steeper events are aliased
-_WINDOW_MS = 60.0
+_WINDOW_MS = 60.0  # about two periods
 
 
 def horizon_dips(surfaces: Array, time: TimeAxis) -> Array:
@@ -22,22 +22,17 @@ def horizon_dips(surfaces: Array, time: TimeAxis) -> Array:
     samples = (surfaces - time.start_ms) / time.dt_ms
     for axis in range(2):
         steps = np.diff(samples, axis=axis, append=samples.take([-1], axis))
-        _between_surfaces(
-            samples.reshape(dips.shape[1], -1), steps.reshape(dips.shape[1], -1), dips[axis]
-        )
+        by_trace = dips.shape[1], -1
+        _between_surfaces(samples.reshape(by_trace), steps.reshape(by_trace), dips[axis])
     return dips.reshape(2, *surfaces.shape[:2], -1)
 
 
 def seismic_dips(stacks: AngleStacks) -> Array:
     """Return the lag at which neighbouring full-stack traces correlate best."""
-    full = np.einsum("ijst,ijst->ijt", stacks.amplitude, stacks.fold) / np.maximum(
-        stacks.fold.sum(2), 1
-    )
-    full *= stacks.grid.live[..., None]
-    reach, window = (
-        int(_STEEPEST_MS / stacks.time.dt_ms) + 2,
-        round(_WINDOW_MS / stacks.time.dt_ms) | 1,
-    )
+    full = np.einsum("ijst,ijst->ijt", stacks.amplitude, stacks.fold)
+    full = full / np.maximum(stacks.fold.sum(2), 1) * stacks.grid.live[..., None]
+    reach = int(_STEEPEST_MS / stacks.time.dt_ms) + 2
+    window = round(_WINDOW_MS / stacks.time.dt_ms) | 1
     lags = np.arange(-reach, reach + 1)
     dips = np.zeros((2, *full.shape), np.float32)
     for axis in (axis for axis in range(2) if full.shape[axis] > 1):
@@ -51,9 +46,11 @@ def seismic_dips(stacks: AngleStacks) -> Array:
             ndimage.uniform_filter(later, (5, 5, window), out, mode="constant")
         best = match[1:-1].argmax(0)[None]
         before, top, after = (np.take_along_axis(match, best + k, 0)[0] for k in range(3))
-        bend = 2 * top - before - after
-        vertex = np.divide(after - before, 2 * bend, out=np.zeros_like(bend), where=bend > 0)
-        dips[axis] = np.where(bend > 0, lags[best[0] + 1] + vertex.clip(-0.5, 0.5), 0)
+        curvature = 2 * top - before - after
+        vertex = np.divide(
+            after - before, 2 * curvature, out=np.zeros_like(curvature), where=curvature > 0
+        )
+        dips[axis] = np.where(curvature > 0, lags[best[0] + 1] + vertex.clip(-0.5, 0.5), 0)
     return ndimage.uniform_filter1d(dips, window)
 
 
@@ -65,6 +62,7 @@ def _between_surfaces(surfaces: Array, steps: Array, dips: Array) -> None:
         for t in range(dips.shape[1]):
             while below <= last and t >= surfaces[n, below]:
                 below += 1
-            upper, lower = max(below - 1, 0), min(below, last)
+            upper = max(below - 1, 0)
+            lower = min(below, last)
             share = (t - surfaces[n, upper]) / max(surfaces[n, lower] - surfaces[n, upper], 1e-9)
             dips[n, t] = steps[n, upper] + share * (steps[n, lower] - steps[n, upper])

@@ -6,6 +6,7 @@ stay trace by trace, and a tile needs only a fixed halo. A neighbour beyond a fa
 a fluid contact differs by more than the noise, and drops out there.
 """
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -17,9 +18,12 @@ from avokit.core.arrays import Array
 from avokit.core.grid import Region, within
 from avokit.core.seismic import AngleStacks, StackGrid
 
-PATCH_RADIUS = 6  # of the samples that a survey is judged by
-_LONGEST_RANGE = 4.0  # bins; a longer one gains little, and costs its halo
-_LIKENESS_MS = 44.0
+PATCH_RADIUS = 6  # bins around each place at which the variogram is measured
+_LONGEST_RANGE = 4.0  # bins; a longer one gains little, and needs a wider halo
+_LIKENESS_MS = 44.0  # traces are compared over a period or two
+_LEAST_NUGGET = 0.02  # of the variogram at one bin, so that clean data keep a finite weight
+_EDGE = 3  # a squared difference of this many times the median is an edge; found to work
+_CUBIC_NODES = (-1, 0, 1, 2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,9 +45,10 @@ class Pooling:
     def estimate(
         cls, stacks: StackGrid, surfaces: Array | None = None, patches: int = 5
     ) -> "Pooling | None":
-        """Read both from the variogram along the structure; None if there are too few traces.
+        """Estimate the pooling from the variogram along the layers; None with too few traces.
 
-        Its nugget is the noise, and the range is where the geology has changed by half as much.
+        The nugget is the random noise. The range is the distance at which the variogram reaches
+        1.5 times the nugget: there the geology differs by half as much as the noise does.
         """
         sums = np.zeros((2, 2, PATCH_RADIUS, len(stacks.names)))
         for region in stacks.grid.patches(patches, PATCH_RADIUS):
@@ -56,7 +61,7 @@ class Pooling:
         variogram = sums[0] / np.maximum(sums[1], 1e-30)
         first, second = variogram[known, :2].mean(0)
         # Geology adds a term in distance squared, which two lags remove.
-        random = np.clip((4 * first - second) / 3, 0.02 * first, first) + 1e-30
+        random = np.clip((4 * first - second) / 3, _LEAST_NUGGET * first, first) + 1e-30
         lags = np.arange(PATCH_RADIUS + 1)
         ranges = []
         for curve, counts, usable in zip(variogram, sums[1], known, strict=True):
@@ -67,12 +72,11 @@ class Pooling:
 
     def at_most(self, bins: float) -> "Pooling":
         """Return the same with no range beyond `bins`."""
-        return replace(
-            self, range_bins=(min(self.range_bins[0], bins), min(self.range_bins[1], bins))
-        )
+        across_inlines, across_crosslines = (min(r, bins) for r in self.range_bins)
+        return replace(self, range_bins=(across_inlines, across_crosslines))
 
     def tapers(self) -> list[Array]:
-        """Return the weights by distance in bins, for each axis."""
+        """Return the weights by distance in bins, for each axis; cut at about 1.25 ranges."""
         return [
             np.exp(-0.5 * (np.arange(int(1.25 * r + 0.6) + 1) / max(r, 1e-6)) ** 2)
             for r in self.range_bins
@@ -87,10 +91,8 @@ class Pooling:
         """Return the pooled stacks of `region`; `stacks` and `dips` include its halo."""
         live = stacks.grid.live
         arrays = stacks.amplitude, stacks.fold * live[..., None, None], stacks.angle_deg
-        arrays = self.average(arrays, live, dips, region, stacks.time.dt_ms)
-        return replace(stacks, amplitude=arrays[0], fold=arrays[1], angle_deg=arrays[2]).read(
-            region
-        )
+        amplitude, fold, angle = self.average(arrays, live, dips, region, stacks.time.dt_ms)
+        return replace(stacks, amplitude=amplitude, fold=fold, angle_deg=angle).read(region)
 
     def average(
         self,
@@ -142,34 +144,29 @@ def _dips(stacks: AngleStacks, surfaces: Array | None) -> Array:
 def _variogram(patch: AngleStacks, dips: Array, axis: int) -> Array:
     """Return (2, lag, stack): the summed semivariance at fold one, and the number summed."""
     live = patch.fold * patch.grid.live[..., None, None]
-    amplitude, fold, slopes = (
-        x.swapaxes(0, axis)[:, ::4] for x in (patch.amplitude, live, dips[axis])
-    )
-    sums, window = (
-        np.zeros((2, PATCH_RADIUS, fold.shape[2])),
-        round(_LIKENESS_MS / patch.time.dt_ms) | 1,
-    )
+    # Every fourth line is enough.
+    arrays = patch.amplitude, live, dips[axis]
+    amplitude, fold, slopes = (x.swapaxes(0, axis)[:, ::4] for x in arrays)
+    sums = np.zeros((2, PATCH_RADIUS, fold.shape[2]))
+    window = round(_LIKENESS_MS / patch.time.dt_ms) | 1
     late = np.cumsum(slopes, 0) - slopes
     for lag in range(1, min(PATCH_RADIUS + 1, len(fold))):
         position = np.arange(patch.time.count) + (late[lag:] - late[:-lag])[:, :, None]
         first = np.clip(np.floor(position).astype(int), 1, patch.time.count - 3)
         x = (position - first).clip(0, 1).astype(np.float32)
-        cubic = (
-            x * (1 - x) * (x - 2) / 6,
-            (x * x - 1) * (x - 2) / 2,
-            x * (x + 1) * (2 - x) / 2,
-            x * (x * x - 1) / 6,
-        )
-        moved = sum(
-            w * np.take_along_axis(amplitude[lag:], first + k, -1) for k, w in enumerate(cubic, -1)
-        )
-        own, other = fold[:-lag], np.take_along_axis(fold[lag:], first, -1)
-        sure = own * other / (own + other + 1e-9)
-        squares = (amplitude[:-lag] - moved) ** 2 * sure
+        moved = np.zeros_like(amplitude[lag:])
+        for k in _CUBIC_NODES:  # Lagrange interpolation
+            tap = math.prod((x - node) / (k - node) for node in _CUBIC_NODES if node != k)
+            moved += tap * np.take_along_axis(amplitude[lag:], first + k, -1)
+        own = fold[:-lag]
+        other = np.take_along_axis(fold[lag:], first, -1)
+        pair_fold = own * other / (own + other + 1e-9)
+        squares = (amplitude[:-lag] - moved) ** 2 * pair_fold
         # Edges are left to the likeness weights: the range describes what lies between them.
-        local = ndimage.uniform_filter1d(
-            squares / (squares.mean((0, 1, 3), keepdims=True) + 1e-30), window
-        ).mean(2, keepdims=True)
-        kept = (sure > 0) & (local <= 3 * np.median(local[local > 0]) if local.any() else True)
+        relative = squares / (squares.mean((0, 1, 3), keepdims=True) + 1e-30)
+        local = ndimage.uniform_filter1d(relative, window).mean(2, keepdims=True)
+        kept = (pair_fold > 0) & (
+            local <= _EDGE * np.median(local[local > 0]) if local.any() else True
+        )
         sums[:, lag - 1] = np.sum(squares * kept, (0, 1, 3)), kept.sum((0, 1, 3))
     return sums

@@ -1,4 +1,4 @@
-"""From noisy picks to believable residual moveout."""
+"""From noisy picks to smooth residual moveout."""
 
 import numpy as np
 from scipy import ndimage
@@ -6,6 +6,7 @@ from scipy import ndimage
 from avokit.core.arrays import Array
 
 _QUARTIC_SHARE = 0.25  # expected size of the fourth-order moveout beside the parabola's
+_OUTLIER = 100  # a pick counts as at most ten standard deviations off, since it may be a cycle skip
 
 
 def fit_moveout(
@@ -23,27 +24,33 @@ def fit_moveout(
         moments = ndimage.correlate1d(moments, taps, axis, mode="constant")
     m = np.moveaxis(moments, 2, 0)
     far = np.sqrt((m[4] + 1e-30) / (m[2] + 1e-30))  # a typical large x^2 frees the damping of units
-    damping = (3 / largest) ** 2
-    a, b, c = m[0] + damping, m[1] / far, m[2] / far**2
-    d, e, f = c + damping, m[3] / far**3, m[4] / far**4 + damping / _QUARTIC_SHARE**2
-    x, y, z = m[5], m[6] / far, m[7] / far**2
-    # Elimination by hand: a batched solver is slow on so many 3 x 3 systems.
-    d, e, f, y, z = d - b * b / a, e - b * c / a, f - c * c / a, y - b * x / a, z - c * x / a
-    quartic = (z - e * y / d) / (f - e * e / d)
-    parabola = (y - e * quartic) / d
+    damping = (3 / largest) ** 2  # the largest shift is taken as three standard deviations
+    # The normal equations n (c, a, b) = r are solved by eliminating c and then a, because a
+    # batched solver is slow on so many 3 x 3 systems.
+    n00 = m[0] + damping
+    n01 = m[1] / far
+    n02 = m[2] / far**2
+    n11 = n02 + damping - n01 * n01 / n00
+    n12 = m[3] / far**3 - n01 * n02 / n00
+    n22 = m[4] / far**4 + damping / _QUARTIC_SHARE**2 - n02 * n02 / n00
+    r1 = m[6] / far - n01 * m[5] / n00
+    r2 = m[7] / far**2 - n02 * m[5] / n00
+    quartic = (r2 - n12 * r1 / n11) / (n22 - n12 * n12 / n11)
+    parabola = (r1 - n12 * quartic) / n11
+    constant = (m[5] - n01 * parabola - n02 * quartic) / n00
     curve = powers[:, :, 1:3].swapaxes(2, 3) @ np.stack([parabola / far, quartic / far**2], 2)
-    return curve.astype(np.float32), ((x - b * parabola - c * quartic) / a).astype(np.float32)
+    return curve.astype(np.float32), constant.astype(np.float32)
 
 
-def believable_jitter(departure: Array, weight: Array) -> Array:
+def trace_statics(departure: Array, weight: Array) -> Array:
     """Return the part of each trace's departure from the curve that is not picking error.
 
     The scatter beyond the picks' own variance (DerSimonian and Laird, 1986) sets a Wiener factor.
     """
     total = weight.sum(2, keepdims=True) + np.float32(1e-20)
-    departure = (
-        departure - np.sum(weight * departure, 2, keepdims=True) / total
-    )  # the pilot's error
-    excess = np.sum(np.minimum(weight * departure**2, 100) - (weight > 0), (2, 3), keepdims=True)
-    belief = np.maximum(excess, 0) / total.sum(3, keepdims=True) * weight
-    return departure * belief / (1 + belief)
+    # What all the traces share is the pilot's error.
+    departure = departure - np.sum(weight * departure, 2, keepdims=True) / total
+    chi_squared = np.minimum(weight * departure**2, _OUTLIER)
+    excess = np.sum(chi_squared - (weight > 0), (2, 3), keepdims=True)
+    signal_to_noise = np.maximum(excess, 0) / total.sum(3, keepdims=True) * weight
+    return departure * signal_to_noise / (1 + signal_to_noise)

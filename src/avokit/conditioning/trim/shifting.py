@@ -4,13 +4,13 @@ from functools import cache
 
 import numpy as np
 
-from avokit.conditioning.mutes import mark_live
 from avokit.core.arrays import Array
 from avokit.core.kernels import kernel
-from avokit.core.signal import sinc_weights
+from avokit.core.mutes import mark_live
+from avokit.core.signal import interpolation_matrix, sinc_weights
 
 _REACH = 4  # samples on either side of the nearest one
-_CHUNK = 128  # traces
+_CHUNK = 128  # traces at a time, which keeps the work within the processor's cache
 
 
 @cache
@@ -19,7 +19,8 @@ def _sinc_polynomials() -> Array:
 
     Polynomials vectorise where a table would not (Farrow, 1988).
     """
-    fraction, taps = np.linspace(-0.5, 0.5, 41)[:, None], np.arange(-_REACH, _REACH + 1)
+    fraction = np.linspace(-0.5, 0.5, 41)[:, None]
+    taps = np.arange(-_REACH, _REACH + 1)
     weights = sinc_weights(taps - fraction, _REACH + 0.5)
     change = weights / weights.sum(1, keepdims=True) - (taps == 0)
     terms = np.linalg.lstsq(fraction ** np.arange(1, 5), change, rcond=None)[0]
@@ -34,10 +35,8 @@ def remove_delays(traces: Array, delay: Array, step: int) -> Array:
     """
     flat = np.ascontiguousarray(traces, np.float32).reshape(-1, traces.shape[-1])
     delays = np.ascontiguousarray(delay, np.float32).reshape(len(flat), -1)
-    knots = np.clip((np.arange(flat.shape[1]) - 0.5 * (step - 1)) / step, 0, delays.shape[1] - 1)
-    ramps = np.maximum(1 - np.abs(knots - np.arange(delays.shape[1])[:, None]), 0).astype(
-        np.float32
-    )
+    blocks = (np.arange(flat.shape[1]) - 0.5 * (step - 1)) / step
+    ramps = interpolation_matrix(delays.shape[1], blocks)
     pad = int(np.abs(delays).max()) + _REACH + 2
     shifted = np.zeros(flat.shape, np.float32)
     padded, live = np.zeros((2, flat.shape[1] + 2 * pad), np.float32)
@@ -58,10 +57,15 @@ def _shift(
     live: Array,
     shifted: Array,
 ) -> None:
+    """Fill `shifted` with the traces read `whole` + `fraction` samples later.
+
+    `terms` is `_sinc_polynomials`; `padded` and `live` are work space for one trace.
+    """
     count = traces.shape[1]
     pad = (len(padded) - count) // 2
     for n in range(len(traces)):
-        trace, inner = traces[n], padded[pad:]
+        trace = traces[n]
+        inner = padded[pad:]
         start, end = mark_live(trace, live[pad : pad + count])
         if start == end:
             continue
@@ -69,25 +73,32 @@ def _shift(
             inner[t] = trace[t]
         # Holding the edge values keeps the mute's step from ringing into the trace.
         for t in range(pad):
-            padded[start + t], padded[pad + end + t] = trace[start], trace[end - 1]
+            padded[start + t] = trace[start]
+            padded[pad + end + t] = trace[end - 1]
         while start < end:  # over runs of one whole shift, within which the loops vectorise
-            run, length = whole[n, start:end], np.uint64(1)
+            run = whole[n, start:end]
+            length = np.uint64(1)
             while length < len(run) and run[length] == run[0]:
                 length += np.uint64(1)
-            source, stop = pad + start + int(run[0]), start + int(length)
+            source = pad + start + int(run[0])
+            stop = start + int(length)
             f, out = fraction[n, start:stop], shifted[n, start:stop]
+            # Three taps to a pass, their terms held in registers, by Horner's rule in the fraction.
             for k in range(0, len(terms), 3):
-                x, c = padded[source - _REACH + k :], terms[k : k + 3]
+                x = padded[source - _REACH + k :]
+                c = terms[k : k + 3]
                 a0, b0, c0, d0 = c[0, 0], c[0, 1], c[0, 2], c[0, 3]
                 a1, b1, c1, d1 = c[1, 0], c[1, 1], c[1, 2], c[1, 3]
                 a2, b2, c2, d2 = c[2, 0], c[2, 1], c[2, 2], c[2, 3]
                 for t in range(len(out)):
-                    u, v, w, g = x[t], x[t + 1], x[t + 2], f[t]
+                    u, v, w = x[t], x[t + 1], x[t + 2]
+                    g = f[t]
                     high = c0 * u + c1 * v + c2 * w + g * (d0 * u + d1 * v + d2 * w)
-                    out[t] += g * (
-                        a0 * u + a1 * v + a2 * w + g * (b0 * u + b1 * v + b2 * w + g * high)
-                    )
-            nearest, here, there = padded[source:], live[pad + start :], live[source:]
+                    middle = b0 * u + b1 * v + b2 * w + g * high
+                    out[t] += g * (a0 * u + a1 * v + a2 * w + g * middle)
+            nearest = padded[source:]
+            here = live[pad + start :]
+            there = live[source:]
             for t in range(len(out)):
                 out[t] = (out[t] + nearest[t]) * here[t] * there[t]
             start = stop

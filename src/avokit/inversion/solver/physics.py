@@ -5,7 +5,7 @@ from typing import Literal, Protocol
 import numpy as np
 
 from avokit.core.arrays import Array
-from avokit.core.elastic import velocities
+from avokit.core.elastic import vp_vs_density
 from avokit.core.kernels import kernel
 from avokit.inversion.solver.batch import Batch
 from avokit.inversion.solver.likelihood import Sensitivity
@@ -82,10 +82,10 @@ class Zoeppritz:
 
     def _perturbed(self, model: Array, angle_deg: Array, background: Array, nudges: Array) -> Array:
         """Return the coefficients with each (above or below, property) nudge added to the model."""
-        slowness = np.sin(np.radians(angle_deg)) / velocities(background)[0][:, None]
+        slowness = np.sin(np.radians(angle_deg)) / vp_vs_density(background)[0][:, None]
         slowness = np.ascontiguousarray(at_interfaces(slowness), float)
-        rocks = np.stack(velocities(model.astype(float)), 1)
-        factors = np.stack(velocities(nudges[..., None]), -2)[..., 0]
+        rocks = np.stack(vp_vs_density(model.astype(float)), 1)
+        factors = np.stack(vp_vs_density(nudges[..., None]), -2)[..., 0]
         exact = np.empty((len(nudges), *slowness.shape))
         for (above, below), out in zip(factors[..., None], exact, strict=True):
             _exact(rocks[..., :-1] * above, rocks[..., 1:] * below, slowness, out)
