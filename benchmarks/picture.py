@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 import avokit
-from avokit.modelling.survey import make_survey
+from avokit.modelling import make_survey
 from avokit.plot import plot_section
 
 INLINE, WINDOW_MS = 113, (1400, 2000)  # through the gas cap and the first well
