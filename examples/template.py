@@ -1,12 +1,17 @@
-"""Calibrate a rock physics template, save it and plot it. An argument names the output folder."""
+"""Calibrate a rock physics template.
+
+The template is fitted to two wells, saved, and tested on a blind one, whose logs are drawn with it.
+
+Usage: python template.py [OUTPUT_FOLDER]
+"""
 
 import sys
 from pathlib import Path
 
 import avokit
-from avokit.modelling.survey import SurveyDefinition, make_survey
+from avokit.modelling import SurveyDefinition, make_survey
 
-folder = Path(sys.argv[1] if len(sys.argv) > 1 else "template")
+folder = Path(sys.argv[1] if len(sys.argv) > 1 else "out")
 folder.mkdir(parents=True, exist_ok=True)
 wells = make_survey(SurveyDefinition(inline_count=6, crossline_count=12, bin_m=200)).wells
 
