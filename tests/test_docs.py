@@ -88,7 +88,8 @@ def test_every_command_is_listed(page):
 
 
 def test_the_readme_links_to_every_page():
-    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in text("README.md")] == []
+    unlinked = [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in text("README.md")]
+    assert unlinked == ["index.md"]  # the site's front page, which shows the README
 
 
 def anchors(page):
