@@ -10,13 +10,18 @@ from avokit.modelling.avo import (
     zoeppritz,
 )
 from avokit.modelling.operator import avo_operator
-from avokit.modelling.survey import SurveyDefinition, make_survey
+from avokit.modelling.survey import SurveyDefinition, SyntheticSurvey, make_survey
 from avokit.modelling.wavelets import ormsby, ricker, rotate
-from avokit.modelling.wedge import WedgeDefinition, make_wedge
+from avokit.modelling.wedge import Rock, Wedge, WedgeDefinition, make_wedge
+from avokit.modelling.wedge_measures import WedgeMeasures
 
 __all__ = [
+    "Rock",
     "SurveyDefinition",
+    "SyntheticSurvey",
+    "Wedge",
     "WedgeDefinition",
+    "WedgeMeasures",
     "aki_richards",
     "avo_class",
     "avo_operator",

@@ -19,11 +19,13 @@ def zoeppritz(
 ) -> Array:
     """Return the exact PP reflection coefficient of a plane wave (Aki and Richards, 1980, 5.39).
 
+    Either layer may be a fluid, with a Vs of zero.
+
     Parameters
     ----------
-    upper, lower
-        Vp, Vs and density on each side of the interface. Vs may be zero.
-    angle_deg
+    upper, lower : sequences of three array_like
+        Vp and Vs in m/s and density in g/cm3, above and below the interface.
+    angle_deg : array_like
         The angle of incidence in the upper layer. All seven values broadcast together.
 
     Returns
@@ -31,6 +33,14 @@ def zoeppritz(
     array
         Positive at normal incidence where impedance rises downwards. It is real unless some angle
         is past critical. Then it is complex, and multiplies a wavelet's positive frequencies.
+
+    Examples
+    --------
+    Shale over gas sand, which brightens with angle:
+
+    >>> from avokit.modelling import zoeppritz
+    >>> zoeppritz((2700, 1250, 2.35), (2500, 1600, 2.10), [0, 15, 30]).round(3)
+    array([-0.094, -0.11 , -0.154])
     """
     vp1, vs1, density1 = (1.0 * np.asarray(value) for value in upper)  # float32 stays so
     vp2, vs2, density2 = (1.0 * np.asarray(value) for value in lower)
@@ -38,13 +48,15 @@ def zoeppritz(
     p_squared = (np.sin(np.radians(angle_deg)) / vp1) ** 2
     qp1, qs1, qp2, qs2 = (_vertical_slowness(v, p_squared) for v in (vp1, vs1, vp2, vs2))
 
+    # The letters are Aki and Richards's.
     d = 2 * (density2 * vs2**2 - density1 * vs1**2)
     b = density2 - d * p_squared
     c = density1 + d * p_squared
     a = b - density1
     f = b * qs1 + c * qs2
     h = (a - d * qp2 * qs1) * p_squared
-    odd, even = qp1 * (b * f - d * qs2 * h), c * qp2 * f + a * h
+    odd = qp1 * (b * f - d * qs2 * h)
+    even = c * qp2 * f + a * h
     return (odd - even) / (odd + even)
 
 
@@ -54,18 +66,46 @@ def aki_richards(
 ) -> Array:
     """Return the PP reflection coefficient for small contrasts (Aki and Richards, 1980).
 
-    R = dVp/(2 Vp cos^2) - 4 k sin^2 dVs/Vs + (1 - 4 k sin^2) drho/(2 rho), with k = (Vs/Vp)^2.
-    d is lower less upper, and plain symbols are means. The arguments are those of `zoeppritz`. The
-    angle of incidence is used as given, as in the inversion; NaN past the critical angle.
+    With k = (Vs/Vp)^2, d for lower less upper, and plain symbols for means::
+
+        R = dVp/(2 Vp cos^2) - 4 k sin^2 dVs/Vs + (1 - 4 k sin^2) drho/(2 rho)
+
+    The angle is that of incidence, as in the inversion, and not its mean with the transmitted one.
+
+    Parameters
+    ----------
+    upper, lower : sequences of three array_like
+        Vp and Vs in m/s and density in g/cm3, above and below the interface.
+    angle_deg : array_like
+        The angle of incidence in the upper layer. All seven values broadcast together.
+
+    Returns
+    -------
+    array
+        The reflection coefficient; NaN past the critical angle.
     """
     return shuey(upper, lower, angle_deg, terms=3)  # the same sum, grouped by angle
 
 
 @reports_range(_PAST_CRITICAL)
 def fatti(upper: Sequence[ArrayLike], lower: Sequence[ArrayLike], angle_deg: ArrayLike) -> Array:
-    """Return `aki_richards` recast in impedances (Fatti and others, 1994).
+    """Return `aki_richards` recast in P and S impedance (Fatti and others, 1994).
 
-    R = (1 + tan^2) dAI/(2 AI) - 8 k sin^2 dSI/(2 SI) - (tan^2 - 4 k sin^2) drho/(2 rho).
+    In the notation of `aki_richards`::
+
+        R = (1 + tan^2) dAI/(2 AI) - 8 k sin^2 dSI/(2 SI) - (tan^2 - 4 k sin^2) drho/(2 rho)
+
+    Parameters
+    ----------
+    upper, lower : sequences of three array_like
+        Vp and Vs in m/s and density in g/cm3, above and below the interface.
+    angle_deg : array_like
+        The angle of incidence in the upper layer. All seven values broadcast together.
+
+    Returns
+    -------
+    array
+        The reflection coefficient; NaN past the critical angle.
     """
     (vp1, vs1, density1), (vp2, vs2, density2) = floats(*upper), floats(*lower)
     sin2, tan2 = _squared_sine_and_tangent(vp1, vp2, angle_deg)
@@ -81,9 +121,25 @@ def fatti(upper: Sequence[ArrayLike], lower: Sequence[ArrayLike], angle_deg: Arr
 def shuey(
     upper: Sequence[ArrayLike], lower: Sequence[ArrayLike], angle_deg: ArrayLike, terms: int = 2
 ) -> Array:
-    """Return R = A + B sin^2 + C (tan^2 - sin^2), with C = dVp/(2 Vp) (Shuey, 1985).
+    """Return the PP reflection coefficient by intercept, gradient and curvature (Shuey, 1985).
 
-    A and B are `intercept_gradient`. Two `terms` leave out C, and hold to about 30 degrees.
+    With A and B from `intercept_gradient`, and C = dVp/(2 Vp)::
+
+        R = A + B sin^2 + C (tan^2 - sin^2)
+
+    Parameters
+    ----------
+    upper, lower : sequences of three array_like
+        Vp and Vs in m/s and density in g/cm3, above and below the interface.
+    angle_deg : array_like
+        The angle of incidence in the upper layer. All seven values broadcast together.
+    terms : {2, 3}
+        Two terms leave out C, and hold to about 30 degrees.
+
+    Returns
+    -------
+    array
+        The reflection coefficient; NaN past the critical angle.
     """
     if terms not in (2, 3):
         raise InputError(f"Shuey's approximation has 2 or 3 terms, not {terms!r}.")
@@ -99,7 +155,23 @@ def shuey(
 def intercept_gradient(
     upper: Sequence[ArrayLike], lower: Sequence[ArrayLike]
 ) -> tuple[Array, Array]:
-    """Return A = (dVp/Vp + drho/rho)/2 and B = dVp/(2 Vp) - 2 k (2 dVs/Vs + drho/rho)."""
+    """Return the AVO intercept and gradient of an interface (Shuey, 1985).
+
+    In the notation of `aki_richards`::
+
+        A = (dVp/Vp + drho/rho)/2
+        B = dVp/(2 Vp) - 2 k (2 dVs/Vs + drho/rho)
+
+    Parameters
+    ----------
+    upper, lower : sequences of three array_like
+        Vp and Vs in m/s and density in g/cm3, above and below the interface.
+
+    Returns
+    -------
+    intercept, gradient : array
+        A and B, in the broadcast shape of the six values.
+    """
     above, below = floats(*upper), floats(*lower)
     vp, vs, density = map(_half_contrast, above, below)
     k = ((above[1] + below[1]) / (above[0] + below[0])) ** 2
@@ -109,11 +181,21 @@ def intercept_gradient(
 def fit_intercept_gradient(
     amplitudes: ArrayLike, angles_deg: ArrayLike, weights: ArrayLike = 1.0
 ) -> tuple[Array, Array]:
-    """Return the least-squares A and B of amplitude = A + B sin^2, each as (..., time).
+    """Fit amplitude = A + B sin^2(angle) by least squares at every sample.
 
-    `amplitudes` is (..., angle, time), with NaN or zero weight where muted. `angles_deg` has that
-    shape too, or is (angle,). Give angles up to about 30 degrees. Samples with fewer than two
-    different angles are NaN.
+    Parameters
+    ----------
+    amplitudes : array_like (..., angle, time)
+        NaN where muted.
+    angles_deg : array_like (angle,) or (..., angle, time)
+        Angles of incidence, up to about 30 degrees.
+    weights : array_like
+        Such as the fold; they broadcast against `amplitudes`. Zero also marks a mute.
+
+    Returns
+    -------
+    intercept, gradient : array (..., time)
+        A and B; NaN at samples with fewer than two different angles.
     """
     values, angles, weight = floats(amplitudes, angles_deg, weights)
     if values.ndim < 2 or angles.shape not in (values.shape[-2:-1], values.shape):
@@ -122,22 +204,41 @@ def fit_intercept_gradient(
             "Arrange them as (..., angle, time)."
         )
     sin2 = np.sin(np.radians(angles[:, None] if angles.ndim == 1 else angles)) ** 2
-    weight, values = weight * np.isfinite(values), np.where(np.isfinite(values), values, 0)
+    weight = weight * np.isfinite(values)
+    values = np.where(np.isfinite(values), values, 0)
     total = np.maximum(weight.sum(-2), 1e-30)
     centre = (weight * sin2).sum(-2) / total
-    lever = sin2 - centre[..., None, :]
-    spread = (weight * lever**2).sum(-2)
-    gradient = (weight * lever * values).sum(-2) / np.where(spread > 1e-20, spread, np.nan)
+    centred = sin2 - centre[..., None, :]
+    spread = (weight * centred**2).sum(-2)
+    gradient = (weight * centred * values).sum(-2) / np.where(spread > 1e-20, spread, np.nan)
     return (weight * values).sum(-2) / total - gradient * centre, gradient
 
 
 def avo_class(intercept: ArrayLike, gradient: ArrayLike, small: float = 0.02) -> Array:
-    """Return "I", "IIp", "II", "III" or "IV" for the top of a bed, and "" where none applies.
+    """Return the AVO class of the top of a bed.
 
     A negative gradient is class I, IIp, II or III as the intercept falls past `small`, 0 and
     -`small` (Rutherford and Williams, 1989; Ross and Kinman, 1995). A negative intercept with any
-    other gradient is class IV (Castagna and Swan, 1997). `small` is a reflection coefficient, so
-    scale seismic amplitudes first; an increase in impedance must be positive.
+    other gradient is class IV (Castagna and Swan, 1997).
+
+    Parameters
+    ----------
+    intercept, gradient : array_like
+        As reflection coefficients, so scale seismic amplitudes first. An increase in impedance
+        must be positive.
+    small : float
+        The largest intercept that counts as near zero.
+
+    Returns
+    -------
+    array of str
+        "I", "IIp", "II", "III" or "IV", and "" where none applies.
+
+    Examples
+    --------
+    >>> from avokit.modelling import avo_class
+    >>> avo_class([0.1, -0.1, -0.1], [-0.2, -0.2, 0.1]).tolist()
+    ['I', 'III', 'IV']
     """
     a, b = floats(intercept, gradient)
     classes = {

@@ -15,8 +15,9 @@ from scipy import fft
 from avokit.core.arrays import Array
 from avokit.core.wavelet import Wavelet
 
-_HALF_TAPS = 6
-_EXACT_BAND = 0.75  # of Nyquist
+# The filter is fitted up to this share of Nyquist, where anti-alias filters have ended the signal.
+_EXACT_BAND = 0.75
+_HALF_TAPS = 6  # a wider band would need more
 
 
 @cache
@@ -38,7 +39,8 @@ def interface_responses(wavelets: Sequence[Wavelet]) -> Array:
 def convolve(reflectivity: Array, wavelets: Sequence[Wavelet]) -> Array:
     """Return traces (..., stack, n) from coefficients (..., stack, n - 1), a wavelet per stack."""
     responses = interface_responses(wavelets).astype(reflectivity.dtype)
-    count, taps = reflectivity.shape[-1] + 1, responses.shape[-1]
+    count = reflectivity.shape[-1] + 1
+    taps = responses.shape[-1]
     length = fft.next_fast_len(count + taps, real=True)
     traces = fft.irfft(fft.rfft(reflectivity, length) * fft.rfft(responses, length), length)
     return traces[..., taps // 2 - 1 : taps // 2 - 1 + count]

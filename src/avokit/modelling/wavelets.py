@@ -13,9 +13,30 @@ from avokit.core.wavelet import Wavelet
 def ricker(
     frequency_hz: float, dt_ms: float, length_ms: float | None = None, phase_deg: float = 0
 ) -> Wavelet:
-    """Return (1 - 2 x^2) exp(-x^2) with x = pi f t, rotated by `phase_deg` (Ricker, 1953).
+    """Return a Ricker wavelet: (1 - 2 x^2) exp(-x^2), with x = pi f t (Ricker, 1953).
 
-    `frequency_hz` is the spectrum's peak. The default length is four periods.
+    Parameters
+    ----------
+    frequency_hz : float
+        The peak of the spectrum, f.
+    dt_ms : float
+        The sample interval.
+    length_ms : float, optional
+        From the first sample to the last; by default four periods.
+    phase_deg : float
+        A constant phase: see `rotate`.
+
+    Returns
+    -------
+    Wavelet
+        With a peak of one before rotation.
+
+    Examples
+    --------
+    >>> from avokit.modelling import ricker
+    >>> wavelet = ricker(25, dt_ms=4, phase_deg=30)
+    >>> wavelet.length_ms, round(wavelet.phase_deg)
+    (160, 30)
     """
     _check_interval(dt_ms)
     if not 0 < frequency_hz <= 250 / dt_ms:
@@ -35,10 +56,25 @@ def ricker(
 def ormsby(
     corners_hz: Sequence[float], dt_ms: float, length_ms: float | None = None, phase_deg: float = 0
 ) -> Wavelet:
-    """Return the wavelet whose spectrum is a trapezium, rotated by `phase_deg` (Ormsby, 1961).
+    """Return the wavelet whose amplitude spectrum is a trapezium (Ormsby, 1961).
 
-    `corners_hz` is low cut, low pass, high pass and high cut. The default length is two over the
-    width of the narrower ramp. The outer half of each side is tapered, because the tails are long.
+    The outer half of each side is tapered, because the tails are long.
+
+    Parameters
+    ----------
+    corners_hz : sequence of four floats
+        Low cut, low pass, high pass and high cut.
+    dt_ms : float
+        The sample interval.
+    length_ms : float, optional
+        From the first sample to the last; by default two over the width of the narrower ramp.
+    phase_deg : float
+        A constant phase: see `rotate`.
+
+    Returns
+    -------
+    Wavelet
+        With a peak of one before rotation.
     """
     _check_interval(dt_ms)
     corners = np.asarray(corners_hz, float)
@@ -62,9 +98,19 @@ def ormsby(
 
 
 def rotate(wavelet: Wavelet, phase_deg: float) -> Wavelet:
-    """Return `wavelet` with its positive frequencies multiplied by exp(+i phase).
+    """Rotate a wavelet's phase, by multiplying its positive frequencies by exp(+i phase).
 
-    The length stays, so what the rotation spreads past either end is lost.
+    Parameters
+    ----------
+    wavelet : Wavelet
+        Of any phase.
+    phase_deg : float
+        The constant phase to add.
+
+    Returns
+    -------
+    Wavelet
+        Of the same length, so what the rotation spreads past either end is lost.
     """
     count = len(wavelet.amplitude)
     lag = np.arange(1 - count, count)

@@ -12,8 +12,9 @@ from scipy import fft
 
 from avokit.core.arrays import Array
 from avokit.core.elastic import log_elastic
-from avokit.core.errors import InputError
+from avokit.core.errors import InputError, check_ranges
 from avokit.core.grid import Grid
+from avokit.core.printing import short_repr
 from avokit.core.seismic import AngleStacks
 from avokit.core.time import TimeAxis
 from avokit.core.wavelet import Wavelet
@@ -72,7 +73,10 @@ class WedgeDefinition:
     angles_deg
         One stack each, ascending: the angle of incidence in the shale.
     noise, seed
-        The noise's RMS over that of the top's reflection coefficient across the stacks.
+        The noise's RMS over that of the top's reflection coefficient across the stacks, and
+        its random seed.
+    dt_ms
+        The sample interval.
     """
 
     fluid: str = "gas"
@@ -92,9 +96,7 @@ class WedgeDefinition:
     def __post_init__(self) -> None:
         if self.fluid not in _FLUIDS:
             raise InputError(f"fluid is {self.fluid!r}; give one of {', '.join(_FLUIDS)}.")
-        for name, (low, high) in _RANGES.items():
-            if not low <= (value := getattr(self, name)) <= high:
-                raise InputError(f"{name} is {value:g}; give {low:g} to {high:g}.")
+        check_ranges(self, _RANGES)
         if self.frequency_hz * self.dt_ms > 160:  # the spectrum reaches three times its peak
             raise InputError(
                 f"A Ricker wavelet of {self.frequency_hz:g} Hz is aliased at {self.dt_ms:g} ms. "
@@ -156,11 +158,17 @@ class Wedge:
 
     Attributes
     ----------
+    definition : WedgeDefinition
+        What it was made from.
+    top_ms : float
+        The two-way time of the sand's top.
     thickness_ms : array (trace,)
         Two-way, and not bound to the samples.
-    stacks
+    wavelet : Wavelet
+        The true wavelet.
+    stacks : AngleStacks
         One inline, with noise.
-    well
+    well : Well
         Through the thickest trace, with exact logs and checkshots.
     """
 
@@ -170,6 +178,8 @@ class Wedge:
     wavelet: Wavelet
     stacks: AngleStacks
     well: Well
+
+    __repr__ = short_repr
 
     @property
     def metres_per_ms(self) -> float:
@@ -187,7 +197,8 @@ class Wedge:
 
     def tuning_curve(self, thickness_ms: Array) -> Array:
         """Return (thickness, stack): the largest absolute amplitude of the noise-free trace."""
-        time, finer = self.stacks.time, math.ceil(self.definition.frequency_hz * 0.2)
+        time = self.stacks.time
+        finer = math.ceil(self.definition.frequency_hz * 0.2)  # samples per ms: 200 to a period
         dense = TimeAxis(time.start_ms, 1 / finer, round(time.count * time.dt_ms * finer))
         return np.abs(_traces(self.definition, thickness_ms, dense)).max(-1)
 
@@ -197,9 +208,27 @@ def make_wedge(definition: WedgeDefinition | None = None) -> Wedge:
 
     Both coefficients are exact, at the one ray parameter sin(angle) / Vp_shale of each stack.
     These are primaries after moveout: no transmission loss, multiples, conversions or stretch.
+
+    Parameters
+    ----------
+    definition : WedgeDefinition, optional
+        The rocks, wavelet, angles and noise; by default a gas sand.
+
+    Returns
+    -------
+    Wedge
+        The stacks, a well through the thick end, and the truth. `avokit.invert_wedge` inverts it.
+
+    Examples
+    --------
+    >>> from avokit.modelling import WedgeDefinition, make_wedge
+    >>> wedge = make_wedge(WedgeDefinition(fluid="oil", max_thickness_ms=40))
+    >>> wedge.stacks.names, wedge.thickness_ms[:3].tolist()
+    (('5', '15', '25', '35'), [0.0, 0.5, 1.0])
     """
     definition = definition or WedgeDefinition()
-    period_ms, dt_ms = 1000 / definition.frequency_hz, definition.dt_ms
+    period_ms = 1000 / definition.frequency_hz
+    dt_ms = definition.dt_ms
     thickness_ms = np.linspace(0, definition.max_thickness_ms or 1.2 * period_ms, _TRACES)
     above = math.ceil(_SHALE_PERIODS * period_ms / dt_ms)
     count = 2 * above + math.ceil(thickness_ms[-1] / dt_ms) + 1
@@ -208,23 +237,24 @@ def make_wedge(definition: WedgeDefinition | None = None) -> Wedge:
     amplitude = traces[None].astype(np.float32)
     angles = definition.angles_deg
     stacks = AngleStacks(
-        amplitude,
-        np.ones_like(amplitude),  # silence in the shale is a measurement, not a mute
-        np.broadcast_to(np.array(angles, np.float32)[:, None], amplitude.shape),
-        tuple(f"{angle:g}" for angle in angles),
-        tuple((angle, angle) for angle in angles),
-        Grid.regular(1, _TRACES),
-        time,
+        amplitude=amplitude,
+        fold=np.ones_like(amplitude),  # silence in the shale is a measurement, not a mute
+        angle_deg=np.broadcast_to(np.array(angles, np.float32)[:, None], amplitude.shape),
+        names=tuple(f"{angle:g}" for angle in angles),
+        ranges_deg=tuple((angle, angle) for angle in angles),
+        grid=Grid.regular(1, _TRACES),
+        time=time,
     )
     length_ms = _WAVELET_PERIODS * period_ms
     wavelet = ricker(definition.frequency_hz, dt_ms, length_ms, definition.phase_deg)
     well = _well(definition, thickness_ms[-1], time)
-    return Wedge(definition, _TOP_MS, thickness_ms, wavelet, stacks, well)
+    return Wedge(definition, _TOP_MS, thickness_ms, wavelet=wavelet, stacks=stacks, well=well)
 
 
 def _coefficients(definition: WedgeDefinition) -> tuple[Array, Array]:
     """Return the reflection coefficients (stack,) of the top and the base."""
-    (shale, sand), angles = definition.rocks, np.array(definition.angles_deg, float)
+    (shale, sand) = definition.rocks
+    angles = np.array(definition.angles_deg, float)
     in_sand = np.degrees(np.arcsin(np.sin(np.radians(angles)) * sand.vp / shale.vp))
     return zoeppritz(shale, sand, angles), zoeppritz(sand, shale, in_sand)
 
@@ -241,9 +271,8 @@ def _traces(definition: WedgeDefinition, thickness_ms: Array, time: TimeAxis) ->
     frequency = fft.rfftfreq(length, time.dt_ms / 1000)
     per_ms = -2e-3j * np.pi * frequency
     wavelet = _ricker_spectrum(frequency, definition.frequency_hz) * 1000 / time.dt_ms
-    at_top = wavelet * np.exp(
-        1j * math.radians(definition.phase_deg) + per_ms * (_TOP_MS - time.start_ms)
-    )
+    phase = 1j * math.radians(definition.phase_deg) + per_ms * (_TOP_MS - time.start_ms)
+    at_top = wavelet * np.exp(phase)
     top, base = (coefficient[:, None] for coefficient in _coefficients(definition))
     thickness = np.asarray(thickness_ms, float)[:, None, None]
     # At an angle the two do not quite cancel, but where there is no bed there is no interface.
@@ -272,7 +301,8 @@ def _well(definition: WedgeDefinition, thickness_ms: float, time: TimeAxis) -> W
     step_ms = thickness_ms / _LOG_STEPS
     first, last = ((end - _TOP_MS) / step_ms for end in (time.start_ms, time.end_ms))
     below_top_ms = step_ms * (np.arange(math.floor(first) - 1, math.ceil(last) + 1) + 0.5)
-    twt_ms, in_sand_ms = _TOP_MS + below_top_ms, np.clip(below_top_ms, 0, thickness_ms)
+    twt_ms = _TOP_MS + below_top_ms
+    in_sand_ms = np.clip(below_top_ms, 0, thickness_ms)
     depth_m = (shale.vp * (twt_ms - in_sand_ms) + sand.vp * in_sand_ms) / 2000
     inside = (below_top_ms > 0) & (below_top_ms < thickness_ms)
     curves = {

@@ -7,6 +7,7 @@ from scipy import ndimage
 
 from avokit.core.arrays import Array
 from avokit.core.elastic import ElasticCubes
+from avokit.core.printing import short_repr
 from avokit.core.signal import peak_position
 from avokit.modelling.wedge import Wedge
 
@@ -26,10 +27,10 @@ class WedgeMeasures:
         The truth.
     amplitude : array (trace, stack)
         The tuning curves: the largest absolute amplitude without noise.
-    tuning_thickness_ms
+    tuning_thickness_ms : float
         Where the curve of the strongest stack peaks.
     apparent_thickness_ms : array (trace,)
-        How much of the whole trace lies nearer the sand than the shale in (ln AI, ln Vp/Vs).
+        The summed time over which the inverted (ln AI, ln Vp/Vs) is nearer sand than shale.
     properties : array (trace, 3)
         AI, Vp/Vs and density: geometric means over the true bed.
     contrast_error : array (trace,)
@@ -43,6 +44,8 @@ class WedgeMeasures:
     apparent_thickness_ms: Array
     properties: Array
     contrast_error: Array
+
+    __repr__ = short_repr
 
     @property
     def recovered(self) -> Array:
@@ -70,7 +73,8 @@ def measure_wedge(wedge: Wedge, cubes: ElasticCubes) -> WedgeMeasures:
     """Compare inverted cubes with the wedge that their stacks came from."""
     from scipy.interpolate import CubicSpline
 
-    time, (shale, sand) = cubes.time, wedge.log_elastic.T
+    time = cubes.time
+    (shale, sand) = wedge.log_elastic.T
     fine_ms = np.linspace(time.start_ms, time.end_ms, _FINER * (time.count - 1) + 1)
     values = CubicSpline(time.times_ms, cubes.log_elastic[0], axis=-1)(fine_ms)
     contrast = (sand - shale)[:2]
@@ -82,17 +86,19 @@ def measure_wedge(wedge: Wedge, cubes: ElasticCubes) -> WedgeMeasures:
         index = np.rint((at_ms - time.start_ms) * _FINER / time.dt_ms).astype(int)
         return np.take_along_axis(values, index.clip(0, len(fine_ms) - 1)[:, None], -1).mean(-1)
 
-    base, period_ms = wedge.thickness_ms, 1000 / wedge.definition.frequency_hz
+    base = wedge.thickness_ms
+    period_ms = 1000 / wedge.definition.frequency_hz
     top = np.zeros_like(base)
     inside = mean(top, base)
     around = (mean(top - period_ms, period_ms) + mean(base, period_ms)) / 2
+    error = (inside - around)[:, :2] - contrast
     return WedgeMeasures(
-        wedge.thickness_ms,
-        wedge.tuning_curve(wedge.thickness_ms),
-        _tuning_thickness_ms(wedge),
-        np.count_nonzero(sandiness > 0.5, axis=-1) * time.dt_ms / _FINER,
-        np.exp(inside),
-        np.linalg.norm((inside - around)[:, :2] - contrast, axis=1) / np.linalg.norm(contrast),
+        thickness_ms=wedge.thickness_ms,
+        amplitude=wedge.tuning_curve(wedge.thickness_ms),
+        tuning_thickness_ms=_tuning_thickness_ms(wedge),
+        apparent_thickness_ms=np.count_nonzero(sandiness > 0.5, axis=-1) * time.dt_ms / _FINER,
+        properties=np.exp(inside),
+        contrast_error=np.linalg.norm(error, axis=1) / np.linalg.norm(contrast),
     )
 
 

@@ -1,4 +1,4 @@
-"""Where a job's wells and horizons lie, be it on the survey or far from it."""
+"""Where a job's wells and horizons lie, even if they miss the survey."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -14,8 +14,8 @@ from avokit.core.horizon import Horizon
 from avokit.plot import style
 from avokit.plot.maps import place, plot_base_map
 
-_MOST_PICKS = 4000
-_MOST_HORIZONS = 11
+_MOST_PICKS = 4000  # enough to show where a horizon lies
+_MOST_HORIZONS = 11  # with the wells, four rows of panels
 
 
 class WellTrack(NamedTuple):
@@ -61,7 +61,8 @@ def _picks(ax: Axes, grid: Grid, horizon: Horizon) -> None:
     if horizon.inline is not None and horizon.crossline is not None:
         x, y = place(grid, *grid.index_of_lines(horizon.inline[some], horizon.crossline[some]))
     elif horizon.x is not None and horizon.y is not None and grid.x is not None:
-        x, y = horizon.x[some], horizon.y[some]
+        x = horizon.x[some]
+        y = horizon.y[some]
     else:
         return
     dots = ax.scatter(x, y, s=8, c=horizon.twt_ms[some], cmap="viridis_r", linewidths=0)

@@ -54,7 +54,8 @@ class Line:
 
     def region(self, step: int = 1) -> Region:
         """Return the region of every `step`-th trace."""
-        own, along = slice(self.index, self.index + 1), slice(0, len(self.numbers), step)
+        own = slice(self.index, self.index + 1)
+        along = slice(0, len(self.numbers), step)
         return (along, own) if self.axis else (own, along)
 
     def track(self, well: TimedWell, time: TimeAxis) -> tuple[Array, Array]:
@@ -65,7 +66,8 @@ class Line:
         along = np.clip(position[1 - self.axis], -0.5, len(self.numbers) - 0.5)
         near = (near | lone) & (np.abs(along - position[1 - self.axis]) <= _NEAR_BINS)
         if len(self.numbers) == 1:
-            along, near = np.zeros_like(along), np.ones_like(near)
+            along = np.zeros_like(along)
+            near = np.ones_like(near)
         return self.grid.lines_of_index(along, along)[1 - self.axis], near
 
 

@@ -7,41 +7,43 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, NullFormatter
 
+from avokit.core.arrays import Array
 from avokit.petrophysics import Evaluation, Flag
 from avokit.plot.style import BLUE, VERMILION, axes_or_new, literal
 
-_GREEN, _SAND, _GREY = "#009e73", "#f0e442", "#999999"
+_GREEN = "#009e73"
+_SAND = "#f0e442"
+_GREY = "#999999"
 _REPAIRS = [Flag.DESPIKED, Flag.INTERPOLATED, Flag.PREDICTED, Flag.REMOVED]
 
-# Title, limits (None follows the data), and each curve's name, label and colour.
-_TRACKS: tuple[tuple[str, tuple[float, float] | None, list[tuple[str, str, str]]], ...] = (
-    ("Gamma ray (gAPI)", None, [("gamma_ray", "GR", _GREEN)]),
-    ("Hole (in)", None, [("caliper", "caliper", "k"), ("bit_size", "bit", _GREY)]),
-    ("Resistivity (ohm m)", None, [("resistivity", "deep", "k")]),
-    ("Density (g/cm3)", (1.65, 2.95), [("density", "density", "k")]),
-    ("Velocity (m/s)", None, [("vp", "Vp", "k"), ("vs", "Vs", BLUE)]),
-    ("Clay", (0, 1), [("clay", "clay", "k")]),
-    (
-        "Porosity",
-        (0.5, 0),
-        [
-            ("porosity", "porosity", "k"),
-            ("sand_trend", "sand", "#e69f00"),
-            ("shale_trend", "shale", _GREEN),
-        ],
-    ),
-    ("Water saturation", (1.02, 0), [("water_saturation", "Sw", BLUE)]),
-    (
-        "Pressure (MPa)",
-        None,
-        [
-            ("overburden", "overburden", "k"),
-            ("pore_pressure", "pore", BLUE),
-            ("effective_pressure", "effective", _GREEN),
-        ],
-    ),
-    ("Temperature (°C)", None, [("temperature", "temperature", "k")]),
-)
+# Each track's title, and the label and colour of each of its curves.
+_TRACKS = {
+    "Gamma ray (gAPI)": {"gamma_ray": ("GR", _GREEN)},
+    "Hole (in)": {"caliper": ("caliper", "k"), "bit_size": ("bit", _GREY)},
+    "Resistivity (ohm m)": {"resistivity": ("deep", "k")},
+    "Density (g/cm3)": {"density": ("density", "k")},
+    "Velocity (m/s)": {"vp": ("Vp", "k"), "vs": ("Vs", BLUE)},
+    "Clay": {"clay": ("clay", "k")},
+    "Porosity": {
+        "porosity": ("porosity", "k"),
+        "sand_trend": ("sand", "#e69f00"),
+        "shale_trend": ("shale", _GREEN),
+    },
+    "Water saturation": {"water_saturation": ("Sw", BLUE)},
+    "Pressure (MPa)": {
+        "overburden": ("overburden", "k"),
+        "pore_pressure": ("pore", BLUE),
+        "effective_pressure": ("effective", _GREEN),
+    },
+    "Temperature (°C)": {"temperature": ("temperature", "k")},
+}
+# The customary scales, by a track's first curve. Other tracks follow their data.
+_LIMITS = {
+    "density": (1.65, 2.95),
+    "clay": (0, 1),
+    "porosity": (0.5, 0),
+    "water_saturation": (1.02, 0),
+}
 
 
 def plot_logs(
@@ -55,22 +57,23 @@ def plot_logs(
     Repairs are vermilion, over the grey log as it was read. `depth_m` is the top and base in MD;
     by default the plot spans the porosity log, or else the whole well.
     """
-    tracks = [track for track in _TRACKS if any(line[0] in well.curves for line in track[2])]
+    tracks = [title for title, lines in _TRACKS.items() if lines.keys() & well.curves.keys()]
     figure = figure or Figure(figsize=(2.5 + 1.55 * len(tracks), 11), layout="constrained")
     widths = [1] * len(tracks) + [0.45]
     axes = list(figure.subplots(1, len(widths), sharey=True, width_ratios=widths, squeeze=False)[0])
     has_porosity = np.isfinite(well.curve("porosity"))
     top, base = depth_m or well.md_m[has_porosity if has_porosity.sum() > 1 else ...][[0, -1]]
     shown = (well.md_m >= top) & (well.md_m <= base)
-    for ax, (title, limits, lines) in zip(axes, tracks, strict=False):
-        for name, label, colour in lines:
+    for ax, title in zip(axes, tracks, strict=False):
+        for name, (label, colour) in _TRACKS[title].items():
             if name in well.curves:
                 _draw(ax, well, shown, name, label, colour)
         ax.set_title(title, fontsize=9)
         ax.xaxis.set_major_locator(MaxNLocator(4))
-        _decorate(ax, well, lines[0][0])
-        if limits:
-            ax.set_xlim(limits)
+        first = next(iter(_TRACKS[title]))
+        _decorate(ax, well, first)
+        if first in _LIMITS:
+            ax.set_xlim(_LIMITS[first])
         ax.grid(alpha=0.3)
     _draw_pay(axes[-1], well)
     for ax in axes:
@@ -119,10 +122,9 @@ def plot_pickett(well: Evaluation, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def _draw(
-    ax: Axes, well: Evaluation, shown: np.ndarray, name: str, label: str, colour: str
-) -> None:
-    md_m, values = well.md_m[shown], well.curves[name][shown]
+def _draw(ax: Axes, well: Evaluation, shown: Array, name: str, label: str, colour: str) -> None:
+    md_m = well.md_m[shown]
+    values = well.curves[name][shown]
     repaired = np.isin(well.flag(name)[shown], _REPAIRS)
     if repaired.any() and name in well.original.curves:
         ax.plot(well.original.curves[name][shown], md_m, color=_GREY, linewidth=0.5)
@@ -136,9 +138,8 @@ def _draw(
 def _decorate(ax: Axes, well: Evaluation, name: str) -> None:
     md_m = well.md_m
     if name == "gamma_ray":
-        ends = [
-            well.parameters[k].value for k in ("clean_gapi", "shale_gapi") if k in well.parameters
-        ]
+        keys = "clean_gapi", "shale_gapi"
+        ends = [well.parameters[key].value for key in keys if key in well.parameters]
         for value, label in zip(ends, ("clean and shale", ""), strict=False):
             ax.axvline(value, color="k", linestyle="--", linewidth=0.7, label=label)
         ax.set_xlim(0, 1.4 * max([np.nanpercentile(well.curves[name], 99), 1, *ends]))
@@ -147,7 +148,8 @@ def _decorate(ax: Axes, well: Evaluation, name: str) -> None:
         ax.xaxis.set_minor_formatter(NullFormatter())
     elif name == "density" and "neutron" in well.curves:
         # On this scale the two logs overlie in clean, water-filled rock.
-        matrix, brine = well.settings.matrix_density, well.settings.brine_density
+        matrix = well.settings.matrix_density
+        brine = well.settings.brine_density
         neutron = matrix - well.curves["neutron"] * (matrix - brine)
         ax.plot(neutron, md_m, color=BLUE, linewidth=0.4, label="neutron, as density", zorder=1)
         if (gas := well.curve("gas") == 1).any():
@@ -162,15 +164,14 @@ def _decorate(ax: Axes, well: Evaluation, name: str) -> None:
 def _draw_pay(ax: Axes, well: Evaluation) -> None:
     pay = well.curve("pay")
     edges = np.r_[well.md_m[0], (well.md_m[1:] + well.md_m[:-1]) / 2, well.md_m[-1]]
+    depths = np.column_stack([edges[:-1], edges[1:]]).ravel()
     for left, where, label, colour in (
         (0, well.curve("reservoir") == 1, "reservoir", _SAND),
         (1, pay == 1, "pay", VERMILION),
         (1, well.curve("water_leg") == 1, "water leg", BLUE),
         (1, np.isnan(pay), "undecided", "#d9d9d9"),
     ):
-        depths = np.column_stack([edges[:-1], edges[1:]]).ravel()
-        ax.fill_betweenx(
-            depths, left, left + 1, np.repeat(where, 2).tolist(), color=colour, lw=0, label=label
-        )
+        filled = np.repeat(where, 2).tolist()
+        ax.fill_betweenx(depths, left, left + 1, filled, color=colour, lw=0, label=label)
     ax.set(xlim=(0, 2), xticks=[])
     ax.set_title("Net, pay", fontsize=9)

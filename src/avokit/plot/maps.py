@@ -5,15 +5,15 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
-from matplotlib.ticker import MaxNLocator
 
 from avokit.core.arrays import Array
 from avokit.core.grid import Grid
 from avokit.plot import style
+from avokit.plot.arguments import expect, expect_list
 from avokit.plot.line import Line, well_label
 from avokit.wells.timed import TimedWell
 
-_MOST_CELLS = 200  # along each side
+_MOST_CELLS = 200  # along each side; more would not show, and are slow to draw
 
 
 def plot_base_map(
@@ -24,10 +24,28 @@ def plot_base_map(
     crosslines: Sequence[int] = (),
     ax: Axes | None = None,
 ) -> Axes:
-    """Draw the live bins, the logged path of each well from a dot at its top, and some lines.
+    """Draw the live bins, the wells and some lines from above.
 
     The axes are X and Y, or line numbers if the grid has no coordinates.
+
+    Parameters
+    ----------
+    grid : Grid
+        The survey's bins.
+    wells : sequence of TimedWell
+        As in `Tie.wells`. The logged path of each is drawn from a dot at its top.
+    inlines, crosslines : sequences of int
+        The numbers of lines to mark.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on. Save them with `ax.figure.savefig(path)`.
     """
+    expect(Grid, grid=grid)
+    expect_list(TimedWell, wells=wells)
     ax = style.axes_or_new(ax)
     _live_bins(ax, grid)
     for number in inlines:
@@ -47,8 +65,7 @@ def plot_base_map(
         unit = "m" if grid.metres_per_unit == 1 else "ft"
         ax.set(xlabel=f"X ({unit})", ylabel=f"Y ({unit})")
         ax.set_aspect("equal", "datalim")
-    for axis in (ax.xaxis, ax.yaxis):
-        axis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1))
+    ax.locator_params(nbins=5, integer=True, min_n_ticks=1, steps=None)
     ax.ticklabel_format(style="plain", useOffset=False)
     ax.use_sticky_edges = False
     ax.margins(0.2)
@@ -70,19 +87,11 @@ def _line(ax: Axes, line: Line) -> None:
     index = (np.full_like(along, line.index), along)
     x, y = place(line.grid, *(index[::-1] if line.axis else index))
     ax.plot(x, y, color=style.BLUE, linewidth=0.9)
+    # The name stands beyond the line's start, along it and never upside down.
     angle = (np.degrees(np.arctan2(y[8] - y[0], x[8] - x[0])) + 90) % 180 - 90
-    ax.text(
-        x[0],
-        y[0],
-        f" {line.name} ",
-        color=style.BLUE,
-        size="small",
-        ha="right" if (x[8], -y[8]) > (x[0], -y[0]) else "left",  # beyond the line's start
-        va="center",
-        rotation=angle,
-        rotation_mode="anchor",
-        transform_rotates_text=True,
-    )
+    side = "right" if (x[8], -y[8]) > (x[0], -y[0]) else "left"
+    text = ax.text(x[0], y[0], f" {line.name} ", color=style.BLUE, size="small", ha=side)
+    text.set(va="center", rotation=angle, rotation_mode="anchor", transform_rotates_text=True)
 
 
 def place(grid: Grid, row: Array, column: Array) -> tuple[Array, Array]:
@@ -94,7 +103,8 @@ def place(grid: Grid, row: Array, column: Array) -> tuple[Array, Array]:
         return x, y
     along, across = (column, row) if grid.shape[0] == 1 else (row, column)
     on_line = np.clip(along, 0, max(grid.shape) - 1)
-    bin_size, beyond = grid.spacing_m[0] / grid.metres_per_unit, along - on_line
+    bin_size = grid.spacing_m[0] / grid.metres_per_unit
+    beyond = along - on_line
     step = np.array([bin_size, 0])
     if max(grid.shape) > 1:
         ahead, behind = (grid.map_position(on_line + k, on_line + k) for k in (0.5, -0.5))

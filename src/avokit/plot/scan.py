@@ -18,11 +18,11 @@ _WELL_MARKERS = "^vs<>px+"
 
 
 def plot_scan(ranked: Entries, labels: Sequence[str], keys: str, title: str) -> Figure:
-    """Draw a row for each entry of a scan's "ranked": its lag, then each property's error."""
+    """Draw a row for each entry of a scan's "ranked": its excess error, then each property's."""
     width = 11 + 0.08 * max(map(len, labels))
     figure = Figure(figsize=(width, 2.6 + 0.32 * len(ranked)), layout="constrained")
     first, *others = figure.subplots(1, 4, sharey=True, width_ratios=[1.4, 1, 1, 1])
-    _lag(first, ranked)
+    _excess(first, ranked)
     for ax, name in zip(others, PROPERTIES, strict=True):
         _errors(ax, ranked, name)
     first.set_yticks(range(len(ranked)), [style.literal(text) for text in labels])
@@ -40,12 +40,14 @@ def plot_scan(ranked: Entries, labels: Sequence[str], keys: str, title: str) -> 
     return figure
 
 
-def _lag(ax: Axes, ranked: Entries) -> None:
+def _excess(ax: Axes, ranked: Entries) -> None:
     rows = np.arange(len(ranked))
     ax.axvline(0, color="0.6", linewidth=0.8)
     for name, marker in zip(ranked[0]["above_best_percent_by_well"], cycle(_WELL_MARKERS)):
-        lags = [entry["above_best_percent_by_well"][name] for entry in ranked]
-        ax.plot(lags, rows, marker, color="0.45", markersize=4, label=f"Well {style.literal(name)}")
+        excess = [entry["above_best_percent_by_well"][name] for entry in ranked]
+        ax.plot(
+            excess, rows, marker, color="0.45", markersize=4, label=f"Well {style.literal(name)}"
+        )
     means = [entry["above_best_percent"] for entry in ranked]
     ax.plot(means, rows, "o", color=style.BLUE, label="Inversion, mean of the wells")
     ax.set_xlabel("All three: error above the best's (%)")
@@ -53,22 +55,15 @@ def _lag(ax: Axes, ranked: Entries) -> None:
 
 
 def _errors(ax: Axes, ranked: Entries, name: str) -> None:
-    def values(group: str, kind: str) -> list[float | None]:
-        return [entry[group][name][kind] if entry[group] else None for entry in ranked]
-
+    blind = {"color": style.VERMILION, "fillstyle": "none", "label": "Blind wells (not ranked)"}
     series: list[tuple[str, str, str, dict[str, Any]]] = [
         ("scores", "error_percent", "o", {"color": style.BLUE}),
         ("scores", "background_error_percent", "|", {"color": "k", "label": "Background alone"}),
-        (
-            "blind_scores",
-            "error_percent",
-            "D",
-            {"color": style.VERMILION, "fillstyle": "none", "label": "Blind wells (not ranked)"},
-        ),
+        ("blind_scores", "error_percent", "D", blind),
     ]
     largest = 0.0
     for group, kind, marker, look in series:
-        errors = np.array(values(group, kind), float)
+        errors = np.array([e[group][name][kind] if e[group] else None for e in ranked], float)
         if np.isfinite(errors).any():
             ax.plot(errors, np.arange(len(ranked)), marker, markersize=7, **look)
             largest = max(largest, np.nanmax(errors))

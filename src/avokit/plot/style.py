@@ -1,10 +1,13 @@
 """Colours, labels and scales that the figures share."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
+from matplotlib.patheffects import withStroke
 
 from avokit.core.arrays import Array
 from avokit.core.elastic import LABELS, UNITS
@@ -12,7 +15,11 @@ from avokit.core.elastic import LABELS, UNITS
 TIME_LABEL = "Two-way time (ms)"
 SEISMIC_COLOURS = "RdBu"  # a positive amplitude is blue
 PROPERTY_COLOURS = {"ai": "viridis", "vpvs": "magma", "density": "cividis"}
-BLUE, VERMILION = "#0072b2", "#d55e00"  # Okabe and Ito (2008)
+HALO: list[Any] = [withStroke(linewidth=2.2, foreground="white")]  # keeps text and lines legible
+
+# Colour-blind readers can tell these apart (Okabe and Ito, 2008).
+BLUE = "#0072b2"
+VERMILION = "#d55e00"
 
 
 def axes_or_new(ax: Axes | None, size: tuple[float, float] = (8, 6)) -> Axes:

@@ -6,13 +6,14 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 from numpy.typing import ArrayLike
 
 from avokit.core.arrays import Array
-from avokit.core.elastic import LABELS, UNITS
+from avokit.core.elastic import LABELS
 from avokit.core.errors import InputError
+from avokit.plot.arguments import expect
+from avokit.plot.style import HALO, axes_or_new, property_label
 from avokit.templates.kinds import CARBONATE, family_of
 from avokit.templates.template import RockClass, Template
 
@@ -32,7 +33,6 @@ _SPARE_COLOURS = ("#cc79a7", "#e69f00", "#56b4e9", "#f0e442")
 _TICK = 0.05  # of porosity
 _SATURATIONS = np.array([1, 0.99, 0.95, 0.9, 0.8, 0.6, 0.4, 0.2])
 _MOST_POINTS = 20_000
-_HALO = [withStroke(linewidth=2.5, foreground="white")]
 
 
 def class_colours(names: Sequence[str]) -> list[str]:
@@ -42,11 +42,27 @@ def class_colours(names: Sequence[str]) -> list[str]:
 
 
 def plot_template(template: Template, depth_m: float | None = None, ax: Axes | None = None) -> Axes:
-    """Draw each class's line of total porosity at a TVDSS, by default the middle of the logs.
+    """Draw a rock-physics template as Vp/Vs against AI, at one depth.
 
-    A ring marks the class's mean at that depth. Thin lines of constant porosity lead from brine
-    to each hydrocarbon, with dots at 1, 5, 10, 20, 40, 60 and 80 % of it.
+    Each class has a line along which total porosity varies, and a ring at its mean. Thin lines of
+    constant porosity lead from brine to each hydrocarbon, with dots at 1, 5, 10, 20, 40, 60 and
+    80 % of it.
+
+    Parameters
+    ----------
+    template : Template
+        Built, calibrated or read.
+    depth_m : float, optional
+        TVDSS; by default the middle of the logs.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on. Save them with `ax.figure.savefig(path)`.
     """
+    expect(Template, template=template)
     ax = _axes(ax)
     depth = template.reference_depth_m if depth_m is None else float(depth_m)
     for kind, colour in zip(template.classes, class_colours(template.class_names), strict=True):
@@ -69,15 +85,30 @@ def plot_crossplot(
     classes: Sequence[str] | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """Scatter logs or cubes of one shape; at most 20,000 samples are drawn, chosen at random.
+    """Scatter Vp/Vs against AI. At most 20,000 samples are drawn, chosen at random.
 
     Parameters
     ----------
-    colour
-        Any curve, whose name and unit are `label`; or with `classes`, indices into those names,
-        as from `Template.label`, where -1 is unclassified.
+    ai, vpvs : array_like
+        Logs or the values of cubes, of one shape; AI is in (m/s)(g/cm3).
+    colour : array_like, optional
+        Any curve of that shape. With `classes`, it holds indices into those names, as from
+        `Template.label`, where -1 is unclassified.
+    label : str
+        The name and unit of `colour`.
+    classes : sequence of str, optional
+        The names of the classes.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on. Save them with `ax.figure.savefig(path)`.
     """
-    arrays = [np.asarray(values) for values in (ai, vpvs, ai if colour is None else colour)]
+    shades = ai if colour is None else colour
+    expect(np.ndarray, ai=ai, vpvs=vpvs, colour=shades)
+    arrays = [np.asarray(values) for values in (ai, vpvs, shades)]
     if len({values.shape for values in arrays}) > 1:
         shapes = ", ".join(str(values.shape) for values in arrays)
         raise InputError(f"A crossplot needs AI, Vp/Vs and colour of one shape, not {shapes}.")
@@ -115,9 +146,8 @@ def _by_class(
 
 
 def _axes(ax: Axes | None) -> Axes:
-    if ax is None:
-        ax = Figure(figsize=(8, 6), layout="constrained").subplots()
-    ax.set(xlabel=f"{LABELS['ai']}, {UNITS['ai']}", ylabel=LABELS["vpvs"])
+    ax = axes_or_new(ax)
+    ax.set(xlabel=property_label("ai"), ylabel=LABELS["vpvs"])
     return ax
 
 
@@ -139,12 +169,11 @@ def _porosity_line(
     mean = template.rocks[kind.rock].compaction(depth_m)
     span = np.r_[ticks, mean]
     line = at(np.linspace(span.min(), span.max(), 60))
-    ax.plot(
-        *line, color=colour, linewidth=2, path_effects=[withStroke(linewidth=4, foreground="w")]
-    )
+    outline = withStroke(linewidth=4, foreground="white")
+    ax.plot(*line, color=colour, linewidth=2, path_effects=[outline])
     ax.plot(*at(ticks), "o", color=colour, markersize=5, markeredgecolor="white")
     ax.plot(*at(mean), "o", markersize=10, markerfacecolor="none", markeredgecolor="black")
-    text: dict[str, Any] = {"textcoords": "offset points", "color": colour, "path_effects": _HALO}
+    text: dict[str, Any] = {"textcoords": "offset points", "color": colour, "path_effects": HALO}
     offset = (4, 5) if kind.hydrocarbon is None else (-8, -13)
     for porosity, point in zip(ticks, at(ticks).T, strict=True):
         ax.annotate(f"{porosity:.2f}", point, offset, fontsize="x-small", **text)

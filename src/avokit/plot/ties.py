@@ -10,9 +10,11 @@ from avokit.core.arrays import Array
 from avokit.core.errors import InputError
 from avokit.core.time import TimeAxis
 from avokit.plot import style
+from avokit.plot.arguments import expect
 from avokit.tie.result import Tie
 
-_MARGIN_MS = 40.0
+_MARGIN_MS = 40.0  # shown above and below the tied samples
+_SWING = 0.7  # of the trace spacing, for a strong amplitude: neighbours then seldom overlap
 _MOST_LABELS = 8  # of stacks under each panel
 
 
@@ -35,7 +37,8 @@ class Wiggles:
 
     def peaks(self) -> list[Array]:
         """Return the outline (point, 2) of each trace's positive lobes."""
-        outlines, times = [], self.times_ms
+        outlines = []
+        times = self.times_ms
         for place, trace in enumerate(self.swing * self.used):
             before = np.flatnonzero((trace[:-1] > 0) != (trace[1:] > 0))
             share = trace[before] / (trace[before] - trace[before + 1])
@@ -50,28 +53,45 @@ def match_wiggles(synthetic: Array, seismic: Array, used: Array, time: TimeAxis)
     """Return traces (stack, time) and their difference at one gain, around the samples `used`."""
     span = time.times_ms[used.any(0)] if used.any() else time.times_ms
     samples = time.samples_within(span[0] - _MARGIN_MS, span[-1] + _MARGIN_MS)
-    gain = 0.7 / style.colour_limits(seismic[used], symmetric=True)[1]
-    shared = used[:, samples], time.times_ms[samples]
+    gain = _SWING / style.colour_limits(seismic[used], symmetric=True)[1]
+
+    def panel(title: str, colour: str, traces: Array) -> Wiggles:
+        swing = gain * np.nan_to_num(traces[:, samples])
+        return Wiggles(title, colour, swing, used[:, samples], time.times_ms[samples])
+
     return [
-        Wiggles(title, colour, gain * np.nan_to_num(traces[:, samples]), *shared)
-        for title, colour, traces in (
-            ("Synthetic", style.BLUE, synthetic),
-            ("Seismic", "#000000", seismic),
-            ("Residual", style.VERMILION, seismic - synthetic),
-        )
+        panel("Synthetic", style.BLUE, synthetic),
+        panel("Seismic", "#000000", seismic),
+        panel("Residual", style.VERMILION, seismic - synthetic),
     ]
 
 
 def plot_tie(tie: Tie, well: str, ax: Axes | None = None) -> Axes:
-    """Draw the synthetic, seismic and residual of every stack at the well named `well`.
+    """Draw the synthetic, seismic and residual of every stack at one well.
 
     All share one gain. They are pale where they take no part in the tie.
+
+    Parameters
+    ----------
+    tie : Tie
+        From `tie_wells`.
+    well : str
+        The well's name.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on. Save them with `ax.figure.savefig(path)`.
     """
+    expect(Tie, tie=tie)
     one = next((one for one in tie.ties if one.well.name == well), None)
     if one is None:
         names = ", ".join(other.name for other in tie.wells)
         raise InputError(f"The tie has no well {well!r}; its wells are {names}.")
-    ax, count = style.axes_or_new(ax, (10, 6)), len(tie.stack_names)
+    ax = style.axes_or_new(ax, (10, 6))
+    count = len(tie.stack_names)
     places = np.arange(count) + (count + 1) * np.arange(3)[:, None]
     panels = match_wiggles(one.synthetic, one.seismic, one.weight > 0, tie.time)
     for place, panel in zip(places, panels, strict=True):

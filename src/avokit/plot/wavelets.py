@@ -9,15 +9,33 @@ from avokit.core.arrays import Array
 from avokit.core.errors import InputError
 from avokit.core.wavelet import Wavelet
 from avokit.plot import style
+from avokit.plot.arguments import expect_list
 
 _PHASE_LEVEL = 0.2  # of the peak amplitude; below it the phase is mostly noise
-AMPLITUDE_LABEL, SPECTRUM_LABEL = "Amplitude per unit reflectivity", "Amplitude (share of the peak)"
+AMPLITUDE_LABEL = "Amplitude per unit reflectivity"
+SPECTRUM_LABEL = "Amplitude (share of the peak)"
 
 
 def plot_wavelets(
     wavelets: Sequence[Wavelet], names: Sequence[str] = (), ax: Axes | None = None
 ) -> Axes:
-    """Draw wavelets against time, with a legend if they have `names`."""
+    """Draw wavelets against time.
+
+    Parameters
+    ----------
+    wavelets : sequence of Wavelet
+        Nearest stack first, as in `Tie.wavelets`.
+    names : sequence of str
+        One for each wavelet, for a legend.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on. Save them with `ax.figure.savefig(path)`.
+    """
+    expect_list(Wavelet, wavelets=wavelets)
     ax = _curves(ax, [waveform(wavelet) for wavelet in wavelets], names)
     ax.axvline(0, color="0.7", linewidth=0.6, zorder=0)
     ax.set(xlabel="Time (ms)", ylabel=AMPLITUDE_LABEL)
@@ -27,7 +45,23 @@ def plot_wavelets(
 def plot_amplitude_spectra(
     wavelets: Sequence[Wavelet], names: Sequence[str] = (), ax: Axes | None = None
 ) -> Axes:
-    """Draw the wavelets' amplitude spectra, as shares of the highest peak among them."""
+    """Draw wavelets' amplitude spectra, as shares of the highest peak among them.
+
+    Parameters
+    ----------
+    wavelets : sequence of Wavelet
+        Nearest stack first, as in `Tie.wavelets`.
+    names : sequence of str
+        One for each wavelet, for a legend.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on. Save them with `ax.figure.savefig(path)`.
+    """
+    expect_list(Wavelet, wavelets=wavelets)
     frequency, amplitude, _, _ = spectra(wavelets)
     ax = _curves(ax, [(frequency, row) for row in amplitude], names)
     ax.set(xlabel="Frequency (Hz)", ylabel=SPECTRUM_LABEL, xlim=(0, frequency[-1]), ylim=(0, 1.05))
@@ -37,7 +71,23 @@ def plot_amplitude_spectra(
 def plot_phase_spectra(
     wavelets: Sequence[Wavelet], names: Sequence[str] = (), ax: Axes | None = None
 ) -> Axes:
-    """Draw the wavelets' phase wherever they keep a fifth of their peak amplitude."""
+    """Draw wavelets' phase wherever they keep a fifth of their peak amplitude.
+
+    Parameters
+    ----------
+    wavelets : sequence of Wavelet
+        Nearest stack first, as in `Tie.wavelets`.
+    names : sequence of str
+        One for each wavelet, for a legend.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on. Save them with `ax.figure.savefig(path)`.
+    """
+    expect_list(Wavelet, wavelets=wavelets)
     frequency, _, phase, ticks = spectra(wavelets)
     ax = _curves(ax, [(frequency, row) for row in phase], names)
     ax.set(xlabel="Frequency (Hz)", ylabel="Phase (degrees)", xlim=(0, frequency[-1]), yticks=ticks)

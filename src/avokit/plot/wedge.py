@@ -9,12 +9,39 @@ from avokit.core.elastic import LABELS, PROPERTIES, UNITS, ElasticCubes
 from avokit.core.time import TimeAxis
 from avokit.modelling.wedge import Wedge
 from avokit.modelling.wedge_measures import TOLERANCE, WedgeMeasures
+from avokit.plot.arguments import expect
+from avokit.plot.line import edges
+from avokit.plot.style import SEISMIC_COLOURS, TIME_LABEL
 
-_SHALE, _SAND, _BAND = "#a9b0a6", "#f0cf65", "0.88"
+_SHALE = "#a9b0a6"
+_SAND = "#f0cf65"
+_BAND = "0.88"
+_PROPERTY_LINES = (("C0", 3.5), ("C1", 1.5), ("C8", 1))  # in three widths: they often coincide
 
 
 def plot_wedge(wedge: Wedge, cubes: ElasticCubes, measures: WedgeMeasures) -> Figure:
-    """Return nine panels against true thickness; every section carries the true outline."""
+    """Draw a wedge and its inversion as nine panels against true thickness.
+
+    The rows show the model and its stacks, the inverted properties, and the measures. Every
+    section carries the true outline.
+
+    Parameters
+    ----------
+    wedge : Wedge
+        From `avokit.modelling.make_wedge`.
+    cubes : ElasticCubes
+        The `inversion` of the result of `avokit.invert_wedge`.
+    measures : WedgeMeasures
+        The `measures` of the same result.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A new figure.
+    """
+    expect(Wedge, wedge=wedge)
+    expect(ElasticCubes, cubes=cubes)
+    expect(WedgeMeasures, measures=measures)
     figure = Figure(figsize=(15, 11), layout="constrained")
     modelled, inverted, measured = figure.subplots(3, 3, sharex=True)
     _model(modelled[0], wedge)
@@ -43,17 +70,17 @@ def plot_wedge(wedge: Wedge, cubes: ElasticCubes, measures: WedgeMeasures) -> Fi
 
 
 def _outline(axes: Axes, wedge: Wedge, title: str) -> None:
-    top, thickest = wedge.top_ms, wedge.thickness_ms[-1]
+    top = wedge.top_ms
+    thickest = wedge.thickness_ms[-1]
     axes.plot([thickest, 0, thickest], [top, top, top + thickest], "k", linewidth=0.9)
     margin = 1200 / wedge.definition.frequency_hz
-    axes.set(title=title, ylim=(top + thickest + margin, top - margin), ylabel="Two-way time (ms)")
+    axes.set(title=title, ylim=(top + thickest + margin, top - margin), ylabel=TIME_LABEL)
 
 
 def _model(axes: Axes, wedge: Wedge) -> None:
+    base_ms = wedge.top_ms + wedge.thickness_ms
     axes.set_facecolor(_SHALE)
-    axes.fill_between(
-        wedge.thickness_ms, wedge.top_ms, wedge.top_ms + wedge.thickness_ms, color=_SAND
-    )
+    axes.fill_between(wedge.thickness_ms, wedge.top_ms, base_ms, color=_SAND)
     rocks = zip(("Shale", "Sand"), wedge.definition.rocks, strict=True)
     lines = [f"{n}: Vp {r.vp:.0f}, Vs {r.vs:.0f} m/s, {r.density:.2f} g/cm3" for n, r in rocks]
     axes.text(0.03, 0.04, "\n".join(lines), transform=axes.transAxes)
@@ -63,24 +90,27 @@ def _model(axes: Axes, wedge: Wedge) -> None:
 def _section(
     axes: Axes, wedge: Wedge, values: Array, time: TimeAxis, label: str, cmap: str, limits: tuple
 ) -> None:
-    across, down = wedge.thickness_ms[1] / 2, time.dt_ms / 2
-    extent = -across, wedge.thickness_ms[-1] + across, time.end_ms + down, time.start_ms - down
+    extent = *edges(wedge.thickness_ms), *edges(time.times_ms)[::-1]
     image = axes.imshow(values.T, extent=extent, aspect="auto", interpolation="bilinear")
     image.set(cmap=cmap, clim=limits)
     axes.figure.colorbar(image, ax=axes, label=label)
 
 
 def _stack(axes: Axes, wedge: Wedge, stack: int, name: str) -> None:
-    stacks, limit = wedge.stacks, float(np.abs(wedge.stacks.amplitude).max())
-    traces, label = stacks.amplitude[0, :, stack], "Amplitude (reflectivity)"
-    _section(axes, wedge, traces, stacks.time, label, "RdBu", (-limit, limit))
+    stacks = wedge.stacks
+    limit = float(np.abs(wedge.stacks.amplitude).max())
+    traces = stacks.amplitude[0, :, stack]
+    label = "Amplitude (reflectivity)"
+    _section(axes, wedge, traces, stacks.time, label, SEISMIC_COLOURS, (-limit, limit))
     _outline(axes, wedge, f"{name} stack, {stacks.names[stack]}°")
 
 
 def _property(axes: Axes, wedge: Wedge, cubes: ElasticCubes, index: int) -> None:
-    name, (shale, sand) = PROPERTIES[index], np.exp(wedge.log_elastic[index])
+    name = PROPERTIES[index]
+    (shale, sand) = np.exp(wedge.log_elastic[index])
     reach = max(1.25 * abs(sand - shale), 0.02 * shale)  # shale is white, in the middle
-    values, limits = cubes.cube(name).values[0], (shale - reach, shale + reach)
+    values = cubes.cube(name).values[0]
+    limits = (shale - reach, shale + reach)
     _section(axes, wedge, values, cubes.time, UNITS[name], "PuOr_r", limits)
     digits = 0 if name == "ai" else 2
     truth = f"shale {shale:.{digits}f}, sand {sand:.{digits}f}"
@@ -96,7 +126,9 @@ def _tuning(axes: Axes, wedge: Wedge, measures: WedgeMeasures) -> None:
 
 
 def _thickness(axes: Axes, wedge: Wedge, measures: WedgeMeasures) -> None:
-    true, apparent, good = wedge.thickness_ms, measures.apparent_thickness_ms, measures.recovered
+    true = wedge.thickness_ms
+    apparent = measures.apparent_thickness_ms
+    good = measures.recovered
     band = (1 - TOLERANCE) * true, (1 + TOLERANCE) * true
     axes.fill_between(true, *band, color=_BAND, label=f"Within {100 * TOLERANCE:g} %")
     axes.plot(true, true, "k", linewidth=0.9)
@@ -113,14 +145,13 @@ def _thickness(axes: Axes, wedge: Wedge, measures: WedgeMeasures) -> None:
 
 
 def _contrast(axes: Axes, wedge: Wedge, measures: WedgeMeasures) -> None:
-    true, (shale, sand) = wedge.thickness_ms[1:], wedge.log_elastic.T
+    true = wedge.thickness_ms[1:]
+    (shale, sand) = wedge.log_elastic.T
     axes.axhline(1, color="k", linewidth=0.9)
-    for index in np.flatnonzero(np.abs(sand - shale) >= 0.01):  # a share of nothing means nothing
+    for index in np.flatnonzero(np.abs(sand - shale) >= 0.01):  # with no contrast there is no share
         share = (np.log(measures.properties[1:, index]) - shale[index]) / (sand - shale)[index]
-        width = (3.5, 1.5, 1)[index]  # the curves often coincide
-        axes.plot(
-            true, share, ("C0", "C1", "C8")[index], linewidth=width, label=LABELS[PROPERTIES[index]]
-        )
+        colour, width = _PROPERTY_LINES[index]
+        axes.plot(true, share, colour, linewidth=width, label=LABELS[PROPERTIES[index]])
     axes.axhspan(0, TOLERANCE, color=_BAND)
     axes.plot(true, measures.contrast_error[1:], "k:", label="Error of the contrast")
     axes.set(title="Mean properties of the bed", ylabel="Share of the way from shale to sand")

@@ -11,6 +11,7 @@ from avokit.core.arrays import Array
 from avokit.core.elastic import ElasticCubes, log_elastic
 from avokit.core.grid import Grid
 from avokit.core.horizon import Horizon
+from avokit.core.printing import short_repr
 from avokit.core.seismic import Cube, Gathers
 from avokit.core.signal import resampling_matrix
 from avokit.core.time import TimeAxis
@@ -34,6 +35,7 @@ _MARGIN_MS = 130.0  # half a wavelet and the largest moveout, so that the record
 _VELOCITY_TIME = TimeAxis(0.0, 20.0, 123)
 _VELOCITY_SMOOTHING_MS = 60.0
 _VELOCITY_STEP = 3  # bins between velocity functions
+_FAULT_JUMP_M = 5.0  # levels rise by about 1 m from one depth to the next, except across the fault
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +44,8 @@ class SyntheticSurvey:
 
     Attributes
     ----------
+    definition
+        What it was made from.
     gathers, velocity
         Offset gathers, and smooth RMS velocities on a coarser grid.
     wells
@@ -68,6 +72,8 @@ class SyntheticSurvey:
     classes: Mapping[str, int]
     wavelet: Wavelet
 
+    __repr__ = short_repr
+
 
 class _Section(NamedTuple):
     """Arrays that start with the crossline; or with inline and crossline, once stacked."""
@@ -85,19 +91,37 @@ def make_survey(definition: SurveyDefinition | None = None) -> SyntheticSurvey:
 
     The same definition always gives the same survey. Each part has its own random numbers, so
     that turning one flaw off leaves the geology and the other flaws as they were.
+
+    Parameters
+    ----------
+    definition : SurveyDefinition, optional
+        The acquisition and its flaws; by default the survey of `avokit demo`.
+
+    Returns
+    -------
+    SyntheticSurvey
+        Gathers, velocities, wells and horizons, with the true cubes and wavelet.
+
+    Examples
+    --------
+    >>> from avokit.modelling import SurveyDefinition, make_survey
+    >>> survey = make_survey(SurveyDefinition(inline_count=4, crossline_count=6, bin_m=200))
+    >>> survey.gathers.amplitude.shape
+    (4, 6, 16, 251)
+    >>> [well.name for well in survey.wells if well.blind]
+    ['W3']
     """
     definition = definition or SurveyDefinition()
-    grid, time = definition.grid, definition.time
+    grid = definition.grid
+    time = definition.time
     geology, moveout, noise, logging, picking = np.random.default_rng(definition.seed).spawn(5)
     earth = Earth.draw(geology)
-    pulse = ormsby(
-        definition.wavelet_corners_hz, _FINE_MS, _WAVELET_MS, definition.wavelet_phase_deg
-    )
+    corners_hz = definition.wavelet_corners_hz
+    pulse = ormsby(corners_hz, _FINE_MS, _WAVELET_MS, definition.wavelet_phase_deg)
     wavelet = Wavelet(definition.gain * pulse.amplitude, _FINE_MS)
 
-    inlines = zip(
-        np.linspace(0, 1, grid.shape[0]), residual_moveout(definition, moveout), strict=True
-    )
+    delays_ms = residual_moveout(definition, moveout)
+    inlines = zip(np.linspace(0, 1, grid.shape[0]), delays_ms, strict=True)
     sections = [_model_inline(earth, *inline, wavelet, definition) for inline in inlines]
     volume = _Section(*map(np.array, zip(*sections, strict=True)))
 
@@ -105,17 +129,17 @@ def make_survey(definition: SurveyDefinition | None = None) -> SyntheticSurvey:
     rms = Cube(volume.rms_velocity, grid, _VELOCITY_TIME, "RMS velocity", "m/s")
     coarse = slice(None, None, _VELOCITY_STEP)
     return SyntheticSurvey(
-        definition,
-        degrade(volume.signal, volume.live, definition, noise),
-        Velocity(rms.read((coarse, coarse)), "rms"),
-        make_wells(earth, definition, logging),
-        _pick_horizons(volume.horizons_ms, grid, picking),
-        truth.ai,
-        truth.vpvs,
-        truth.density,
-        Cube(volume.facies, grid, time, "Facies"),
-        dict(CLASSES),
-        wavelet.resample(time.dt_ms),
+        definition=definition,
+        gathers=degrade(volume.signal, volume.live, definition, noise),
+        velocity=Velocity(rms.read((coarse, coarse)), "rms"),
+        wells=make_wells(earth, definition, logging),
+        horizons=_pick_horizons(volume.horizons_ms, grid, picking),
+        ai=truth.ai,
+        vpvs=truth.vpvs,
+        density=truth.density,
+        facies=Cube(volume.facies, grid, time, "Facies"),
+        classes=dict(CLASSES),
+        wavelet=wavelet.resample(time.dt_ms),
     )
 
 
@@ -137,9 +161,8 @@ def _model_inline(
     truth = (log_elastic(*elastic) @ to_samples).astype(np.float32)
     nearest = np.rint(_index_of(twt_ms, time.times_ms)).astype(np.intp)
     facies = np.take_along_axis(rock.facies, nearest, -1)
-    return _Section(
-        signal, live, velocities[0], _horizon_times(rock.level_m, twt_ms), truth, facies
-    )
+    horizons_ms = _horizon_times(rock.level_m, twt_ms)
+    return _Section(signal, live, velocities[0], horizons_ms, log_elastic=truth, facies=facies)
 
 
 def _smooth_velocities(twt_ms: Array) -> Array:
@@ -157,7 +180,7 @@ def _horizon_times(level_m: Array, twt_ms: Array) -> Array:
     levels = np.array(list(HORIZON_LEVELS_M.values()))
     index = _index_of(level_m, levels)
     jump = np.take_along_axis(np.diff(level_m), index.astype(np.intp), -1)
-    return np.where(jump < 5, take_between(twt_ms, index), np.nan)
+    return np.where(jump < _FAULT_JUMP_M, take_between(twt_ms, index), np.nan)
 
 
 def _pick_horizons(times_ms: Array, grid: Grid, random: np.random.Generator) -> tuple[Horizon, ...]:

@@ -1,11 +1,11 @@
 """What can be chosen about the synthetic survey."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
 import numpy as np
 
 from avokit.core.arrays import Array
-from avokit.core.errors import InputError
+from avokit.core.errors import InputError, check_ranges
 from avokit.core.grid import Grid
 from avokit.core.time import TimeAxis
 
@@ -43,6 +43,10 @@ class SurveyDefinition:
     ----------
     seed
         Draws the fine layering and every kind of noise.
+    inline_count, crossline_count, bin_m
+        The size of the grid, and of its square bins.
+    offset_count, near_offset_m, far_offset_m
+        The evenly spaced offsets of a full gather.
     start_ms, end_ms, dt_ms
         The record, which must lie within 1100-2200 ms.
     mute_deg
@@ -79,15 +83,12 @@ class SurveyDefinition:
     mistie_ms: float = 8.0
 
     def __post_init__(self) -> None:
-        for field in fields(self):
-            if field.name in _RANGES:
-                (low, high), value = _RANGES[field.name], getattr(self, field.name)
-                if not low <= value <= high:
-                    raise InputError(f"{field.name} is {value:g}; give {low:g} to {high:g}.")
+        check_ranges(self, _RANGES)
         for first, last in (("start_ms", "end_ms"), ("near_offset_m", "far_offset_m")):
             if getattr(self, last) - getattr(self, first) < 100:
                 raise InputError(f"{first} must be at least 100 less than {last}.")
-        corners, nyquist = self.wavelet_corners_hz, self.time.nyquist_hz
+        corners = self.wavelet_corners_hz
+        nyquist = self.time.nyquist_hz
         if len(corners) != 4 or not (np.diff([0, *corners, nyquist]) > 0).all():
             raise InputError(
                 f"wavelet_corners_hz is {list(corners)}; give four rising frequencies between 0 "

@@ -4,6 +4,8 @@ Two tilted blocks are parted by a sealing normal fault that dies out upwards. Ga
 the crest of the footwall. `strike` and `dip` run from 0 to 1 across the survey, with the inline
 and the crossline number. Depth is in m below the datum, and a bed's `level` is the depth that it
 would have if the blocks had not moved.
+
+The numbers here describe one invented field. They are plausible, and are fitted to nothing.
 """
 
 from dataclasses import dataclass
@@ -86,7 +88,8 @@ class Earth:
         """Return three fields of about unit variance that follow the beds and drift along them."""
         index = np.rint(np.maximum(level, 0) / _LEVEL_STEP_M).astype(np.intp)
         turn = 2.2 * dip + 1.4 * strike
-        first, second = 0.6 * np.cos(turn), 0.6 * np.sin(turn)
+        first = 0.6 * np.cos(turn)
+        second = 0.6 * np.sin(turn)
         return [0.8 * a[index] + first * b[index] + second * c[index] for a, b, c in self.layering]
 
 

@@ -18,8 +18,11 @@ def incidence_angles(offsets_m: Array, times_ms: Array, rms: Array, interval: Ar
     """Return degrees (..., offset, time) from velocities (..., time), after Walden (1991).
 
     sin(angle) = x V_interval/(V_rms^2 t), where t is the time on the hyperbola at offset x.
+    It shares no code with the stacking's angles, so that the survey is a fair test of them.
     """
-    offsets, rms, interval = offsets_m[:, None], rms[..., None, :], interval[..., None, :]
+    offsets = offsets_m[:, None]
+    rms = rms[..., None, :]
+    interval = interval[..., None, :]
     path = np.sqrt((rms * times_ms / 1000) ** 2 + offsets**2)
     return np.degrees(np.arcsin(np.minimum(offsets * interval / (rms * path), 1)))
 
@@ -38,16 +41,17 @@ def record_inline(
     (crossline, time) on the `fine` axis that `wavelet` shares. `delay_ms` (crossline, time) is
     the residual moveout at the far offset, on the record's samples.
     """
-    offsets, times = definition.offsets_m.astype(np.float32), definition.time.times_ms
+    offsets = definition.offsets_m.astype(np.float32)
+    times = definition.time.times_ms
     interfaces = (fine.times_ms[:-1] + fine.dt_ms / 2).astype(np.float32)
     angle = incidence_angles(offsets, interfaces, *velocities[..., 1:])
     # Muted reflections still ring into live samples, so they stay, but at a bounded angle.
     bounded = np.minimum(angle, definition.mute_deg + 3)
+    upper = [*elastic[..., :-1]]
+    lower = [*elastic[..., 1:]]
     reflectivity = np.empty_like(angle)
     for k in range(len(offsets)):  # an offset at a time fits the cache
-        reflectivity[:, k] = zoeppritz(
-            [*elastic[..., :-1]], [*elastic[..., 1:]], bounded[:, k]
-        ).real
+        reflectivity[:, k] = zoeppritz(upper, lower, bounded[:, k]).real
 
     length = fft.next_fast_len(fine.count + len(wavelet.amplitude), real=True)
     spectrum = fft.rfft(wavelet.amplitude.astype(np.float32), length)
@@ -76,15 +80,16 @@ def degrade(
     signal: Array, live: Array, definition: SurveyDefinition, random: np.random.Generator
 ) -> Gathers:
     """Add noise in a band wider than the signal's, mute, and lose some traces."""
-    time, corners = definition.time, definition.wavelet_corners_hz
+    time = definition.time
+    corners = definition.wavelet_corners_hz
     frequency = fft.rfftfreq(time.count, time.dt_ms / 1000)
     band = np.interp(frequency, np.multiply(corners, [0.5, 0.5, 1.3, 1.3]), [0, 1, 1, 0])
     white = random.standard_normal(signal.shape, np.float32)
     noise = fft.irfft(fft.rfft(white) * band.astype(np.float32), time.count)
     noise *= definition.noise * np.sqrt(np.mean(signal[live] ** 2)) / noise.std()
 
-    lot = random.random(signal.shape[:3])
-    missing = (lot < definition.missing_traces) & (lot < lot.max(-1, keepdims=True))
+    draw = random.random(signal.shape[:3])
+    missing = (draw < definition.missing_traces) & (draw < draw.max(-1, keepdims=True))
     order = np.argsort(missing, axis=-1, kind="stable")
     amplitude = np.where(live & ~missing[..., None], signal + noise, 0)
     offsets = np.where(missing, np.nan, definition.offsets_m)

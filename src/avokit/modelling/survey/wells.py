@@ -1,6 +1,7 @@
 """Three wells through the synthetic earth."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -13,7 +14,9 @@ _KB_M = 25.0
 _LOG_STEP_M = 0.5
 _LOGGED_M = (1100.0, 2500.0)  # vertical depth below the well's reference
 _STATION_STEP_M = 30.0
-_KICK_OFF_M, _END_OF_BUILD_M = 600.0, 1200.0  # both are stations, so that the survey is exact
+# Both are stations, so that the deviation survey is exact.
+_KICK_OFF_M = 600.0
+_END_OF_BUILD_M = 1200.0
 
 
 def make_wells(
@@ -22,22 +25,24 @@ def make_wells(
     """Return W1 on the crest and mis-tied, W2 deviated on the low side, and W3 blind."""
     width_m = definition.bin_m * (definition.inline_count - 1)
     inclination = min(round(np.degrees(np.arctan(0.4 * width_m / 1600)), 1), 35)
-    crest = _drill("W1", (0.42, 0.52), 0, definition.mistie_ms, earth, definition, random)
-    low_side = _drill("W2", (0.3, 0.86), inclination, 0, earth, definition, random)
-    flank = _drill("W3", (0.72, 0.44), 0, 0, earth, definition, random)
-    return crest, low_side, replace(flank, blind=True)
+    drill = partial(_drill, earth, definition, random)
+    return (
+        drill("W1", head=(0.42, 0.52), mistie_ms=definition.mistie_ms),
+        drill("W2", head=(0.3, 0.86), inclination_deg=inclination),
+        replace(drill("W3", head=(0.72, 0.44)), blind=True),
+    )
 
 
 def _drill(
-    name: str,
-    head: tuple[float, float],
-    inclination_deg: float,
-    mistie_ms: float,
     earth: Earth,
     definition: SurveyDefinition,
     random: np.random.Generator,
+    name: str,
+    head: tuple[float, float],
+    inclination_deg: float = 0,
+    mistie_ms: float = 0,
 ) -> Well:
-    """Drill from the bin nearest to `head`, towards higher inlines if deviated."""
+    """Drill from the bin nearest to `head` (strike, dip), towards higher inlines if deviated."""
     grid = definition.grid
     rows, columns = (count - 1 for count in grid.shape)
     row, column = round(head[0] * rows), round(head[1] * columns)
@@ -46,7 +51,8 @@ def _drill(
     inclination = np.interp(md, [_KICK_OFF_M, _END_OF_BUILD_M], [0, inclination_deg])
     midway = np.radians(inclination[1:] + inclination[:-1]) / 2
     tvd, reach = (np.r_[0, np.cumsum(_LOG_STEP_M * part(midway))] for part in (np.cos, np.sin))
-    strike, dip = (row + reach / definition.bin_m) / rows, np.array(column / columns)
+    strike = (row + reach / definition.bin_m) / rows
+    dip = np.array(column / columns)
     depth = tvd - _KB_M
 
     logged = (tvd >= _LOGGED_M[0]) & (tvd <= _LOGGED_M[1])
