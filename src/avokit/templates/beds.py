@@ -1,4 +1,4 @@
-"""Labelled logs reduced to beds, and to cells of one class and up to a metre."""
+"""Labelled logs divided into beds, and averaged over cells: up to a metre of one class."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
@@ -12,8 +12,8 @@ from avokit.templates.logs import DepthLogs
 
 _CELL_M = 1.0  # also the thinnest bed that counts
 _SHOULDER_M = 0.5  # this near a boundary, a tool reads both beds
-_PERSISTENCE_M = 1.5  # a cell's partner is the first one further down than this
-_LONGEST_MEMORY_M = 50.0
+_LAG_M = 1.5  # paired cells lie further apart than this, so that their noise is independent
+_LONGEST_CORRELATION_M = 50.0  # a cautious value, also taken where too few pairs can measure it
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +21,7 @@ class Cells:
     """Means of the logs over cells, which are on the last axis of every array.
 
     `log_elastic` (3, cell) holds ln AI, ln Vp/Vs and ln density, and `measured` says where they
-    rest on measurements. `bed` numbers the beds through all wells, and `interior` is False at
+    residual on measurements. `bed` numbers the beds through all wells, and `interior` is False at
     their boundaries and in streaks too thin to be beds. A missing log is NaN.
     """
 
@@ -55,31 +55,33 @@ class Cells:
         """Return the indices of interior cells that lie about two metres apart in one bed."""
         inner = np.flatnonzero(self.interior)
         bed = self.bed[inner]
-        place = bed * 1e5 + self.md_m[inner]
-        lower = np.searchsorted(place, place + _PERSISTENCE_M)
+        place = bed * 1e5 + self.md_m[inner]  # sorts by bed, then by depth
+        lower = np.searchsorted(place, place + _LAG_M)
         upper = np.flatnonzero(lower < len(place))
         upper = upper[bed[upper] == bed[lower[upper]]]
         return inner[upper], inner[lower[upper]]
 
-    def independent(self, values: Array) -> Array:
-        """Return each cell's worth in independent samples of `values`; none where they are NaN.
+    def effective_samples(self, values: Array) -> Array:
+        """Return how many independent samples of `values` each cell counts as; zero if NaN.
 
-        Their correlation about a line in depth is taken to fall exponentially with distance.
+        The values are detrended, and their correlation is taken to fall exponentially with lag.
         """
         known = np.isfinite(values)
-        memory_m = _LONGEST_MEMORY_M
+        correlation_m = _LONGEST_CORRELATION_M
         upper, lower = self[known].pairs()
         if len(upper) > 10:
             depth = self.depth_m[known] - self.depth_m[known].mean()
-            rest = values[known] - values[known].mean()
-            rest = rest - depth * (depth @ rest) / max(depth @ depth, 1e-9)
-            lost = np.mean((rest[upper] - rest[lower]) ** 2) / max(2 * rest.var(), 1e-12)
+            residual = values[known] - values[known].mean()
+            residual = residual - depth * (depth @ residual) / max(depth @ depth, 1e-9)
+            change = residual[upper] - residual[lower]
+            correlation = 1 - np.mean(change**2) / max(2 * residual.var(), 1e-12)
             lag_m = np.mean(self.md_m[known][lower] - self.md_m[known][upper])
-            memory_m = min(2 * lag_m / -np.log(np.clip(1 - lost, 0.1, 0.999)), memory_m)
+            length_m = 2 * lag_m / -np.log(np.clip(correlation, 0.1, 0.999))
+            correlation_m = min(length_m, correlation_m)
         thickness = self.thickness_m * known
         total = thickness.sum()
         beds = len(np.unique(self.bed[known & self.interior]))
-        count = max(total / memory_m, min(beds, total / (4 * _CELL_M)), 1)
+        count = max(total / correlation_m, min(beds, total / (4 * _CELL_M)), 1)
         return thickness * count / max(total, 1e-9)
 
     def distinct_beds(self, values: Array) -> float:
@@ -88,12 +90,13 @@ class Cells:
         Wells meet the same beds again, so this is the count in the well that has the most.
         """
         wells = [self.well == well for well in np.unique(self.well)]
-        return max([1.0, *(self[own].independent(values[own]).sum() for own in wells)])
+        return max([1.0, *(self[own].effective_samples(values[own]).sum() for own in wells)])
 
 
 def make_cells(wells: Sequence[DepthLogs], labels: Sequence[Array]) -> Cells:
     """Return the cells of all wells, wherever they have a class and a sonic log."""
-    parts, first_bed = [], 0
+    parts = []
+    first_bed = 0
     for well, (logs, label) in enumerate(zip(wells, labels, strict=True)):
         parts.append(_cells(logs, label, well, first_bed))
         first_bed = int(parts[-1].bed.max(initial=first_bed)) + 1
@@ -103,11 +106,13 @@ def make_cells(wells: Sequence[DepthLogs], labels: Sequence[Array]) -> Cells:
 def layering(
     wells: Sequence[DepthLogs], labels: Sequence[Array], classes: int
 ) -> tuple[Array, float]:
-    """Return the two-way time in ms that each class fills, and the mean thickness of a bed.
+    """Return the two-way time in ms that each class fills, and the mean thickness of a bed in ms.
 
-    Beds that draw their class by proportions p change class (1 - sum p^2) times a bed.
+    Only changes of class can be counted. If each bed draws its class from the proportions p, a
+    share 1 - sum(p^2) of the boundaries between beds are such changes.
     """
-    filled_ms, changes = np.zeros(classes), 0
+    filled_ms = np.zeros(classes)
+    changes = 0
     for logs, label in zip(wells, labels, strict=True):
         time_ms = 2000 * np.abs(np.gradient(logs.depth_m)) / logs.curve("vp")
         known = label != UNKNOWN

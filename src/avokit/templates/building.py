@@ -19,6 +19,7 @@ from avokit.templates.kinds import (
     family_of,
     hydrocarbon_of,
     rock_of,
+    usual_hydrocarbon,
 )
 from avokit.templates.labels import Labelling, clean_rocks
 from avokit.templates.rocks import Burial, Compaction, Rock
@@ -27,7 +28,8 @@ from avokit.templates.scatter import sensitivity
 from avokit.templates.setting import Setting, check_keys
 from avokit.templates.template import RockClass, Template
 
-USUAL_BED_MS = 12.0
+USUAL_BED_MS = 12.0  # an assumption: about 15 to 20 m of rock
+_ASSUMED_SHARES = {"shale": 0.6, "other": 0.3, "pay": 0.05}  # scaled later to sum to one
 
 # By how much a model that no log has checked may miss ln AI, ln Vp/Vs and ln density.
 _MODEL_ERROR = np.diag([0.06, 0.05, 0.015]) ** 2
@@ -46,10 +48,14 @@ def build_template(
     minerals: Mapping[str, Mineral] | None = None,
     frames: Mapping[str, FrameChoice] | None = None,
 ) -> Template:
-    """Return a template for a target at TVDSS `depth_m`; its scatter allows for being unchecked.
+    """Build a template from stated physical parameters, where there are no wells to calibrate on.
+
+    Each class's scatter is widened by the error to be expected of a model that no log has checked.
 
     Parameters
     ----------
+    depth_m
+        The TVDSS of the target.
     porosity, clay
         Total porosity at that depth, and clay as a share of the solid, by rock ("sand").
         By default they are those of normally compacted rock (Sclater and Christie, 1980).
@@ -57,10 +63,27 @@ def build_template(
         Of the classes that hold oil or gas.
     classes, burial, fluids, minerals, frames
         As for `calibrate_template`. Frames are friable, or in carbonate a differential medium.
+
+    Returns
+    -------
+    Template
+
+    Examples
+    --------
+    >>> import avokit
+    >>> import numpy as np
+    >>> template = avokit.build_template(2000, porosity={"sand": 0.27})
+    >>> for name in template.class_names:
+    ...     ai, vpvs, density = np.exp(template.log_elastic(name, depth_m=2000))
+    ...     print(f"{name}: AI {ai:.0f}, Vp/Vs {vpvs:.2f}, density {density:.2f}")
+    shale: AI 5523, Vp/Vs 2.31, density 2.31
+    brine_sand: AI 6018, Vp/Vs 1.94, density 2.21
+    gas_sand: AI 4444, Vp/Vs 1.49, density 2.04
     """
     check_names(classes)
     setting = Setting(classes, burial or Burial(), fluids or Fluids(), minerals or {}, frames or {})
-    porosity, clay = porosity or {}, clay or {}
+    porosity = porosity or {}
+    clay = clay or {}
     check_keys("porosity", porosity, setting.rocks)
     check_keys("clay", clay, setting.rocks)
     if not 0 < depth_m - setting.burial.surface_m < 12_000:
@@ -77,11 +100,16 @@ def build_template(
     ]
     total = sum(kind.proportion for kind in kinds)
     kinds = [replace(kind, proportion=kind.proportion / total) for kind in kinds]
-    pay = {hydrocarbon_of(name) for name in classes} - {None}
-    labels = Labelling(hydrocarbon="oil" if pay == {"oil"} else "gas", clean=clean_rocks(classes))
-    return rounded(
-        Template(rocks, tuple(kinds), USUAL_BED_MS, setting.burial, setting.fluids, labels)
+
+    template = Template(
+        rocks=rocks,
+        classes=tuple(kinds),
+        bed_ms=USUAL_BED_MS,
+        burial=setting.burial,
+        fluids=setting.fluids,
+        labelling=Labelling(hydrocarbon=usual_hydrocarbon(classes), clean=clean_rocks(classes)),
     )
+    return rounded(template)
 
 
 def stated_rock(
@@ -91,7 +119,7 @@ def stated_rock(
     porosity: float | None = None,
     clay: float | None = None,
 ) -> Rock:
-    """Return a rock that is customary in all that was not stated."""
+    """Return a rock with the stated porosity and clay, and otherwise usual for its family."""
     family = family_of(name)
     if family is OTHER and porosity is None:
         raise InputError(
@@ -100,7 +128,8 @@ def stated_rock(
         )
     buried_km = (depth_m - setting.burial.surface_m) / 1000
     usual = family.surface_porosity * np.exp(-family.rate_per_km * buried_km)
-    frame = frame_fit(setting.frames.get(name, usual_models(family, 1)[0]), family, 0).frame
+    choice = setting.frames.get(name, usual_models(family, porosity=1)[0])
+    frame = frame_fit(choice, family, greatest_porosity=0).frame
     trend = Compaction(float(usual if porosity is None else porosity), depth_m, family.rate_per_km)
     rock = Rock(frame, trend, family.clay if clay is None else clay, *setting.solids(name))
     rock = rock.within_range()
@@ -117,8 +146,9 @@ def stated_class(
     """Return a class with no correction; shale is the commonest, and pay the rarest."""
     pay = hydrocarbon_of(name)
     water = water if pay else 1.0
-    share = 0.05 if pay else 0.6 if family_of(rock_of(name)) is SHALE else 0.3
-    kind = RockClass(name, rock_of(name), share, np.eye(3), pay, water)
+    is_shale = family_of(rock_of(name)) is SHALE
+    share = _ASSUMED_SHARES["pay" if pay else "shale" if is_shale else "other"]
+    kind = RockClass(name, rock_of(name), share, np.eye(3), hydrocarbon=pay, water_saturation=water)
     return replace(kind, covariance=stated_covariance(rock, kind, setting.burial, setting.fluids))
 
 

@@ -1,6 +1,6 @@
 """Whether a template describes the logs of some wells."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -89,7 +89,7 @@ def check_template(
     >>> avokit.check_template(wells[1], too_tight)[0].suits
     False
     """
-    several = wells if isinstance(wells, Sequence) else [wells]
+    several = wells if isinstance(wells, Iterable) else [wells]
     return [_check(well, template, interval_m) for well in several]
 
 

@@ -26,6 +26,8 @@ class Fluids:
     ----------
     salinity
         The weight fraction of NaCl.
+    gas_gravity, oil_api
+        The gas's density over air's, and the oil's gravity in degrees API.
     gas_oil_ratio
         In litres per litre; less where the pressure cannot keep so much dissolved.
     brine, oil, gas
@@ -60,22 +62,25 @@ class Fluids:
         """Return "brine", "oil" or "gas" at TVDSS `depth_m`, held beyond 150 C and 100 MPa."""
         if (fixed := getattr(self, name)) is not None:
             return fixed
-        heat = np.clip(burial.temperature_c(depth_m), 0, 150)
+        temperature = np.clip(burial.temperature_c(depth_m), 0, 150)
         pressure = np.minimum(burial.pore_pressure_mpa(depth_m), 100)
         if name == "brine":
-            return rockphysics.brine(heat, pressure, self.salinity)
+            return rockphysics.brine(temperature, pressure, self.salinity)
         if name == "gas":
             # The equations fail near the pseudo-critical temperature, where heavy gas condenses.
             coldest = 1.15 * (94.72 + 170.75 * self.gas_gravity) - 273.15
-            return rockphysics.gas(np.maximum(heat, coldest), pressure, self.gas_gravity)
-        most = rockphysics.maximum_gas_oil_ratio(heat, pressure, self.oil_api, self.gas_gravity)
+            return rockphysics.gas(np.maximum(temperature, coldest), pressure, self.gas_gravity)
+        most = rockphysics.maximum_gas_oil_ratio(
+            temperature, pressure, self.oil_api, self.gas_gravity
+        )
         ratio = np.minimum(self.gas_oil_ratio, most)
-        return rockphysics.oil(heat, pressure, self.oil_api, ratio, self.gas_gravity)
+        return rockphysics.oil(temperature, pressure, self.oil_api, ratio, self.gas_gravity)
 
     def mixed(
         self, hydrocarbon: str | None, water: ArrayLike, burial: Burial, depth_m: ArrayLike
     ) -> Fluid:
         """Return brine at the saturation `water`, evenly mixed with `hydrocarbon` if any."""
-        brine, share = self.pure("brine", burial, depth_m), np.asarray(water, float)
+        brine = self.pure("brine", burial, depth_m)
+        share = np.asarray(water, float)
         other = self.pure(hydrocarbon, burial, depth_m) if hydrocarbon else brine
         return mix_fluids([brine, other], [share, 1 - share])

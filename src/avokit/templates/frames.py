@@ -10,9 +10,11 @@ from avokit.core.errors import InputError
 from avokit.rockphysics import FRAMES, Frame
 from avokit.templates.kinds import CARBONATE, OTHER, SAND, TIGHT_POROSITY, Family
 
-_CONTACTS = 3.0, 15.0  # no pack of grains has more
-_SLIP = 0.1, 1.0
-_ASPECT = 0.01, 0.9
+_CONTACTS = 3.0, 15.0  # per grain: from barely stable to more than any pack of grains has
+_SLIP = 0.1, 1.0  # the shear factor; 1 is no slip
+_ASPECT = 0.01, 0.9  # from cracks to nearly spheres
+
+# The parameters that calibration fits in each frame, with their bounds.
 _FREE: Mapping[str, Mapping[str, tuple[float, float]]] = {
     "friable": {"coordination": _CONTACTS, "shear_factor": _SLIP},
     "stiff": {"coordination": _CONTACTS, "shear_factor": _SLIP},
@@ -29,9 +31,14 @@ _FREE: Mapping[str, Mapping[str, tuple[float, float]]] = {
 
 @dataclass(frozen=True)
 class FrameFit:
-    """A frame to calibrate: `free` gives the positive bounds of each field that may change.
+    """A dry frame, and which of its parameters `calibrate_template` may fit.
 
-    With nothing free, `frame` may be any function; otherwise it is a dataclass.
+    Attributes
+    ----------
+    frame
+        A dataclass whose fields are its parameters; with nothing free, any `rockphysics.Frame`.
+    free
+        The lower and upper bound, both positive, of each field to fit.
     """
 
     frame: Frame
@@ -74,7 +81,11 @@ def make_frame(table: Mapping[str, Any]) -> Frame:
 
 
 def frame_fit(choice: FrameChoice, family: Family, greatest_porosity: float) -> FrameFit:
-    """Return a choice as a fit, whose critical porosity by default lies above the rock's own."""
+    """Return the user's choice as a `FrameFit`.
+
+    Unless it is given, the critical porosity is the family's, or 0.02 above the rock's greatest
+    porosity if that is more: a frame has no moduli beyond it.
+    """
     if isinstance(choice, FrameFit):
         return choice
     if not isinstance(choice, str | Mapping):

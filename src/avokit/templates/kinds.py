@@ -13,21 +13,41 @@ TIGHT_POROSITY = 0.12  # below it, a rock is a solid with pores more than a pack
 
 
 class Family(NamedTuple):
-    """The customary rock. Porosity and its decay are those of Sclater and Christie (1980)."""
+    """A lithology's usual values; the porosity trends are Sclater and Christie's (1980)."""
 
     name: str
     words: str  # a pattern for the names of its rocks
-    grain: str
     clay: float
     critical_porosity: float
     surface_porosity: float
     rate_per_km: float
+    grain: str = "quartz"
 
 
-SHALE = Family("shale", "shale|clay|mud|marl", "quartz", 0.7, 0.6, 0.63, 0.51)
-SAND = Family("sand", "sand|silt", "quartz", 0.1, 0.4, 0.49, 0.27)
+SHALE = Family(
+    name="shale",
+    words="shale|clay|mud|marl",
+    clay=0.7,
+    critical_porosity=0.6,
+    surface_porosity=0.63,
+    rate_per_km=0.51,
+)
+SAND = Family(
+    name="sand",
+    words="sand|silt",
+    clay=0.1,
+    critical_porosity=0.4,
+    surface_porosity=0.49,
+    rate_per_km=0.27,
+)
 CARBONATE = Family(
-    "carbonate", "carbonate|lime|chalk|dolo|calcite", "calcite", 0.05, 0.6, 0.7, 0.71
+    name="carbonate",
+    words="carbonate|lime|chalk|dolo|calcite",
+    clay=0.05,
+    critical_porosity=0.6,
+    surface_porosity=0.7,
+    rate_per_km=0.71,
+    grain="calcite",
 )
 OTHER = SAND._replace(name="other")
 
@@ -42,8 +62,13 @@ def hydrocarbon_of(name: str) -> str | None:
     return name[:3] if re.match("(oil|gas)_.", name) else None
 
 
+def usual_hydrocarbon(classes: Sequence[str]) -> str:
+    """Return what pay is taken to hold: "oil" if the classes name only oil, and else "gas"."""
+    return "oil" if set(map(hydrocarbon_of, classes)) - {None} == {"oil"} else "gas"
+
+
 def family_of(rock: str) -> Family:
-    """Return the family of a rock by its last telling word: "sandy_shale" is a shale."""
+    """Return the family of a rock by the last lithology in its name: "sandy_shale" is a shale."""
     for word in reversed(re.split("[_-]", rock.lower())):
         for family in (SHALE, SAND, CARBONATE):
             if re.match(family.words, word):
@@ -57,7 +82,7 @@ def usual_grain(rock: str) -> Mineral:
 
 
 def check_names(classes: Sequence[str]) -> None:
-    """Refuse classes that could not each name a file."""
+    """Refuse class names that are repeated, or that cannot be part of a file's name."""
     distinct = {str(name).casefold() for name in classes}
     if isinstance(classes, str) or not 0 < len(distinct) == len(classes):
         raise InputError(f"The template's classes are {classes!r}. List each class once.")

@@ -8,27 +8,38 @@ import numpy as np
 from avokit.core.arrays import Array
 from avokit.core.errors import InputError
 from avokit.core.signal import fill_gaps
+from avokit.petrophysics import Cutoffs
 from avokit.templates.kinds import rock_of
 from avokit.templates.logs import DepthLogs
 
 UNKNOWN = -1
 
-_BRIDGED_SAMPLES = 10  # of a hole in the saturation log
-_CARBONATE_VP, _CARBONATE_VPVS = 4000.0, 1.75  # sandstone so fast has a lower ratio
+_BRIDGED_SAMPLES = 10  # a gap this short in the saturation log does not turn pay into brine
+# Clean rock above both limits is carbonate: sandstone so fast has a lower Vp/Vs.
+_CARBONATE_VP = 4000.0
+_CARBONATE_VPVS = 1.75
 
 
 @dataclass(frozen=True)
 class Labelling:
-    """Classes from a facies curve where `facies` names its codes, and else from cut-offs.
+    """The rule that gives a log sample its class: a facies curve, or else cut-offs.
 
-    Rock with more clay than `clay_cutoff` is shale. Sand with less water than `saturation_cutoff`
-    holds `hydrocarbon`, and sand that no saturation log covers holds brine. `clean` says
-    whether rock that is not shale is "sand", "carbonate" or either; then carbonate is what is
-    faster than 4000 m/s with a measured Vp/Vs above 1.75.
+    Attributes
+    ----------
+    clay_cutoff
+        Rock with more clay than this fraction is shale.
+    saturation_cutoff, hydrocarbon
+        Clean rock with less water than this holds `hydrocarbon`, "oil" or "gas". Where there is no
+        saturation log it holds brine.
+    facies
+        The class of each code of the facies curve, for the wells that have one.
+    clean
+        Whether rock that is not shale is "sand", "carbonate" or either. If either, carbonate is
+        what is faster than 4000 m/s with a measured Vp/Vs above 1.75.
     """
 
-    clay_cutoff: float = 0.4
-    saturation_cutoff: float = 0.6
+    clay_cutoff: float = Cutoffs.clay
+    saturation_cutoff: float = Cutoffs.water_saturation
     hydrocarbon: str = "gas"
     facies: Mapping[int, str] | None = None
     clean: tuple[str, ...] = ("sand",)
@@ -77,7 +88,8 @@ class Labelling:
             return [(name, logs.curve("facies") == code) for code, name in self.facies.items()]
         clay = logs.clay()
         water = fill_gaps(logs.curve("water_saturation"), _BRIDGED_SAMPLES, ends=False)
-        pay, members = water < self.saturation_cutoff, [clay > self.clay_cutoff]
+        pay = water < self.saturation_cutoff
+        members = [clay > self.clay_cutoff]
         for rock in self.clean:
             inside = (clay <= self.clay_cutoff) & self._may_be(rock, logs)
             members += [inside & ~pay, inside & pay]

@@ -24,8 +24,8 @@ from avokit.rockphysics import (
 DRY_CLAY = Mineral(MINERALS["clay"].bulk_gpa, MINERALS["clay"].shear_gpa, 2.70)
 
 _LEAST_PRESSURE_MPA = 0.5  # a pack under no load has no shear velocity
-_HYDROSTATIC_MPA_PER_KM = 10.1
-_LEAST_VS = 50.0  # a frame any softer has fallen apart
+_HYDROSTATIC_MPA_PER_KM = 10.1  # of brine of 1.03 g/cm3
+_LEAST_VS = 50.0  # m/s; a frame any softer has fallen apart
 
 
 @dataclass(frozen=True)
@@ -33,6 +33,15 @@ class Burial:
     """Effective pressure and temperature, linear below the sea bed or ground at `surface_m`.
 
     The default gradient is that of rock of 2.15 g/cm3 with hydrostatic brine in its pores.
+
+    Attributes
+    ----------
+    surface_m
+        The TVDSS of the sea bed or the ground; negative for ground above the datum.
+    gradient_mpa_per_km
+        Of the effective pressure.
+    surface_temperature_c, gradient_c_per_km
+        The temperature at `surface_m`, and its rise with depth.
     """
 
     surface_m: float = 0.0
@@ -89,7 +98,19 @@ class Compaction:
 
 @dataclass(frozen=True)
 class Rock:
-    """A dry frame of grains and clay; `clay` is the usual share of clay in the solid."""
+    """A dry frame made of grains and clay, whose porosity follows depth.
+
+    Attributes
+    ----------
+    frame
+        Gives the dry moduli; see `rockphysics.Frame`.
+    compaction
+        Its total porosity against depth.
+    clay
+        The usual share of clay in the solid.
+    grain_mineral, clay_mineral
+        The two solids.
+    """
 
     frame: Frame
     compaction: Compaction
@@ -101,7 +122,9 @@ class Rock:
         if not 0 <= self.clay <= 1:
             raise InputError(f"A rock's clay is {self.clay:g}. Give a fraction from 0 to 1.")
         for mineral in (self.grain_mineral, self.clay_mineral):
-            bulk, shear, density = mineral.bulk_gpa, mineral.shear_gpa, mineral.density
+            bulk = mineral.bulk_gpa
+            shear = mineral.shear_gpa
+            density = mineral.density
             if not (0 < bulk < 500 and 0 < shear < 500 and 1 < density < 8):
                 raise InputError(
                     f"A mineral has moduli of {bulk:g} and {shear:g} and a density of {density:g}. "
@@ -124,7 +147,7 @@ class Rock:
 
     @quiet()
     def within_range(self) -> "Rock":
-        """Return the rock with its porosity held, with some margin, to what its frame can bear."""
+        """Return the rock with its porosity limited to where its frame has moduli, less 0.01."""
         porosity = np.arange(1, 81) / 100
         valid = porosity[self.elastic(BRINE, porosity, 20.0).vs > _LEAST_VS]
         if len(valid) < 3:
@@ -136,7 +159,7 @@ class Rock:
         return replace(self, compaction=replace(self.compaction, limits=limits))
 
     def check_porosity(self, name: str) -> None:
-        """Refuse a stated porosity that is more than the frame can bear."""
+        """Refuse a stated porosity at which the frame has no moduli."""
         low, high = self.compaction.limits
         if not 0 <= self.compaction.porosity <= high + 0.0101:
             raise InputError(

@@ -8,7 +8,7 @@ from avokit.core.arrays import Array
 from avokit.rockphysics import Fluid, saturate
 from avokit.templates.rocks import Rock, logarithms
 
-# Standard deviations in porosity, ln K dry and ln G dry between beds.
+# Assumed standard deviations of porosity, ln K dry and ln G dry between beds.
 _BED_SCATTER = np.array([0.02, 0.1, 0.1])
 # In ln AI, ln Vp/Vs and ln density: what those three do not explain, as minerals vary too.
 _UNEXPLAINED = np.diag([0.01, 0.01, 0.004]) ** 2
@@ -19,7 +19,9 @@ def sensitivity(rock: Rock, fluid: Fluid, pressure_mpa: float) -> Array:
 
     Each column is for the usual change from one bed to the next.
     """
-    step, solid = 1e-4, rock.solid()
+    step = 1e-4
+    solid = rock.solid()
+    # Four cases: the rock itself, and then a small decrease in each of the three.
     pores, bulk, shear = -step * np.eye(4)[1:]
     porosity = rock.compaction(rock.compaction.depth_m) + step + pores
     dry_bulk, dry_shear = rock.dry(porosity, pressure_mpa)
@@ -33,14 +35,15 @@ def sensitivity(rock: Rock, fluid: Fluid, pressure_mpa: float) -> Array:
     return (values[:, :1] - values[:, 1:]) / step * _BED_SCATTER
 
 
-def carried(covariance: Array, source: Array, target: Array) -> Array:
-    """Return the scatter that the same beds would have with another fluid.
+def substituted_covariance(covariance: Array, source: Array, target: Array) -> Array:
+    """Return the covariance that the same beds would have with another fluid.
 
-    `source` and `target` are the two sensitivities. The causes of the scatter are inferred with
-    damping, since brine hides the dry bulk modulus of soft or tight rock.
+    `source` and `target` are the `sensitivity` with the two fluids. Damped least squares turns the
+    scatter into changes of porosity and dry moduli, which then act through `target`. What that
+    cannot resolve, as the dry bulk modulus of soft or tight rock in brine, keeps its usual size.
     """
-    causes = source.T @ np.linalg.inv(source @ source.T + _UNEXPLAINED)
+    inverse = source.T @ np.linalg.inv(source @ source.T + _UNEXPLAINED)
     change = target - source
-    carry = np.eye(3) + change @ causes
-    hidden = np.eye(3) - causes @ source
-    return carry @ covariance @ carry.T + change @ hidden @ change.T
+    transfer = np.eye(3) + change @ inverse
+    unresolved = np.eye(3) - inverse @ source
+    return transfer @ covariance @ transfer.T + change @ unresolved @ change.T

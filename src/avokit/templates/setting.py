@@ -1,4 +1,4 @@
-"""What a template takes as given."""
+"""The burial, fluids, minerals and frames that the user states for a template."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -45,7 +45,8 @@ class Setting:
             water = np.clip(cells.water_saturation[own], 0, 1)
             pay = hydrocarbon_of(self.names[label])
             fluid = self.fluids.mixed(pay, water, self.burial, cells.depth_m[own])
-            bulk[own], density[own] = fluid.bulk_gpa, fluid.density
+            bulk[own] = fluid.bulk_gpa
+            density[own] = fluid.density
         return Fluid(bulk, density)
 
 

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from avokit.core.arrays import Array
 from avokit.core.errors import InputError
 from avokit.core.facies import Facies
+from avokit.core.printing import short_repr
 from avokit.core.time import TimeAxis
 from avokit.rockphysics import Fluid, quiet
 from avokit.templates.fluids import Fluids
@@ -29,6 +30,8 @@ class Correction:
     depth_m: Array = field(default_factory=lambda: np.zeros(1))
     values: Array = field(default_factory=lambda: np.zeros((3, 1)))
 
+    __repr__ = short_repr
+
     def __call__(self, depth_m: ArrayLike) -> Array:
         """Return the correction (3, ...) at TVDSS `depth_m`."""
         depth = np.asarray(depth_m, float)
@@ -41,10 +44,12 @@ class RockClass:
 
     Attributes
     ----------
-    rock
-        A key of the template's `rocks`.
-    hydrocarbon
-        "oil" or "gas", if either shares the pores with brine.
+    name, rock
+        The class's name, and a key of the template's `rocks`.
+    hydrocarbon, water_saturation
+        "oil" or "gas" if either shares the pores with brine, and the brine's share of them.
+    correction
+        What is added to the physical model to match the logs.
     proportion
         The share of the section, in two-way time.
     covariance : array (3, 3)
@@ -65,6 +70,8 @@ class RockClass:
     correction: Correction = field(default_factory=Correction)
     logged_m: float = 0.0
     log_covariance: Array | None = None
+
+    __repr__ = short_repr
 
     def __post_init__(self) -> None:
         if self.hydrocarbon not in (None, "oil", "gas"):
@@ -103,7 +110,7 @@ class Misfit:
     depth_m
         The shallowest and deepest TVDSS that was fitted.
     predicted
-        The logs, of "vs" and "density", that were too short and so gave way to predictions.
+        The logs, of "vs" and "density", so short that predictions from Vp stood in for them.
     """
 
     vp: float
@@ -113,13 +120,30 @@ class Misfit:
     depth_m: tuple[float, float]
     predicted: tuple[str, ...] = ()
 
+    __repr__ = short_repr
+
 
 @dataclass(frozen=True, eq=False)
 class Template:
     """Classes of rock as physical models that follow depth (Odegaard and Avseth, 2004).
 
-    `calibrate_template` makes one from wells, and `build_template` from stated parameters. `bed_ms`
-    is as in `ClassTrends`, and `misfit` has an entry for each rock that was calibrated.
+    `calibrate_template` makes one from wells, and `build_template` from stated parameters.
+    `template["gas_sand"]` is one `RockClass`.
+
+    Attributes
+    ----------
+    rocks
+        Each rock by name, as "sand". Classes that differ only in their fluid share one.
+    classes
+        In the order of every array that has a class axis.
+    bed_ms
+        The mean two-way thickness of a bed.
+    burial, fluids
+        Pressure, temperature and pore fluids against depth.
+    labelling
+        The rule that gives log samples their classes.
+    misfit
+        An entry for each rock that was calibrated.
     """
 
     rocks: Mapping[str, Rock]
@@ -138,6 +162,11 @@ class Template:
                     f"The class {kind.name} is made of {kind.rock!r}, but the template's rocks are "
                     f"{', '.join(self.rocks)}."
                 )
+
+    def __repr__(self) -> str:
+        origin = "calibrated" if self.misfit else "uncalibrated"
+        names = ", ".join(self.class_names)
+        return f"<Template of {names} near {self.reference_depth_m:.0f} m TVDSS, {origin}>"
 
     @property
     def class_names(self) -> tuple[str, ...]:
@@ -168,10 +197,23 @@ class Template:
         clay: ArrayLike | None = None,
         water_saturation: ArrayLike | None = None,
     ) -> Array:
-        """Return ln AI, ln Vp/Vs and ln density (3, ...) of a class, correction included.
+        """Return ln AI, ln Vp/Vs and ln density of a class, correction included.
 
-        The arguments broadcast, and those left out take the class's own values at TVDSS
-        `depth_m`. Porosity is total porosity; outside the frame's range the result is NaN.
+        Parameters
+        ----------
+        name
+            The class.
+        depth_m
+            TVDSS.
+        porosity, clay, water_saturation
+            Total porosity, clay's share of the solid, and water's share of the pores. By default
+            they are the class's own at that depth.
+
+        Returns
+        -------
+        array (3, ...)
+            The arguments broadcast. AI is in (m/s)(g/cm3) and density in g/cm3. NaN where the
+            porosity is outside the frame's range.
         """
         kind = self[name]
         rock = self.rocks[kind.rock]
@@ -184,7 +226,7 @@ class Template:
         return np.array([row + shift for row, shift in zip(model, shifts, strict=True)])
 
     def _correction(self, kind: RockClass, depth_m: Array, fluid: Fluid) -> list[Array]:
-        """As the fluid stiffens towards brine, pay takes on the wet rock's correction."""
+        """Return the correction, between the pay's and the wet rock's by the fluid's modulus."""
         wet = [one for one in self.classes if one.rock == kind.rock and one.hydrocarbon is None]
         if not wet or kind.hydrocarbon is None:
             return list(kind.correction(depth_m))
@@ -212,12 +254,12 @@ class Template:
                 f"{depth[sample]:.0f} m. Narrow its rock's porosity limits, or change its frame."
             )
         return ClassTrends(
-            self.class_names,
-            means,
-            np.array([kind.covariance for kind in self.classes]),
-            proportions / proportions.sum(),
-            self.bed_ms,
-            time,
+            names=self.class_names,
+            mean=means,
+            covariance=np.array([kind.covariance for kind in self.classes]),
+            proportions=proportions / proportions.sum(),
+            bed_ms=self.bed_ms,
+            time=time,
         )
 
     def label(self, well: AnyWell) -> Array:

@@ -1,14 +1,14 @@
 """A template calibrated on wells."""
 
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from avokit.core.arrays import Array
 from avokit.core.errors import InputError
-from avokit.core.well import Logs, Well
+from avokit.core.well import Logs
 from avokit.rockphysics import MINERALS, Mineral, quiet
 from avokit.templates.beds import Cells, layering, make_cells
 from avokit.templates.building import stated_class, stated_rock
@@ -22,6 +22,7 @@ from avokit.templates.kinds import (
     family_of,
     hydrocarbon_of,
     rock_of,
+    usual_hydrocarbon,
 )
 from avokit.templates.labels import UNKNOWN, Labelling, clean_rocks
 from avokit.templates.log_classes import with_log_scatter
@@ -30,12 +31,11 @@ from avokit.templates.rocks import Burial, Rock
 from avokit.templates.rounding import rounded
 from avokit.templates.setting import Setting
 from avokit.templates.template import Misfit, RockClass, Template
-from avokit.wells.timed import TimedWell
 
 logger = logging.getLogger(__name__)
 
 _LEAST_PROPORTION = 0.02  # a class that the wells missed may still lie between them
-_NOTABLE_SHARE = 0.05
+_NOTABLE_SHARE = 0.05  # warn if more of the clean rock than this has no saturation log
 
 
 @quiet()
@@ -44,8 +44,8 @@ def calibrate_template(
     classes: Sequence[str] | None = None,
     *,
     facies: Mapping[int, str] | None = None,
-    clay_cutoff: float = 0.4,
-    saturation_cutoff: float = 0.6,
+    clay_cutoff: float = Labelling.clay_cutoff,
+    saturation_cutoff: float = Labelling.saturation_cutoff,
     hydrocarbon: str | None = None,
     interval_m: tuple[float, float] | None = None,
     burial: Burial | None = None,
@@ -53,13 +53,16 @@ def calibrate_template(
     minerals: Mapping[str, Mineral] | None = None,
     frames: Mapping[str, FrameChoice] | None = None,
 ) -> Template:
-    """Fit each rock to the logs of the wells that are not blind.
+    """Calibrate a rock physics template on the logs of the wells that are not blind.
 
     A rock gets a porosity trend, and a dry frame that gives its Vp and Vs through Gassmann's
     equation. What is left over becomes each class's correction and covariance.
 
     Parameters
     ----------
+    wells
+        One well or several, with a sonic log and a clay, gamma-ray or facies log. Bare `Logs`
+        count as vertical from the datum.
     classes
         Rocks, with "brine_", "oil_" or "gas_" before them for their fluid; by default those of
         `facies`, or "shale", "brine_sand" and "gas_sand". A rock other than "shale", "sand" and
@@ -80,13 +83,33 @@ def calibrate_template(
         For each rock: a name in `rockphysics.FRAMES` to fit; a mapping of "model" to such a name
         and of parameters to hold; any frame, to use as it is; or a `FrameFit`. By default the
         misfit chooses among those usual for the rock.
+
+    Returns
+    -------
+    Template
+        Its `misfit` says how well each rock's physics fits the logs.
+
+    Examples
+    --------
+    >>> import avokit
+    >>> from avokit.modelling import SurveyDefinition, make_survey
+    >>> wells = make_survey(SurveyDefinition(inline_count=6, crossline_count=12, bin_m=200)).wells
+    >>> template = avokit.calibrate_template(wells, frames={"sand": "constant_cement"})
+    >>> template.class_names
+    ('shale', 'brine_sand', 'gas_sand')
+    >>> template.misfit["sand"].vp < 0.05
+    True
     """
     if classes is None:
         classes = tuple(dict.fromkeys(facies.values())) if facies else DEFAULT_CLASSES
     check_names(classes)
-    only_oil = set(map(hydrocarbon_of, classes)) - {None} == {"oil"}
-    pay, codes = hydrocarbon or ("oil" if only_oil else "gas"), dict(facies) if facies else None
-    labelling = Labelling(clay_cutoff, saturation_cutoff, pay, codes, clean_rocks(classes))
+    labelling = Labelling(
+        clay_cutoff=clay_cutoff,
+        saturation_cutoff=saturation_cutoff,
+        hydrocarbon=hydrocarbon or usual_hydrocarbon(classes),
+        facies=dict(facies) if facies else None,
+        clean=clean_rocks(classes),
+    )
     names = _all_names(classes, labelling)
     setting = Setting(names, burial or Burial(), fluids or Fluids(), minerals or {}, frames or {})
     logs = usable_logs(wells)
@@ -94,22 +117,32 @@ def calibrate_template(
     _check_labels(logs, labels, labelling, setting, interval_m)
     for well, label in zip(logs, labels, strict=True):
         _warn_of_assumptions(well, label, labelling, names, hydrocarbon is None)
-    cells, rocks, kinds, misfit = make_cells(logs, labels), {}, {}, {}
+    cells = make_cells(logs, labels)
+    rocks = {}
+    kinds = {}
+    misfits = {}
     for name in dict.fromkeys(map(rock_of, classes)):
-        rocks[name], fitted, missed = _rock(name, cells, classes, setting)
+        rocks[name], fitted, misfit = _rock(name, cells, classes, setting)
         kinds.update({kind.name: kind for kind in fitted})
-        misfit.update({name: missed} if missed else {})
+        if misfit:
+            misfits[name] = misfit
     filled_ms, bed_ms = layering(logs, labels, len(names))
     shares = _proportions(dict(zip(names, filled_ms / filled_ms.sum(), strict=True)), classes)
-    chosen = tuple(replace(kinds[name], proportion=shares[name]) for name in classes)
-    template = Template(rocks, chosen, bed_ms, setting.burial, setting.fluids, labelling, misfit)
+    template = Template(
+        rocks=rocks,
+        classes=tuple(replace(kinds[name], proportion=shares[name]) for name in classes),
+        bed_ms=bed_ms,
+        burial=setting.burial,
+        fluids=setting.fluids,
+        labelling=labelling,
+        misfit=misfits,
+    )
     return rounded(with_log_scatter(template, logs, labels, names))
 
 
 def usable_logs(wells: Sequence[AnyWell] | AnyWell) -> list[DepthLogs]:
     """Return the wells that have a sonic log and are not blind, with what they lack derived."""
-    if isinstance(wells, TimedWell | Well | Logs):
-        wells = [wells]
+    wells = wells if isinstance(wells, Iterable) else [wells]
     logs = completed_logs([well for well in wells if isinstance(well, Logs) or not well.blind])
     if not logs:
         raise InputError("A template needs a well that has a sonic log and is not blind.")

@@ -13,58 +13,71 @@ from avokit.templates.calibration.residuals import (
     bed_covariance,
     fit_correction,
     fit_offset,
-    positive,
+    positive_definite,
 )
 from avokit.templates.kinds import PAY_SATURATION, hydrocarbon_of, rock_of
 from avokit.templates.rocks import Rock, logarithms
-from avokit.templates.scatter import carried, sensitivity
+from avokit.templates.scatter import sensitivity, substituted_covariance
 from avokit.templates.setting import Setting
 from avokit.templates.template import Correction, RockClass
 
 logger = logging.getLogger(__name__)
 
-_USUAL_BEDS = 3.0  # what the customary scatter is worth, beside a class's own beds
-_CARRIED_BEDS = 12.0  # and that of the same rock with another fluid
-_ROCK_BEDS = 2.0  # what the mean of the whole rock is worth: pay may be its better part
-_SATURATION_SCATTER = 0.1
-_FLUID_ERROR = np.diag([0.015, 0.015, 0.004]) ** 2  # in ln AI, ln Vp/Vs and ln density
-_EFFECT_ERROR, _POROSITY_ERROR = 0.15, 0.015  # of a fluid's effect; and what adds to it if tight
-_BULK_ERROR, _DRY_RATIO_ERROR = 0.02, 0.3  # in ln K saturated; in a frame's ln(K/G)
-_SURPRISE = 4.0  # standard deviations
+# The weight of each prior, as the number of logged beds that would count as much.
+_USUAL_BEDS = 3.0  # the scatter that the physical model expects
+_SUBSTITUTED_BEDS = 12.0  # the scatter of the same rock with another fluid
+_ROCK_BEDS = 2.0  # the mean of the whole rock; low, because pay may be its better part
+
+# Assumed standard deviations of what fluid substitution does not know.
+_SATURATION_SCATTER = 0.1  # of water saturation between beds
+_FLUID_ERROR = np.diag([0.015, 0.015, 0.004]) ** 2  # of ln AI, ln Vp/Vs and ln density
+_EFFECT_ERROR = 0.15  # of the fluid's effect, as a share of it
+_POROSITY_ERROR = 0.015  # of porosity, which makes that effect less sure in tight rock
+_BULK_ERROR = 0.02  # of ln K of the saturated rock
+_DRY_RATIO_ERROR = 0.3  # of ln(K/G) of the dry frame
+
+_WARNING_SIGMAS = 4.0  # warn if logs differ from fluid substitution by this many deviations
 
 
 def fit_classes(
     rock: Rock, cells: Cells, labels: Sequence[int], setting: Setting
 ) -> list[RockClass]:
-    """Fit the best logged class, and carry its correction and scatter to the other fluids.
+    """Return the classes of one rock: the best logged is fitted, and the rest substituted from it.
 
-    Pay that the wells lack is made from the pay that they have, as it would share its reservoirs.
+    Each substituted class is then updated by its own logs. Pay that the wells lack is substituted
+    from the pay that they have, since both would lie in the same reservoirs.
     """
-    parts = [_Part(rock, cells[cells.label == label], label, setting) for label in labels]
-    host, *others = sorted(parts, key=lambda p: -np.sum(p.cells.measured @ p.cells.thickness_m))
-    correction = fit_correction(host.cells, host.residuals(Correction()))
-    usual = host.sensitivity @ host.sensitivity.T
-    scatter = bed_covariance(host.cells, host.residuals(correction), usual, _USUAL_BEDS)
-    beds = host.cells.distinct_beds(host.residuals(correction)[0])
-    kinds = [host.as_class(correction, scatter * (1 + 1 / beds))]
-    pay = host, correction
+    parts = [_ClassFit(rock, cells[cells.label == label], label, setting) for label in labels]
+    best, *others = sorted(parts, key=lambda p: -np.sum(p.cells.measured @ p.cells.thickness_m))
+    correction = fit_correction(best.cells, best.residuals(Correction()))
+    usual = best.sensitivity @ best.sensitivity.T
+    scatter = bed_covariance(best.cells, best.residuals(correction), usual, _USUAL_BEDS)
+    beds = best.cells.distinct_beds(best.residuals(correction)[0])
+    kinds = [best.as_class(correction, scatter * (1 + 1 / beds))]
+    pay = best, correction
     for part in others:
         logged = len(part.cells.bed) > 0
-        source = (host, correction) if logged or part.hydrocarbon is None else pay
-        expected = positive(carried(scatter, host.sensitivity, part.sensitivity))
-        kinds.append(part.adjusted(part.substituted(*source), expected, host, beds))
+        source = (best, correction) if logged or part.hydrocarbon is None else pay
+        expected = positive_definite(
+            substituted_covariance(scatter, best.sensitivity, part.sensitivity)
+        )
+        kinds.append(part.adjusted(part.substituted(*source), expected, best, beds))
         if logged and part.hydrocarbon is not None:
             pay = part, kinds[-1].correction
     return kinds
 
 
-class _Part:
+class _ClassFit:
     """A class's cells, and the physical model of that class on the rock's porosity trend."""
 
     def __init__(self, rock: Rock, cells: Cells, label: int, setting: Setting) -> None:
-        self.rock, self.cells, self.setting = rock, cells, setting
-        self.name, self.middle_m = setting.names[label], np.array(rock.compaction.depth_m)
-        self.hydrocarbon, self.pressure = hydrocarbon_of(self.name), setting.burial.pressure_mpa
+        self.rock = rock
+        self.cells = cells
+        self.setting = setting
+        self.name = setting.names[label]
+        self.middle_m = np.array(rock.compaction.depth_m)
+        self.hydrocarbon = hydrocarbon_of(self.name)
+        self.pressure = setting.burial.pressure_mpa
         usual = 1.0 if self.hydrocarbon is None else PAY_SATURATION
         water = np.median(cells.water_saturation) if len(cells.bed) else usual
         self.water = float(np.clip(water, 0, 1))
@@ -76,8 +89,9 @@ class _Part:
         return self.setting.fluids.mixed(self.hydrocarbon, water, self.setting.burial, depth_m)
 
     def model(self, depth_m: Array, drier: float = 0.0) -> Array:
-        state = self.fluid(depth_m, drier), self.rock.compaction(depth_m), self.pressure(depth_m)
-        return logarithms(self.rock.elastic(*state))
+        fluid = self.fluid(depth_m, drier)
+        porosity = self.rock.compaction(depth_m)
+        return logarithms(self.rock.elastic(fluid, porosity, self.pressure(depth_m)))
 
     def residuals(self, correction: Correction) -> Array:
         depth = self.cells.depth_m
@@ -87,14 +101,12 @@ class _Part:
         model = Correction(nodes, self.model(nodes))
         return self.cells.measurements() - model(depth) - correction(depth)
 
-    def substituted(self, source: "_Part", correction: Correction) -> Correction:
+    def substituted(self, source: "_ClassFit", correction: Correction) -> Correction:
         """Return the correction that gives this class the dry rock of the corrected `source`."""
         depth = correction.depth_m
-        porosity, before, after = (
-            self.rock.compaction(depth),
-            source.fluid(depth),
-            self.fluid(depth),
-        )
+        porosity = self.rock.compaction(depth)
+        before = source.fluid(depth)
+        after = self.fluid(depth)
         ai, vpvs, density = np.exp(source.model(depth) + correction.values)
         bulk, shear = moduli(ai / density, ai / density / vpvs, density)
         dry_bulk, dry_shear = self.rock.dry(porosity, self.pressure(depth))
@@ -106,32 +118,39 @@ class _Part:
         return Correction(depth, filled - self.model(depth))
 
     def adjusted(
-        self, correction: Correction, scatter: Array, host: "_Part", host_beds: float
+        self, correction: Correction, scatter: Array, best: "_ClassFit", best_beds: float
     ) -> RockClass:
-        """Return the class, moved from what substitution gave as far as its own logs insist."""
+        """Return the class, with fluid substitution as the prior and its own logs as the data."""
         middle = self.model(self.middle_m)
-        effect = middle - host.model(self.middle_m)
-        unsure = np.hypot(_EFFECT_ERROR, _POROSITY_ERROR / self.rock.compaction(self.middle_m))
-        expected = scatter * (1 / _ROCK_BEDS + 1 / host_beds) + _FLUID_ERROR
-        expected = expected + np.minimum(unsure, 1) ** 2 * np.outer(effect, effect)
+        effect = middle - best.model(self.middle_m)
+        effect_error = np.hypot(
+            _EFFECT_ERROR, _POROSITY_ERROR / self.rock.compaction(self.middle_m)
+        )
+        expected = scatter * (1 / _ROCK_BEDS + 1 / best_beds) + _FLUID_ERROR
+        expected = expected + np.minimum(effect_error, 1) ** 2 * np.outer(effect, effect)
         saturation = self.model(self.middle_m, _SATURATION_SCATTER) - middle
         scatter = scatter + np.outer(saturation, saturation)
-        offset, doubt = fit_offset(self.cells, self.residuals(correction), scatter, expected)
-        if offset @ np.linalg.solve(expected, offset) > _SURPRISE**2:
+        offset, error = fit_offset(self.cells, self.residuals(correction), scatter, expected)
+        if offset @ np.linalg.solve(expected, offset) > _WARNING_SIGMAS**2:
             logger.warning(
                 "The logs of %s differ from fluid substitution by %+.0f %% in AI and %+.0f %% in "
                 "Vp/Vs. The template follows the logs; check the kind of fluid, and for invasion.",
                 *(self.name, 100 * offset[0], 100 * offset[1]),
             )
         correction = replace(correction, values=correction.values + offset[:, None])
-        scatter = bed_covariance(self.cells, self.residuals(correction), scatter, _CARRIED_BEDS)
-        return self.as_class(correction, scatter + doubt)
+        scatter = bed_covariance(self.cells, self.residuals(correction), scatter, _SUBSTITUTED_BEDS)
+        return self.as_class(correction, scatter + error)
 
     def as_class(self, correction: Correction, covariance: Array) -> RockClass:
-        logged_m = float(self.cells.thickness_m.sum())
-        fill = self.hydrocarbon, self.water
         return RockClass(
-            self.name, rock_of(self.name), 1.0, covariance, *fill, correction, logged_m
+            name=self.name,
+            rock=rock_of(self.name),
+            proportion=1.0,  # set once all classes are known
+            covariance=covariance,
+            hydrocarbon=self.hydrocarbon,
+            water_saturation=self.water,
+            correction=correction,
+            logged_m=float(self.cells.thickness_m.sum()),
         )
 
 

@@ -1,7 +1,7 @@
 """What the logs say of a rock's texture: how much cement, or how flat its pores."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -23,7 +23,9 @@ from avokit.templates.rocks import Rock
 from avokit.templates.setting import Setting
 from avokit.templates.template import Template
 
-_POROSITY_ERROR = 0.015
+_POROSITY_ERROR = 0.015  # the assumed bias of a porosity log, tried either way
+
+_Cases = dict[str, tuple[FrameChoice, Samples]]
 
 
 @dataclass(frozen=True)
@@ -32,18 +34,20 @@ class Diagnosis:
 
     Attributes
     ----------
-    parameter
+    rock
+        The rock's name.
+    parameter, value
         "cement_fraction", of bulk volume (Avseth and others, 2000), or "aspect_ratio", of the
         pores in a differential medium.
     alternatives
-        Its value under other assumptions that are as defensible, by name. These, not the
-        scatter of the logs, limit how well it is known.
+        Its value under other assumptions that are equally reasonable, by name. Their range,
+        and not the scatter of the logs, is its uncertainty.
     vp, vs
         Root-mean-square relative misfits; `vs` is NaN with no shear log.
     at_limit
         Whether the fit ended on a bound of the parameter, and so does not measure it.
     uncemented
-        The same two for friable sand, beside a cement fraction. If they are no worse, the logs
+        For a cement fraction, the same two misfits of friable sand. If they are no worse, the logs
         show no cement.
     """
 
@@ -76,12 +80,24 @@ def diagnose_rocks(
     template: Template,
     interval_m: tuple[float, float] | None = None,
 ) -> list[Diagnosis]:
-    """Return the cement of each sand, and the pore shape of each carbonate and tight rock.
+    """Estimate the cement of each sand, and the pore shape of each carbonate and tight rock.
 
-    The template gives labels, minerals, fluids and pressure, and `interval_m` limits the TVDSS.
-    Blind wells, and rocks with under 3 m of measured logs, are left out.
+    Parameters
+    ----------
+    wells
+        One well or several. Blind ones are left out.
+    template
+        Gives the labels, minerals, fluids and pressure.
+    interval_m
+        The top and base in TVDSS of the logs to use.
+
+    Returns
+    -------
+    list of Diagnosis
+        One for each such rock that has 3 m or more of measured logs.
     """
-    logs, names = usable_logs(wells), template.class_names
+    logs = usable_logs(wells)
+    names = template.class_names
     cells = make_cells(logs, [template.labelling(well, names, interval_m) for well in logs])
     found = []
     for name, rock in template.rocks.items():
@@ -91,7 +107,8 @@ def diagnose_rocks(
         own = bed_interiors(own[np.isfinite(own.porosity)])
         if own.thickness_m.sum() < LEAST_ROCK_M:
             continue
-        family, samples = family_of(name), fitting.thinned_samples(own, setting)
+        family = family_of(name)
+        samples = fitting.thinned_samples(own, setting)
         if family is CARBONATE or own.porosity.mean() < TIGHT_POROSITY:
             found.append(_pore_shape(name, rock, samples))
         elif family is SAND:
@@ -101,41 +118,49 @@ def diagnose_rocks(
 
 def _cement(name: str, rock: Rock, samples: Samples) -> Diagnosis:
     model = {"model": "constant_cement"}
-    fitted = _fitted(rock, model, SAND, samples)
     no_slip = model | {"shear_factor": 1.0}
-    cases: dict[str, tuple[FrameChoice, Samples]] = {
+    cases: _Cases = {
         **{case: (no_slip, one) for case, one in _single_logs(samples).items()},
         **{case: (model, other) for case, other in _other_porosities(samples).items()},
         "no clay in the frame": (model, samples._replace(clay=0 * samples.clay)),
         "no slip": (no_slip, samples),
         "cement at the contacts": (model | {"scheme": 1}, samples),
     }
-    values = {
-        case: _parameter(_fitted(rock, choice, SAND, data))
-        for case, (choice, data) in cases.items()
-    }
-    # A pack with more contacts than the customary would stand in for the cement.
+    # Contacts per grain are held at the usual number, since more would mimic cement.
     friable = _fitted(rock, {"model": "friable", "coordination": 9.0}, SAND, samples)
-    value, misfits = _parameter(fitted), _misfit(fitted, samples)
-    bounded = _at_limit(value, model, SAND, samples)
-    uncemented = _misfit(friable, samples)
-    return Diagnosis(name, "cement_fraction", value, values, *misfits, bounded, uncemented)
+    found = _diagnosis(name, rock, "cement_fraction", model, samples, cases)
+    return replace(found, uncemented=_misfit(friable, samples))
 
 
 def _pore_shape(name: str, rock: Rock, samples: Samples) -> Diagnosis:
-    family, model = family_of(name), "differential_medium"
+    model = "differential_medium"
+    others = _single_logs(samples) | _other_porosities(samples)
+    cases: _Cases = {case: (model, other) for case, other in others.items()}
+    cases["self-consistent model"] = "self_consistent", samples
+    return _diagnosis(name, rock, "aspect_ratio", model, samples, cases)
+
+
+def _diagnosis(
+    name: str, rock: Rock, parameter: str, model: FrameChoice, samples: Samples, cases: _Cases
+) -> Diagnosis:
+    """Fit the model's first free parameter, and again under each of the other `cases`."""
+    family = family_of(name)
     fitted = _fitted(rock, model, family, samples)
-    cases = _single_logs(samples) | _other_porosities(samples)
-    values = {case: _parameter(_fitted(rock, model, family, data)) for case, data in cases.items()}
-    values["self-consistent model"] = _parameter(_fitted(rock, "self_consistent", family, samples))
     value = _parameter(fitted)
-    bounded = _at_limit(value, model, family, samples)
-    return Diagnosis(name, "aspect_ratio", value, values, *_misfit(fitted, samples), bounded)
-
-
-def _at_limit(value: float, choice: FrameChoice, family: Family, samples: Samples) -> bool:
-    low, high = next(iter(frame_fit(choice, family, samples.porosity.max()).free.values()))
-    return not 1.05 * low < value < high / 1.05
+    low, high = next(iter(frame_fit(model, family, samples.porosity.max()).free.values()))
+    vp, vs = _misfit(fitted, samples)
+    return Diagnosis(
+        rock=name,
+        parameter=parameter,
+        value=value,
+        alternatives={
+            case: _parameter(_fitted(rock, choice, family, data))
+            for case, (choice, data) in cases.items()
+        },
+        vp=vp,
+        vs=vs,
+        at_limit=not 1.05 * low < value < high / 1.05,
+    )
 
 
 def _single_logs(samples: Samples) -> dict[str, Samples]:

@@ -16,10 +16,10 @@ from avokit.templates.setting import Setting
 _RATE_SPREAD_PER_KM = 0.2  # of compaction rates between basins
 _OUTLIER = 0.05  # a relative error in velocity beyond this counts less than its square
 _MOST_CELLS = 250  # plenty for the two to four parameters of a frame
-_CLEARLY_BETTER = 0.9  # in misfit, for a less likely model to win
-_GOOD_FIT = 0.04
+_CLEARLY_BETTER = 0.9  # a less likely model wins only with this fraction of the misfit, or less
+_GOOD_FIT = 0.04  # with a lower relative misfit, the clay's moduli are left as they are
 _CLAY = (10.0, 62.0), (0.2, 0.7)  # K in GPa and G/K, from smectite to mica
-_CLAY_PULL = 0.01  # the error in velocity that is worth a factor e in the clay's moduli
+_CLAY_DAMPING = 0.01  # changing the clay's moduli by a factor e costs as much as this misfit
 
 
 class Samples(NamedTuple):
@@ -33,10 +33,11 @@ class Samples(NamedTuple):
 
     def errors(self, rock: Rock, solid: Mineral | None = None) -> Array:
         """Return the logs less the model (2, sample); `solid` saves mixing the minerals again."""
-        frame, solid = rock.frame_with(self.clay), solid or rock.solid(self.clay)
+        frame = rock.frame_with(self.clay)
+        solid = solid or rock.solid(self.clay)
         model = saturate(frame, solid, self.fluid, self.porosity, self.pressure_mpa)
         modelled = np.log([model.vp, model.vs])
-        # A frame must not gain by leaving its range, so that costs as a gross error does.
+        # Where the frame has no value the error is 100 %, or a fit would gain by going there.
         return np.where(np.isnan(modelled), 1 + 0 * self.logged, self.logged - modelled)
 
 
@@ -50,14 +51,15 @@ def thinned_samples(cells: Cells, setting: Setting) -> Samples:
     return Samples(setting.fluid(cells), porosity, pressure, cells.clay, logged)
 
 
-def fit_compaction(cells: Cells, usual_rate_per_km: float) -> Compaction:
+def fit_porosity_trend(cells: Cells, usual_rate_per_km: float) -> Compaction:
     """Return the porosity trend; its rate stays near the usual one where the logs are short."""
     from scipy.optimize import least_squares
 
-    worth = cells.independent(cells.porosity)
-    porosity, depth, worth = (x[worth > 0] for x in (cells.porosity, cells.depth_m, worth))
-    centre, mean = np.average(depth, weights=worth), np.average(porosity, weights=worth)
-    weight = np.sqrt(worth) / max(np.std(porosity), 0.01)
+    counts = cells.effective_samples(cells.porosity)
+    porosity, depth, counts = (x[counts > 0] for x in (cells.porosity, cells.depth_m, counts))
+    centre = np.average(depth, weights=counts)
+    mean = np.average(porosity, weights=counts)
+    weight = np.sqrt(counts) / max(np.std(porosity), 0.01)
 
     def departure(x: Array) -> Array:
         return porosity - x[0] * np.exp(-x[1] * (depth - centre) / 1000)
@@ -66,8 +68,9 @@ def fit_compaction(cells: Cells, usual_rate_per_km: float) -> Compaction:
         return np.r_[weight * departure(x), (x[1] - usual_rate_per_km) / _RATE_SPREAD_PER_KM]
 
     best = least_squares(residuals, [mean, usual_rate_per_km], bounds=([0, 0], [1, 2])).x
-    spread = float(np.sqrt(np.average(departure(best) ** 2, weights=worth)))
-    return Compaction(float(best[0]), float(centre), float(best[1]), spread)
+    spread = float(np.sqrt(np.average(departure(best) ** 2, weights=counts)))
+    porosity_at_centre, rate_per_km = best.tolist()
+    return Compaction(porosity_at_centre, float(centre), rate_per_km, spread)
 
 
 def choose_frame(rock: Rock, fits: Sequence[FrameFit], samples: Samples, free_clay: bool) -> Rock:
@@ -75,15 +78,19 @@ def choose_frame(rock: Rock, fits: Sequence[FrameFit], samples: Samples, free_cl
 
     If none fits well and `free_clay` allows, the clay's moduli are fitted too: clays vary widely.
     """
-    best, chosen, least = rock, fits[0], np.inf
+    best = rock
+    chosen = fits[0]
+    least = np.inf
     for fit in fits:
         trial, misfit = fit_frame(rock, fit, samples)
-        # A pack that wants more contacts than grains can have is cemented, and loses its lead.
+        # A fit at the limit of contacts per grain points to cement, so it gets no preference.
         if "coordination" in fit.free:
-            crowded = vars(trial.frame)["coordination"] > 0.97 * fit.free["coordination"][1]
-            misfit = misfit / _CLEARLY_BETTER if crowded else misfit
+            at_limit = vars(trial.frame)["coordination"] > 0.97 * fit.free["coordination"][1]
+            misfit = misfit / _CLEARLY_BETTER if at_limit else misfit
         if misfit < _CLEARLY_BETTER * least:
-            best, chosen, least = trial, fit, misfit
+            best = trial
+            chosen = fit
+            least = misfit
     if free_clay and least > _GOOD_FIT:
         trial, misfit = fit_frame(rock, chosen, samples, with_clay=True)
         best = trial if misfit < _CLEARLY_BETTER * least else best
@@ -93,15 +100,20 @@ def choose_frame(rock: Rock, fits: Sequence[FrameFit], samples: Samples, free_cl
 def fit_frame(
     rock: Rock, fit: FrameFit, samples: Samples, with_clay: bool = False
 ) -> tuple[Rock, float]:
-    """Return the rock that best gives Vp and Vs together, and its robust relative misfit."""
+    """Return the rock that best gives Vp and Vs together, and its robust relative misfit.
+
+    The unknowns are the logarithms of the free parameters, and `with_clay` also of the clay's K
+    and G/K.
+    """
     from scipy.optimize import least_squares
 
     frame: Any = fit.frame
-    count, known = len(fit.free), np.isfinite(samples.logged)
+    count = len(fit.free)
+    known = np.isfinite(samples.logged)
     low, high = np.log([*fit.free.values(), *_CLAY * with_clay]).reshape(-1, 2).T
     given = rock.clay_mineral
     clay = np.log(np.r_[given.bulk_gpa, given.shear_gpa / given.bulk_gpa])[: 2 * with_clay]
-    pull = _CLAY_PULL * np.sqrt(known.sum())
+    damping = _CLAY_DAMPING * np.sqrt(known.sum())
     solid = None if with_clay else rock.solid(samples.clay)
 
     def trial(x: Array) -> Rock:
@@ -117,10 +129,10 @@ def fit_frame(
     def residuals(x: Array) -> Array:
         errors = samples.errors(trial(x), solid)[known]
         # The square of this is the soft L1 loss.
-        tamed = errors * np.sqrt(2 / (1 + np.hypot(1, errors / _OUTLIER)))
-        return np.r_[tamed, pull * (x[count:] - clay)]
+        robust = errors * np.sqrt(2 / (1 + np.hypot(1, errors / _OUTLIER)))
+        return np.r_[robust, damping * (x[count:] - clay)]
 
-    # Some frames give nothing over part of their bounds, and no slope would lead out of it.
+    # Some frames are NaN over part of their bounds, where the misfit is flat: try two starts.
     starts = [np.r_[(low + share * (high - low))[:count], clay] for share in (0.55, 0.9)]
     best = min(starts, key=lambda x: np.sum(residuals(x) ** 2))
     if len(best):

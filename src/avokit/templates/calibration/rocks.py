@@ -11,7 +11,7 @@ from avokit.petrophysics import density_porosity
 from avokit.templates.beds import Cells
 from avokit.templates.calibration import fitting
 from avokit.templates.calibration.classes import fit_classes
-from avokit.templates.calibration.residuals import positive, second_moments
+from avokit.templates.calibration.residuals import positive_definite, second_moments
 from avokit.templates.frames import frame_fit, usual_models
 from avokit.templates.kinds import (
     PAY_SATURATION,
@@ -26,11 +26,11 @@ from avokit.templates.template import Misfit, RockClass
 
 logger = logging.getLogger(__name__)
 
-LEAST_ROCK_M = 3.0
+LEAST_ROCK_M = 3.0  # three cells; a frame has two parameters or more
 
-_ENOUGH_MEASURED_M = 10.0
-_POOR_FIT = 0.12
-_TELLING_CLAY = 0.2  # with less, the clay's moduli would only soak up other errors
+_ENOUGH_MEASURED_M = 10.0  # with less of a log, as in one thin bed, its predictions count too
+_POOR_FIT = 0.12  # warn above this relative misfit, three times that of a good fit
+_LEAST_FITTED_CLAY = 0.2  # with less, the clay's moduli would only soak up other errors
 _GASSMANN_POROSITY = 0.08  # below it, a small error in porosity swamps the effect of the fluid
 # The errors that a predicted log brings to ln AI, ln Vp/Vs and ln density.
 _PREDICTION_ERROR = {"vs": np.array([0, 0.05, 0]), "density": np.array([0.025, 0, 0.025])}
@@ -51,8 +51,8 @@ def calibrate_rock(
     known = cells[np.isfinite(cells.porosity)]
     rock = _fit_rock(name, known, setting)
     kinds = fit_classes(rock, cells, _labels(name, setting), setting)
-    unsure = sum(np.outer(_PREDICTION_ERROR[role], _PREDICTION_ERROR[role]) for role in predicted)
-    kept = [replace(k, covariance=k.covariance + unsure) for k in kinds if k.name in wanted]
+    error = sum(np.outer(_PREDICTION_ERROR[role], _PREDICTION_ERROR[role]) for role in predicted)
+    kept = [replace(k, covariance=k.covariance + error) for k in kinds if k.name in wanted]
     for kind in kept:
         if not kind.logged_m:
             logger.warning("The wells hold no %s: it comes from fluid substitution.", kind.name)
@@ -67,8 +67,10 @@ def calibrate_rock(
 
 def with_porosity(name: str, cells: Cells, setting: Setting) -> Cells:
     """Give every cell its clay, saturation and, where a log allows, total porosity."""
-    family, (grain, clay_mineral) = family_of(name), setting.solids(name)
-    clay, water = _filled(cells.clay, family.clay), np.ones(len(cells.clay))
+    family = family_of(name)
+    (grain, clay_mineral) = setting.solids(name)
+    clay = _filled(cells.clay, family.clay)
+    water = np.ones(len(cells.clay))
     for label in np.unique(cells.label):
         if hydrocarbon_of(setting.names[label]):
             own = cells.label == label
@@ -114,14 +116,15 @@ def _filled(values: Array, usual: float) -> Array:
 
 
 def _fit_rock(name: str, cells: Cells, setting: Setting) -> Rock:
-    family, samples = family_of(name), fitting.thinned_samples(bed_interiors(cells), setting)
-    compaction = fitting.fit_compaction(cells, family.rate_per_km)
+    family = family_of(name)
+    samples = fitting.thinned_samples(bed_interiors(cells), setting)
+    compaction = fitting.fit_porosity_trend(cells, family.rate_per_km)
     chosen = setting.frames.get(name)
     choices = usual_models(family, compaction.porosity) if chosen is None else [chosen]
     fits = [frame_fit(choice, family, samples.porosity.max()) for choice in choices]
     clay = float(np.average(cells.clay, weights=cells.thickness_m))
     rock = Rock(fits[0].frame, compaction, clay, *setting.solids(name))
-    free_clay = "clay" not in setting.minerals and clay > _TELLING_CLAY and bool(fits[0].free)
+    free_clay = "clay" not in setting.minerals and clay > _LEAST_FITTED_CLAY and bool(fits[0].free)
     rock = fitting.choose_frame(rock, fits, samples, free_clay).within_range()
     low, high = rock.compaction.limits
     if not low - 0.01 <= compaction.porosity <= high:
@@ -149,7 +152,12 @@ def _misfit(
             "formation with interval_m, or give facies codes.",
             *(name, 100 * vp, 100 * vs),
         )
-    rest = cells.measurements() - logarithms(model)
-    span = float(cells.depth_m.min()), float(cells.depth_m.max())
-    covariance = positive(second_moments(rest, cells.thickness_m)[0])
-    return Misfit(vp, vs, density, covariance, span, predicted)
+    residuals = cells.measurements() - logarithms(model)
+    return Misfit(
+        vp=vp,
+        vs=vs,
+        density=density,
+        covariance=positive_definite(second_moments(residuals, cells.thickness_m)[0]),
+        depth_m=(float(cells.depth_m.min()), float(cells.depth_m.max())),
+        predicted=predicted,
+    )
