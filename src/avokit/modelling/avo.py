@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from avokit.core.arrays import Array
 from avokit.core.errors import InputError
 from avokit.rockphysics.elastic import floats
-from avokit.rockphysics.validity import doubt, reports_range
+from avokit.rockphysics.validity import flag_doubtful, reports_range
 
 _PAST_CRITICAL = "past the critical angle, where only zoeppritz holds"
 _FLUID_VSVP = 1e-9  # keeps the shear slowness of a fluid finite
@@ -147,7 +147,7 @@ def shuey(
     sin2, tan2 = _squared_sine_and_tangent(vp1, vp2, angle)
     intercept, gradient = intercept_gradient(upper, lower)
     if terms == 2:
-        doubt(np.abs(angle) > 30, "two terms hold to about 30 degrees")
+        flag_doubtful(np.abs(angle) > 30, "two terms hold to about 30 degrees")
         return intercept + gradient * sin2
     return intercept + gradient * sin2 + _half_contrast(vp1, vp2) * (tan2 - sin2)
 

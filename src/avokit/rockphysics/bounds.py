@@ -19,13 +19,39 @@ _ROUNDING = 1e-3  # fractions read from a file have few digits
 
 
 def voigt(values: Iterable[ArrayLike], fractions: Iterable[ArrayLike]) -> Array:
-    """Return sum(f M): the upper bound on a modulus (Voigt, 1910), and exact for density."""
+    """Return sum(f M): the upper bound on a modulus (Voigt, 1910), and exact for density.
+
+    Parameters
+    ----------
+    values
+        One modulus or density for each constituent. Each is a number or an array.
+    fractions
+        One volume fraction for each constituent. They add up to one.
+
+    Returns
+    -------
+    array
+        In the unit of `values`.
+    """
     parts = _constituents(values, fractions)
     return np.asarray(sum(np.where(share == 0, 0, share * value) for value, share in parts))
 
 
 def reuss(values: Iterable[ArrayLike], fractions: Iterable[ArrayLike]) -> Array:
-    """Return 1/sum(f/M): the lower bound on a modulus (Reuss, 1929)."""
+    """Return 1/sum(f/M): the lower bound on a modulus (Reuss, 1929).
+
+    Parameters
+    ----------
+    values
+        One modulus or density for each constituent. Each is a number or an array.
+    fractions
+        One volume fraction for each constituent. They add up to one.
+
+    Returns
+    -------
+    array
+        In the unit of `values`.
+    """
     parts = _constituents(values, fractions)
     with np.errstate(divide="ignore", invalid="ignore"):
         compliance = sum(np.where(share == 0, 0, share / value) for value, share in parts)
@@ -33,13 +59,46 @@ def reuss(values: Iterable[ArrayLike], fractions: Iterable[ArrayLike]) -> Array:
 
 
 def hill(values: Iterable[ArrayLike], fractions: Iterable[ArrayLike]) -> Array:
-    """Return the mean of the Voigt and Reuss bounds (Hill, 1952)."""
-    values, fractions = list(values), list(fractions)
+    """Return the mean of the Voigt and Reuss bounds (Hill, 1952).
+
+    Parameters
+    ----------
+    values
+        One modulus or density for each constituent. Each is a number or an array.
+    fractions
+        One volume fraction for each constituent. They add up to one.
+
+    Returns
+    -------
+    array
+        In the unit of `values`.
+
+    Examples
+    --------
+    >>> from avokit.rockphysics import hill
+    >>> float(hill([37, 21], [0.8, 0.2]).round(2))
+    32.95
+    """
+    values = list(values)
+    fractions = list(fractions)
     return (voigt(values, fractions) + reuss(values, fractions)) / 2
 
 
 def wood(bulk_gpa: Iterable[ArrayLike], fractions: Iterable[ArrayLike]) -> Array:
-    """Return the bulk modulus of a fine mix of fluids, their Reuss average (Wood, 1955)."""
+    """Return the bulk modulus of a fine mix of fluids, their Reuss average (Wood, 1955).
+
+    Parameters
+    ----------
+    bulk_gpa
+        One modulus for each constituent.
+    fractions
+        One volume fraction for each constituent. They add up to one.
+
+    Returns
+    -------
+    array
+        GPa.
+    """
     return reuss(bulk_gpa, fractions)
 
 
@@ -49,6 +108,20 @@ def brie(
     """Return the bulk modulus of a patchy mix, (K_l - K_g) S^e + K_g (Brie and others, 1995).
 
     An exponent of 1 is Voigt's bound. A large one would fall below Wood's, and is held there.
+
+    Parameters
+    ----------
+    liquid_gpa, gas_gpa
+        The bulk moduli K_l and K_g.
+    liquid_saturation
+        The liquid's share S of the pores.
+    exponent
+        Brie's e, 1 or more.
+
+    Returns
+    -------
+    array
+        GPa.
     """
     liquid, gas, power = floats(liquid_gpa, gas_gpa, exponent)
     if (power < 1).any():
@@ -67,9 +140,25 @@ def hashin_shtrikman(
 
     M = 1/sum(f/(M_i + z)) - z, with z as in `modified_hashin_shtrikman`, made of the least or the
     greatest K and G among the phases that are present. They need not belong to one phase.
+
+    Parameters
+    ----------
+    bulk_gpa, shear_gpa
+        One modulus for each constituent.
+    fractions
+        One volume fraction for each constituent. They add up to one.
+    bound
+        "lower" or "upper".
+
+    Returns
+    -------
+    bulk, shear : arrays
+        GPa.
     """
     _check_bound(bound)
-    bulks, shears, shares = floats(*bulk_gpa), floats(*shear_gpa), floats(*fractions)
+    bulks = floats(*bulk_gpa)
+    shears = floats(*shear_gpa)
+    shares = floats(*fractions)
     extreme = np.fmin if bound == "lower" else np.fmax
     bulk, shear = (
         reduce(extreme, [np.where(f > 0, m, np.nan) for m, f in _constituents(values, shares)])
@@ -100,10 +189,16 @@ def modified_hashin_shtrikman(
         Bulk and shear modulus in GPa.
     bound
         Whose moduli make z: the end member's ("lower") or the mineral's ("upper").
+
+    Returns
+    -------
+    bulk, shear : arrays
+        GPa.
     """
     _check_bound(bound)
     share = as_fraction(fraction)
-    soft, stiff = floats(*end_member), floats(*mineral)
+    soft = floats(*end_member)
+    stiff = floats(*mineral)
     bulk, shear = soft if bound == "lower" else stiff
     shares = [share, 1 - share]
     return (
@@ -137,7 +232,8 @@ def _constituents(
     values: Iterable[ArrayLike], fractions: Iterable[ArrayLike]
 ) -> list[tuple[Array, Array]]:
     """Pair values with their fractions, which are NaN where negative."""
-    amounts, shares = floats(*values), floats(*fractions)
+    amounts = floats(*values)
+    shares = floats(*fractions)
     if len(amounts) != len(shares):
         raise InputError(
             f"A mixture of {len(amounts)} constituents needs as many fractions, not {len(shares)}."

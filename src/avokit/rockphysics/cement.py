@@ -14,7 +14,7 @@ from avokit.rockphysics.granular import contacts_per_grain
 from avokit.rockphysics.inclusions import PoreFrame
 from avokit.rockphysics.minerals import Mineral, mix_minerals
 from avokit.rockphysics.shapes import Moduli
-from avokit.rockphysics.validity import check_between, doubt, positive, reports_range
+from avokit.rockphysics.validity import check_between, flag_doubtful, positive, reports_range
 
 _MOST_CEMENT = 0.25  # of the pack's pore space: 10 % of the rock at a critical porosity of 0.4
 
@@ -43,22 +43,23 @@ class _CementedPack:
 
     def _pack(self, grain: Mineral, cement: Array) -> Moduli:
         """Return the dry moduli of the pack with a bulk volume fraction of `cement`."""
-        doubt(
+        flag_doubtful(
             cement > _MOST_CEMENT * self.critical_porosity + 1e-9,
             "contact cement should fill no more than a quarter of the pore space",
         )
-        doubt(cement == 0, "sand with no cement is Friable")
+        flag_doubtful(cement == 0, "sand with no cement is Friable")
         grains = 1 - self.critical_porosity
         contacts = contacts_per_grain(self.critical_porosity, self.coordination)
         if self.scheme == 1:
             radius = 2 * (cement / (3 * contacts * grains)) ** 0.25
         else:
             radius = np.sqrt(2 * cement / (3 * grains))
-        glue_bulk, glue_shear = self.cement_bulk_gpa, self.cement_shear_gpa
-        normal, tangential = _contact_stiffness(radius, grain, glue_bulk, glue_shear)
-        bulk = positive(contacts * grains * (glue_bulk + 4 / 3 * glue_shear) * normal / 6)
-        shear = 3 / 5 * bulk + 3 / 20 * contacts * grains * glue_shear * positive(tangential)
-        return bulk + 0 * shear, self.shear_factor * shear
+        cement_bulk = self.cement_bulk_gpa
+        cement_shear = self.cement_shear_gpa
+        normal, tangential = _contact_stiffness(radius, grain, cement_bulk, cement_shear)
+        bulk = positive(contacts * grains * (cement_bulk + 4 / 3 * cement_shear) * normal / 6)
+        shear = 3 / 5 * bulk + 3 / 20 * contacts * grains * cement_shear * positive(tangential)
+        return bulk + 0 * shear, self.shear_factor * shear  # NaN in both or in neither
 
     def _cement_above(self, porosity: ArrayLike) -> Array:
         """Return the bulk fraction of cement that brings the pack down to `porosity`."""
@@ -68,16 +69,28 @@ class _CementedPack:
     def _with_cement(self, grain: Mineral, porosity: ArrayLike, density: float) -> Mineral:
         cement = self._cement_above(porosity)
         share = cement / (cement + 1 - self.critical_porosity)
-        glue = Mineral(self.cement_bulk_gpa, self.cement_shear_gpa, density)
-        return mix_minerals([grain, glue], [1 - share, share])
+        cement_mineral = Mineral(self.cement_bulk_gpa, self.cement_shear_gpa, density)
+        return mix_minerals([grain, cement_mineral], [1 - share, share])
 
 
 @dataclass(frozen=True, kw_only=True)
 class ContactCement(_CementedPack):
     """A pack that loses porosity only to cement, quartz by default (Dvorkin and Nur, 1996).
 
-    `scheme` 1 puts the cement at the contacts, and 2 coats the grains with it. The other parameters
-    are those of `hertz_mindlin`. It is for high porosity: the line does not end at the mineral.
+    It is for high porosity: the line does not end at the mineral.
+
+    Attributes
+    ----------
+    critical_porosity
+        The porosity of the loose pack.
+    coordination
+        Contacts per grain; by default 20 - 34 phi + 14 phi^2 at the critical porosity.
+    shear_factor
+        Multiplies the pack's shear modulus, to allow for slip at the contacts; 1 is none.
+    scheme
+        1 puts the cement at the grains' contacts, and 2 coats the grains with it.
+    cement_bulk_gpa, cement_shear_gpa, cement_density
+        The cement's moduli, and its density in g/cm3.
     """
 
     cement_density: float = 2.65
@@ -100,6 +113,29 @@ class ConstantCement(_CementedPack):
 
     The lower Hashin-Shtrikman line to the mineral from the `ContactCement` pack that has
     `cement_fraction` of its bulk volume as cement. NaN above the porosity of that pack.
+
+    Attributes
+    ----------
+    cement_fraction
+        Of the bulk volume: 0.02 for 2 %.
+    critical_porosity
+        The porosity of the loose pack.
+    coordination
+        Contacts per grain; by default 20 - 34 phi + 14 phi^2 at the critical porosity.
+    shear_factor
+        Multiplies the pack's shear modulus, to allow for slip at the contacts; 1 is none.
+    scheme
+        1 puts the cement at the grains' contacts, and 2 coats the grains with it.
+    cement_bulk_gpa, cement_shear_gpa
+        The cement's moduli; by default those of quartz.
+
+    Examples
+    --------
+    >>> from avokit.rockphysics import MINERALS, ConstantCement
+    >>> frame = ConstantCement(cement_fraction=0.02)
+    >>> bulk, shear = frame(MINERALS["quartz"], porosity=0.25, pressure_mpa=20)
+    >>> print(f"{bulk:.1f} and {shear:.1f} GPa")
+    7.4 and 8.8 GPa
     """
 
     cement_fraction: float | Array = 0.02
@@ -133,6 +169,21 @@ class FilledCement(_CementedPack, PoreFrame):
     self-consistent filling (Dvorkin, Berryman and Nur, 1999), as Thorsen (2001) applies it. Mix
     structural clay into the mineral; the clay in the pores is added here. NaN where the shear
     modulus would pass Voigt's bound, as it does with grains as soft as the cement.
+
+    Attributes
+    ----------
+    cement_share
+        The share of the pack's pore space that is contact cement.
+    critical_porosity
+        The porosity of the loose pack.
+    coordination
+        Contacts per grain; by default 20 - 34 phi + 14 phi^2 at the critical porosity.
+    shear_factor
+        Multiplies the pack's shear modulus, to allow for slip at the contacts; 1 is none.
+    scheme
+        1 puts the cement at the grains' contacts, and 2 coats the grains with it.
+    cement_bulk_gpa, cement_shear_gpa, cement_density
+        The cement's moduli, and its density in g/cm3.
     """
 
     cement_share: float | Array = 0.03
@@ -158,22 +209,25 @@ class FilledCement(_CementedPack, PoreFrame):
             (1 - space) / positive(1 / (modulus + z) - space / z) - z
             for modulus, z in ((bulk, 4 / 3 * shear), (shear, zeta(bulk, shear)))
         )
-        glue = Mineral(self.cement_bulk_gpa, self.cement_shear_gpa, self.cement_density)
+        cement_mineral = Mineral(self.cement_bulk_gpa, self.cement_shear_gpa, self.cement_density)
         pores = space * as_fraction(pores / space)
         bulk, shear = self_consistent(
-            [Mineral(host_bulk, host_shear, mineral.density), glue, filling],
+            [Mineral(host_bulk, host_shear, mineral.density), cement_mineral, filling],
             [1 - space, space - pores, pores],
             [1, 1, 1],
         )
         # The host is fictitious: with grains as soft as the cement it outdoes any real mixture.
-        grains, clay = 1 - self.critical_porosity, self.critical_porosity - pores
+        grains = 1 - self.critical_porosity
+        clay = self.critical_porosity - pores
         possible = shear <= grains * mineral.shear_gpa + clay * self.cement_shear_gpa
         return np.where(possible, bulk, np.nan), np.where(possible, shear, np.nan)
 
 
 def _contact_stiffness(radius: Array, grain: Mineral, bulk: float, shear: float) -> Moduli:
     """Return Dvorkin and Nur's fits S_n and S_t for a cement of moduli `bulk` and `shear`."""
-    nu, cement_nu = poisson_ratio(grain.bulk_gpa, grain.shear_gpa), poisson_ratio(bulk, shear)
+    nu = poisson_ratio(grain.bulk_gpa, grain.shear_gpa)
+    cement_nu = poisson_ratio(bulk, shear)
+    # The paper's Lambda_t and Lambda_n.
     lt = shear / (np.pi * np.asarray(grain.shear_gpa))
     ln = 2 * lt * (1 - nu) * (1 - cement_nu) / (1 - 2 * cement_nu)
     normal = (

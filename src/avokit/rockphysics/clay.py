@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from avokit.core.arrays import Array
 from avokit.core.errors import InputError
 from avokit.rockphysics.elastic import Elastic, floats
-from avokit.rockphysics.validity import choose, doubt, positive, quiet, reports_range
+from avokit.rockphysics.validity import choose, flag_doubtful, positive, quiet, reports_range
 
 
 class ClayEstimate(NamedTuple):
@@ -32,8 +32,10 @@ class ClayTable:
     """
 
     def __init__(self, clay: ArrayLike, porosity: ArrayLike, vp: ArrayLike, vs: ArrayLike) -> None:
-        self.clay, self.porosity = _axis("clay", clay), _axis("porosity", porosity)
-        self.vp, self.vs = positive(vp), positive(vs)
+        self.clay = _axis("clay", clay)
+        self.porosity = _axis("porosity", porosity)
+        self.vp = positive(vp)
+        self.vs = positive(vs)
         shape = len(self.clay), len(self.porosity)
         if self.vp.shape != shape or self.vs.shape != shape:
             raise InputError(
@@ -42,6 +44,9 @@ class ClayTable:
             )
         if not (self.vp > 100).any():
             raise InputError("The clay table has no Vp above 100. Give velocities in m/s.")
+
+    def __repr__(self) -> str:
+        return f"<ClayTable of {len(self.clay)} clay fractions by {len(self.porosity)} porosities>"
 
     @classmethod
     def from_model(
@@ -85,6 +90,8 @@ class ClayTable:
 
         Parameters
         ----------
+        vp, porosity
+            In m/s, and as a fraction.
         vp_std, porosity_std
             Independent Gaussian errors in m/s and porosity units, carried through by Monte Carlo.
             The model's own error is not included. With neither, there is one exact draw.
@@ -97,6 +104,11 @@ class ClayTable:
         draws, seed
             Every sample gets the same standard draws, so a cube in tiles equals the cube whole.
             A sample that loses more than half of them is NaN.
+
+        Returns
+        -------
+        ClayEstimate
+            In the shape to which the arguments broadcast.
         """
         from avokit.rockphysics.clay_kernel import invert_samples
 
@@ -116,8 +128,10 @@ class ClayTable:
             self.clay, self.porosity, self.vp, samples.reshape(4, -1), noise, clamp, side
         )
         estimate = ClayEstimate(*found.reshape(samples.shape))
-        doubt(estimate.off_table > 0.1, "over a tenth of their draws are off the table")
-        doubt(estimate.ambiguous > 0.1, "over a tenth of their draws fit several clay values")
+        flag_doubtful(estimate.off_table > 0.1, "over a tenth of their draws are off the table")
+        flag_doubtful(
+            estimate.ambiguous > 0.1, "over a tenth of their draws fit several clay values"
+        )
         return estimate
 
 

@@ -38,14 +38,15 @@ def invert_samples(
             if least <= most:
                 value = most if side > 0 else least
             if kept == 0:
-                origin = value  # sums about it do not cancel
+                origin = value  # sums about the first value lose no precision
             kept += 1
             total += value - origin
             squares += (value - origin) ** 2
         if 2 * kept >= draws:
             found[0, sample] = origin + total / kept
             found[1, sample] = np.sqrt(max(squares / kept - (total / kept) ** 2, 0.0))
-        found[2, sample], found[3, sample] = off / draws, several / draws
+        found[2, sample] = off / draws
+        found[3, sample] = several / draws
     return found
 
 
@@ -61,11 +62,16 @@ def _roots(
     # On a column, its neighbour may be a missing cell and must not be read.
     left = column + 1 if along > 1 - _ROUNDING else column
     right = column if along < _ROUNDING else column + 1
-    least, most, nearest, distance, before = np.inf, -np.inf, np.nan, np.inf, np.nan
+    least = np.inf
+    most = -np.inf
+    nearest = np.nan
+    distance = np.inf
+    before = np.nan
     for row in range(len(clay)):
         excess = table[row, left] + along * (table[row, right] - table[row, left]) - vp
         if abs(excess) < distance:
-            nearest, distance = clay[row], abs(excess)
+            nearest = clay[row]
+            distance = abs(excess)
         if abs(excess) < _VELOCITY_ROUNDING:
             least, most = min(least, clay[row]), clay[row]
         elif before * excess < 0:

@@ -16,11 +16,11 @@ from avokit.rockphysics.bounds import as_fraction, hashin_shtrikman, reuss, voig
 from avokit.rockphysics.elastic import floats
 from avokit.rockphysics.minerals import Mineral
 from avokit.rockphysics.shapes import SHAPES, Moduli, spheroid_factors, spheroid_geometry
-from avokit.rockphysics.validity import choose, doubt, non_negative, positive, reports_range
+from avokit.rockphysics.validity import choose, flag_doubtful, non_negative, positive, reports_range
 
 _COLLAPSED = 1e-6  # a shear modulus this far below the solid's belongs to a suspension
 _LOG_STEP = 0.25  # the most that ln K or ln G changes in one Runge-Kutta step
-_NEWTON_STEPS = 100
+_NEWTON_STEPS = 100  # a generous limit; a sample that has not converged by then is NaN
 
 
 @reports_range("too many inclusions for a dilute model")
@@ -34,24 +34,41 @@ def kuster_toksoz(
     """Return bulk and shear moduli in GPa with dilute inclusions (Kuster and Toksoz, 1974).
 
     (K - K_m)(K_m + z)/(K + z) = x (K_i - K_m) P with z = 4 G_m/3, and likewise for G.
-    `shape` is "spheroid", "penny", "sphere", "needle" or "disk"; only the first two have an aspect
-    ratio. Results outside the Reuss and Voigt bounds are NaN.
+    Results outside the Reuss and Voigt bounds are NaN.
+
+    Parameters
+    ----------
+    host, inclusion
+        The two phases. A fluid is a `Mineral` with no shear modulus.
+    fraction
+        The inclusions' share of the volume.
+    aspect_ratio
+        The axis of symmetry over the other two: below 1 is oblate.
+    shape
+        "spheroid", "penny", "sphere", "needle" or "disk". Only the first two have an aspect ratio.
+
+    Returns
+    -------
+    bulk, shear : arrays
+        GPa.
     """
     bulk, shear, inner_bulk, inner_shear = floats(*_moduli(host), *_moduli(inclusion))
-    share, ratio = as_fraction(fraction), positive(aspect_ratio)
+    share = as_fraction(fraction)
+    ratio = positive(aspect_ratio)
     factors = choose(SHAPES, shape, "inclusion shape")
     if shape == "disk" and (inner_shear == 0).any():
         raise InputError('Empty or fluid disks leave no rigidity at all. Use the shape "penny".')
     if shape in ("spheroid", "penny"):
-        doubt(share > ratio, "Kuster-Toksoz needs less porosity than the aspect ratio")
+        flag_doubtful(share > ratio, "Kuster-Toksoz needs less porosity than the aspect ratio")
     p, q = factors((bulk, shear), (inner_bulk, inner_shear), ratio)
     mixed = (
         _scattered(bulk, 4 / 3 * shear, share * (inner_bulk - bulk) * p),
         _scattered(shear, zeta(bulk, shear), share * (inner_shear - shear) * q),
     )
-    phases, shares = ([bulk, inner_bulk], [shear, inner_shear]), [1 - share, share]
+    phases = ([bulk, inner_bulk], [shear, inner_shear])
+    shares = [1 - share, share]
     tight = (hashin_shtrikman(*phases, shares, bound) for bound in ("lower", "upper"))
-    doubt(~_within(mixed, *tight), "Kuster-Toksoz has left the Hashin-Shtrikman bounds")
+    flag_doubtful(~_within(mixed, *tight), "Kuster-Toksoz has left the Hashin-Shtrikman bounds")
     wide = ([average(values, shares) for values in phases] for average in (reuss, voigt))
     possible = _within(mixed, *wide)
     return np.where(possible, mixed[0], np.nan), np.where(possible, mixed[1], np.nan)
@@ -64,16 +81,32 @@ def self_consistent(
 
     They solve sum(x (K_i - K) P_i) = 0 and sum(x (G_i - G) Q_i) = 0, with the mixture as the host.
     Where the solids no longer connect, the result is a suspension with no shear modulus.
+
+    Parameters
+    ----------
+    phases
+        The constituents. A fluid is a `Mineral` with no shear modulus.
+    fractions
+        One volume fraction for each constituent. They add up to one.
+    aspect_ratios
+        One for each constituent; 1 is a sphere.
+
+    Returns
+    -------
+    bulk, shear : arrays
+        GPa.
     """
     if len(aspect_ratios) != len(phases):
         raise InputError(f"{len(phases)} phases need as many aspect ratios.")
-    bulks, shears = [phase.bulk_gpa for phase in phases], [phase.shear_gpa for phase in phases]
+    bulks = [phase.bulk_gpa for phase in phases]
+    shears = [phase.shear_gpa for phase in phases]
     start = voigt(bulks, fractions), voigt(shears, fractions)
     geometry = [spheroid_geometry(positive(ratio)) for ratio in aspect_ratios]
     table, shape = _columns(
         *start, *bulks, *shears, *fractions, *(t for t, _ in geometry), *(f for _, f in geometry)
     )
-    state, constituents = table[:2].copy(), table[2:].reshape(5, len(phases), -1)
+    state = table[:2].copy()
+    constituents = table[2:].reshape(5, len(phases), -1)
     floor = _COLLAPSED * state[1]
     state[:, np.isnan(table).any(0)] = np.nan
     active = np.flatnonzero(state[1] > 0)
@@ -85,8 +118,8 @@ def self_consistent(
         active = active[(np.abs(new / old - 1).max(0) > 1e-8) & (new[1] > floor[active])]
     state[:, active] = np.nan
     bulk, shear = state.reshape(2, *shape)
-    loose = shear <= floor.reshape(shape)
-    return np.where(loose, reuss(bulks, fractions), bulk), np.where(loose, 0, shear)
+    suspended = shear <= floor.reshape(shape)
+    return np.where(suspended, reuss(bulks, fractions), bulk), np.where(suspended, 0, shear)
 
 
 def differential_medium(
@@ -100,6 +133,20 @@ def differential_medium(
 
     (1 - y) dK/dy = (K_i - K) sum(w P) from y = 0 to `fraction`, and likewise for G. The spheroids
     have a spectrum of `aspect_ratios`, whose `shares` w of the inclusions' volume add up to one.
+
+    Parameters
+    ----------
+    host, inclusion
+        The two phases. A fluid is a `Mineral` with no shear modulus.
+    fraction
+        The inclusions' share of the volume.
+    aspect_ratios, shares
+        Each kind of inclusion's aspect ratio, and its share of them all.
+
+    Returns
+    -------
+    bulk, shear : arrays
+        GPa.
     """
     mean_ratio = voigt(aspect_ratios, shares)  # refuses shares that do not match or add up
     geometry = [spheroid_geometry(positive(ratio)) for ratio in aspect_ratios]
@@ -113,7 +160,9 @@ def differential_medium(
         *(f for _, f in geometry),
     )
     table[:, np.isnan(table).any(0)] = np.nan
-    left, state, inner = table[0], np.log(table[1:3]), table[3:5]
+    left = table[0]
+    state = np.log(table[1:3])
+    inner = table[3:5]
     spectrum = table[5:].reshape(3, len(shares), -1)
     floor = np.where(inner[1] > 0, -np.inf, state[1] + np.log(_COLLAPSED))
     active = np.flatnonzero(left > 0)
@@ -124,9 +173,9 @@ def differential_medium(
         left[active] -= step
         active = active[(left[active] > 0) & (state[1, active] > floor[active])]
     bulk, shear = np.exp(state)
-    loose = left > 0  # what remains to be added goes into a suspension
-    bulk = np.where(loose, reuss([bulk, inner[0]], [np.exp(-left), -np.expm1(-left)]), bulk)
-    return bulk.reshape(shape), np.where(loose, 0, shear).reshape(shape)
+    suspended = left > 0  # what remains to be added goes into a suspension
+    bulk = np.where(suspended, reuss([bulk, inner[0]], [np.exp(-left), -np.expm1(-left)]), bulk)
+    return bulk.reshape(shape), np.where(suspended, 0, shear).reshape(shape)
 
 
 def _moduli(phase: Mineral) -> tuple[ArrayLike, ArrayLike]:
@@ -153,20 +202,22 @@ def _scattered(host: Array, shift: Array, strength: Array) -> Array:
 
 
 def _newton_step(state: Array, constituents: Array) -> Array:
-    """Step towards the fixed point. Plain iteration crawls where the solids barely connect."""
+    """Step towards the fixed point. Plain iteration is slow where the solids barely connect."""
     bulks, shears, shares, t, f = constituents
 
     def residual(bulk: Array, shear: Array) -> Array:
         p, q = spheroid_factors((bulk, shear), (bulks, shears), t, f)
-        p, q = shares * p, shares * q
+        p = shares * p
+        q = shares * q
         return np.stack(
             [(p * bulks).sum(0) / p.sum(0) - bulk, (q * shears).sum(0) / q.sum(0) - shear]
         )
 
-    (bulk, shear), nudge = state, 1e-4
+    (bulk, shear) = state
+    delta = 1e-4
     here = residual(bulk, shear)
-    a, c = (residual(bulk * (1 + nudge), shear) - here) / nudge
-    b, d = (residual(bulk, shear * (1 + nudge)) - here) / nudge
+    a, c = (residual(bulk * (1 + delta), shear) - here) / delta
+    b, d = (residual(bulk, shear * (1 + delta)) - here) / delta
     change = np.stack([b * here[1] - d * here[0], c * here[0] - a * here[1]]) / (a * d - b * c)
     return state * (1 + change / np.maximum(1, -change.min(0) / 0.9))  # stays positive
 

@@ -50,14 +50,40 @@ class Elastic(NamedTuple):
 
 
 def moduli(vp: ArrayLike, vs: ArrayLike, density: ArrayLike) -> tuple[Array, Array]:
-    """Return K = rho (Vp^2 - 4/3 Vs^2) and G = rho Vs^2 in GPa, from m/s and g/cm3."""
+    """Return K = rho (Vp^2 - 4/3 Vs^2) and G = rho Vs^2 in GPa, from m/s and g/cm3.
+
+    Parameters
+    ----------
+    vp, vs
+        Velocities in m/s.
+    density
+        In g/cm3.
+
+    Returns
+    -------
+    bulk, shear : arrays
+        GPa.
+    """
     vp, vs, density = np.broadcast_arrays(*floats(vp, vs, density))
     shear = density * vs**2 / _GPA
     return density * vp**2 / _GPA - 4 / 3 * shear, shear
 
 
 def velocities(bulk_gpa: ArrayLike, shear_gpa: ArrayLike, density: ArrayLike) -> Elastic:
-    """Return Vp = sqrt((K + 4/3 G)/rho), Vs = sqrt(G/rho) and the density, all of one shape."""
+    """Return Vp = sqrt((K + 4/3 G)/rho), Vs = sqrt(G/rho) and the density, all of one shape.
+
+    Parameters
+    ----------
+    bulk_gpa, shear_gpa
+        The moduli K and G.
+    density
+        In g/cm3.
+
+    Returns
+    -------
+    Elastic
+        In m/s and g/cm3.
+    """
     bulk, shear, density = np.broadcast_arrays(*floats(bulk_gpa, shear_gpa, density))
     with np.errstate(invalid="ignore"):
         vp = np.sqrt(_GPA * (bulk + 4 / 3 * shear) / density)
@@ -65,7 +91,18 @@ def velocities(bulk_gpa: ArrayLike, shear_gpa: ArrayLike, density: ArrayLike) ->
 
 
 def poisson_ratio(bulk_gpa: ArrayLike, shear_gpa: ArrayLike) -> Array:
-    """Return Poisson's ratio, (3K - 2G)/(6K + 2G)."""
+    """Return Poisson's ratio, (3K - 2G)/(6K + 2G).
+
+    Parameters
+    ----------
+    bulk_gpa, shear_gpa
+        The moduli K and G.
+
+    Returns
+    -------
+    array
+        0.5 in a fluid.
+    """
     bulk, shear = floats(bulk_gpa, shear_gpa)
     return (3 * bulk - 2 * shear) / (6 * bulk + 2 * shear)
 

@@ -12,7 +12,7 @@ from avokit.rockphysics.elastic import moduli, velocities
 from avokit.rockphysics.fluids import BRINE, Fluid
 from avokit.rockphysics.minerals import Mineral
 from avokit.rockphysics.saturation import dry_bulk_modulus, gassmann
-from avokit.rockphysics.validity import choose, doubt, non_negative, positive, reports_range
+from avokit.rockphysics.validity import choose, flag_doubtful, non_negative, positive, reports_range
 
 # Vs as a polynomial in Vp, both in km/s, highest power first.
 _SHEAR_LINES = {
@@ -35,10 +35,27 @@ _SHEAR_STEPS = 60  # each cuts the error to about half or less
 def greenberg_castagna(vp: ArrayLike, fractions: Mapping[str, ArrayLike]) -> Array:
     """Return Vs in m/s of brine-filled rock from Vp in m/s (Greenberg and Castagna, 1992).
 
-    `fractions` maps any of "sand", "shale", "limestone" and "dolomite" to its share of the solid;
-    they add up to one. The result is the mean of the arithmetic and harmonic averages of the pure
-    rocks' Vs. It is NaN where Vp is too low to give any Vs. With oil or gas it is too low: use
-    `greenberg_castagna_in_situ`.
+    The result is the mean of the arithmetic and harmonic averages of the pure rocks' Vs. With oil
+    or gas it is too low: use `greenberg_castagna_in_situ`.
+
+    Parameters
+    ----------
+    vp
+        In m/s.
+    fractions
+        Maps any of "sand", "shale", "limestone" and "dolomite" to its share of the solid. The
+        shares add up to one.
+
+    Returns
+    -------
+    array
+        Vs in m/s; NaN where Vp is too low to give any.
+
+    Examples
+    --------
+    >>> from avokit.rockphysics import greenberg_castagna
+    >>> round(float(greenberg_castagna(3000, {"sand": 1.0})))
+    1557
     """
     unknown = [name for name in fractions if name not in _SHEAR_LINES]
     if unknown:
@@ -62,9 +79,33 @@ def greenberg_castagna_in_situ(
 
     It iterates to the shear modulus with which the rock, substituted to `brine` by Gassmann, lies
     on the line of `greenberg_castagna`. `fluid` is the mix in place, brine included.
+
+    Parameters
+    ----------
+    vp
+        In m/s.
+    density
+        In g/cm3.
+    porosity
+        Total porosity, as a fraction.
+    fractions
+        Maps any of "sand", "shale", "limestone" and "dolomite" to its share of the solid. The
+        shares add up to one.
+    mineral, fluid
+        The solid, and the fluid in its pores.
+    brine
+        The brine to which the rock is substituted.
+
+    Returns
+    -------
+    array
+        Vs in m/s; NaN where no dry frame explains the logs.
     """
-    vp, density, pores = positive(vp), positive(density), as_fraction(porosity)
-    solid, stiffness = mineral.bulk_gpa, moduli(vp, 0, density)[0]
+    vp = positive(vp)
+    density = positive(density)
+    pores = as_fraction(porosity)
+    solid = mineral.bulk_gpa
+    stiffness = moduli(vp, 0, density)[0]
     wet_density = density + pores * (brine.density - fluid.density)
     suspension = wood([solid, fluid.bulk_gpa], [1 - pores, pores])
     shear = np.zeros_like(stiffness)
@@ -73,7 +114,8 @@ def greenberg_castagna_in_situ(
         bulk = np.clip(stiffness - 4 / 3 * shear, suspension, solid)
         dry = dry_bulk_modulus(bulk, solid, fluid.bulk_gpa, pores)
         wet = velocities(gassmann(dry, solid, brine.bulk_gpa, pores), shear, wet_density)
-        previous, shear = shear, moduli(0, greenberg_castagna(wet.vp, fractions), wet_density)[1]
+        previous = shear
+        shear = moduli(0, greenberg_castagna(wet.vp, fractions), wet_density)[1]
         if not (np.abs(shear - previous) > 1e-9).any():
             break
     dry = dry_bulk_modulus(stiffness - 4 / 3 * shear, solid, fluid.bulk_gpa, pores)
@@ -87,15 +129,39 @@ def greenberg_castagna_in_situ(
 
 @reports_range("Vp of 1360 m/s or less")
 def mudrock(vp: ArrayLike) -> Array:
-    """Return Vs = (Vp - 1360)/1.16 in m/s (Castagna and others, 1985); NaN up to 1360 m/s."""
+    """Return Vs = (Vp - 1360)/1.16 in m/s (Castagna and others, 1985); NaN up to 1360 m/s.
+
+    Parameters
+    ----------
+    vp
+        In m/s.
+
+    Returns
+    -------
+    array
+        Vs in m/s.
+    """
     return _shear_line(vp, (1 / 1.16, -1.36 / 1.16))
 
 
 @reports_range("Vp not above zero")
 def gardner(vp: ArrayLike, factor: float = 0.31, exponent: float = 0.25) -> Array:
-    """Return density = factor Vp^exponent in g/cm3 from Vp in m/s (Gardner and others, 1974)."""
+    """Return density = factor Vp^exponent in g/cm3 from Vp in m/s (Gardner and others, 1974).
+
+    Parameters
+    ----------
+    vp
+        In m/s.
+    factor, exponent
+        The law's constants, for those units.
+
+    Returns
+    -------
+    array
+        Density in g/cm3.
+    """
     vp = positive(vp)
-    doubt((vp < 1500) | (vp > 6100), "Gardner's law is for Vp from 1500 to 6100 m/s")
+    flag_doubtful((vp < 1500) | (vp > 6100), "Gardner's law is for Vp from 1500 to 6100 m/s")
     return factor * vp**exponent
 
 
@@ -105,21 +171,51 @@ def han(
 ) -> tuple[Array, Array]:
     """Return Vp and Vs in m/s of water-filled, consolidated sandstone (Han and others, 1986).
 
-    `fit` is "shaly_40mpa", "shaly_20mpa" or "clean_40mpa". `clay` is a fraction of bulk volume.
+    Each velocity is a - b porosity - c clay.
+
+    Parameters
+    ----------
+    porosity
+        Total porosity, as a fraction.
+    clay
+        As a fraction of the bulk volume.
+    fit
+        "shaly_40mpa", "shaly_20mpa" or "clean_40mpa": the rocks, and their confining pressure.
+
+    Returns
+    -------
+    vp, vs : arrays
+        In m/s.
     """
-    pores, clay = as_fraction(porosity), as_fraction(clay)
+    pores = as_fraction(porosity)
+    clay = as_fraction(clay)
     lines = choose(_HAN, fit, "fit of Han's called")
-    doubt((pores < 0.02) | (pores > 0.3), "Han's rocks had porosity from 0.02 to 0.3")
-    doubt(clay > (0.5 if lines[0][2] else 0), "more clay than Han's rocks had")
+    flag_doubtful((pores < 0.02) | (pores > 0.3), "Han's rocks had porosity from 0.02 to 0.3")
+    flag_doubtful(clay > (0.5 if lines[0][2] else 0), "more clay than Han's rocks had")
     vp, vs = (positive(a - b * pores - c * clay) for a, b, c in lines)
     return vp + 0 * vs, vs
 
 
 @reports_range("porosity outside 0 to 1")
 def wyllie(porosity: ArrayLike, mineral: Mineral, fluid: Fluid) -> Array:
-    """Return Vp in m/s from 1/V = phi/V_fluid + (1 - phi)/V_mineral (Wyllie and others, 1956)."""
+    """Return Vp in m/s from 1/V = phi/V_fluid + (1 - phi)/V_mineral (Wyllie and others, 1956).
+
+    Parameters
+    ----------
+    porosity
+        Total porosity, as a fraction.
+    mineral, fluid
+        The solid, and the fluid in its pores.
+
+    Returns
+    -------
+    array
+        Vp in m/s.
+    """
     pores = as_fraction(porosity)
-    doubt((pores > 0.37) | (fluid.velocity < 1000), "the time average fails in loose rock or gas")
+    flag_doubtful(
+        (pores > 0.37) | (fluid.velocity < 1000), "the time average fails in loose rock or gas"
+    )
     return reuss([_solid_vp(mineral), fluid.velocity], [1 - pores, pores])
 
 
@@ -129,10 +225,24 @@ def raymer(porosity: ArrayLike, mineral: Mineral, fluid: Fluid) -> Array:
 
     V = (1 - phi)^2 V_mineral + phi V_fluid up to a porosity of 0.37, and that of a suspension from
     0.47. Between, slowness is interpolated from its values at those two.
+
+    Parameters
+    ----------
+    porosity
+        Total porosity, as a fraction.
+    mineral, fluid
+        The solid, and the fluid in its pores.
+
+    Returns
+    -------
+    array
+        Vp in m/s.
     """
-    pores, solid_vp = as_fraction(porosity), _solid_vp(mineral)
-    doubt(fluid.velocity < 1000, "Raymer's law is for liquids")
-    firm, loose = np.minimum(pores, 0.37), np.maximum(pores, 0.47)
+    pores = as_fraction(porosity)
+    solid_vp = _solid_vp(mineral)
+    flag_doubtful(fluid.velocity < 1000, "Raymer's law is for liquids")
+    firm = np.minimum(pores, 0.37)
+    loose = np.maximum(pores, 0.47)
     firm_vp = (1 - firm) ** 2 * solid_vp + firm * fluid.velocity
     stiffness = reuss([moduli(solid_vp, 0, mineral.density)[0], fluid.bulk_gpa], [1 - loose, loose])
     loose_vp = velocities(stiffness, 0, (1 - loose) * mineral.density + loose * fluid.density).vp
@@ -146,9 +256,23 @@ def faust(resistivity: ArrayLike, depth_m: ArrayLike, clay: ArrayLike = 0.0) -> 
 
     The slowness in us/ft is (422 + 33.2 clay) (R z)^(-1/6), as fitted by Bilalova (2017), with z
     the depth below the seabed. Above 100 m use `shallow_faust`. Hydrocarbons make it too fast.
+
+    Parameters
+    ----------
+    resistivity
+        Deep resistivity in ohm m.
+    depth_m
+        Below the seabed.
+    clay
+        As a fraction.
+
+    Returns
+    -------
+    array
+        Vp in m/s.
     """
     depth = positive(depth_m)
-    doubt(depth < 100, "Faust's law fails in the top 100 m")
+    flag_doubtful(depth < 100, "Faust's law fails in the top 100 m")
     return 304800 * (positive(resistivity) * depth) ** (1 / 6) / (422 + 33.2 * as_fraction(clay))
 
 
@@ -157,9 +281,21 @@ def shallow_faust(resistivity: ArrayLike, depth_m: ArrayLike) -> Array:
     """Return Vp in m/s of water-filled sediment in the 800 m below the seabed (Bilalova, 2017).
 
     The slowness in us/ft is exp(5.37 - 0.00061 z) R^(-1/6), which stays finite at the seabed.
+
+    Parameters
+    ----------
+    resistivity
+        Deep resistivity in ohm m.
+    depth_m
+        Below the seabed.
+
+    Returns
+    -------
+    array
+        Vp in m/s.
     """
     depth = non_negative(depth_m)
-    doubt(depth > 800, "the shallow law runs too fast below 800 m")
+    flag_doubtful(depth > 800, "the shallow law runs too fast below 800 m")
     return 304800 * positive(resistivity) ** (1 / 6) * np.exp(0.00061 * depth - 5.37)
 
 

@@ -10,7 +10,7 @@ from avokit.core.arrays import Array
 from avokit.rockphysics.bounds import as_fraction, hashin_shtrikman, modified_hashin_shtrikman
 from avokit.rockphysics.elastic import Elastic, floats, moduli, poisson_ratio, velocities
 from avokit.rockphysics.minerals import Mineral
-from avokit.rockphysics.validity import check_between, doubt, reports_range
+from avokit.rockphysics.validity import check_between, flag_doubtful, reports_range
 
 
 def contacts_per_grain(porosity: ArrayLike, coordination: ArrayLike | None = None) -> Array:
@@ -33,6 +33,8 @@ def hertz_mindlin(
 
     Parameters
     ----------
+    mineral
+        The grains.
     porosity
         Of the pack: the critical porosity.
     pressure_mpa
@@ -42,6 +44,11 @@ def hertz_mindlin(
     shear_factor
         Multiplies G to allow for slip at the contacts: 1 is no slip, and a frictionless quartz
         pack has 0.41. It is not the fraction of contacts that stick.
+
+    Returns
+    -------
+    bulk, shear : arrays
+        GPa.
     """
     pores, pressure, grain, factor = floats(porosity, pressure_mpa, mineral.shear_gpa, shear_factor)
     contacts = contacts_per_grain(pores, coordination)
@@ -87,6 +94,22 @@ class Friable(_PackLine):
 
     The lower Hashin-Shtrikman line from a `hertz_mindlin` pack, whose parameters these are, to the
     mineral. Porosity above the critical one, about 0.4 in sand and 0.6 in shale, gives NaN.
+
+    Attributes
+    ----------
+    critical_porosity
+        The porosity of the loose pack.
+    coordination
+        Contacts per grain; by default 20 - 34 phi + 14 phi^2 at the critical porosity.
+    shear_factor
+        Multiplies the pack's shear modulus, to allow for slip at the contacts; 1 is none.
+
+    Examples
+    --------
+    >>> from avokit.rockphysics import MINERALS, Friable
+    >>> bulk, shear = Friable()(MINERALS["quartz"], porosity=0.25, pressure_mpa=20)
+    >>> print(f"{bulk:.1f} and {shear:.1f} GPa")
+    4.6 and 5.4 GPa
     """
 
 
@@ -95,6 +118,22 @@ class Stiff(_PackLine):
     """Sand whose porosity falls by cementation (Mavko, Mukerji and Dvorkin, 2009).
 
     As `Friable`, but along the upper Hashin-Shtrikman line.
+
+    Attributes
+    ----------
+    critical_porosity
+        The porosity of the loose pack.
+    coordination
+        Contacts per grain; by default 20 - 34 phi + 14 phi^2 at the critical porosity.
+    shear_factor
+        Multiplies the pack's shear modulus, to allow for slip at the contacts; 1 is none.
+
+    Examples
+    --------
+    >>> from avokit.rockphysics import MINERALS, Stiff
+    >>> bulk, shear = Stiff()(MINERALS["quartz"], porosity=0.25, pressure_mpa=20)
+    >>> print(f"{bulk:.1f} and {shear:.1f} GPa")
+    11.6 and 12.4 GPa
     """
 
     def _bound(self) -> Literal["lower", "upper"]:
@@ -123,7 +162,7 @@ class Murphy:
             loose, np.exp(22.73 - 62.69 * pores), 42.65 * (1 - 3.48 * pores + 2.19 * pores**2)
         )
         likeness = np.stack(np.broadcast_arrays(mineral.bulk_gpa / 38, mineral.shear_gpa / 43))
-        doubt((np.abs(likeness - 1) > 0.15).any(0), "Murphy's frame is for clean quartz")
+        flag_doubtful((np.abs(likeness - 1) > 0.15).any(0), "Murphy's frame is for clean quartz")
         most_bulk, most_shear = _dry_upper_bound(mineral, pores)
         return np.minimum(bulk, most_bulk), np.minimum(shear, most_shear)
 
@@ -156,6 +195,20 @@ def silty_shale(shale: Elastic, silt: Mineral, shale_fraction: ArrayLike) -> Ela
 
     The lower Hashin-Shtrikman line. `shale_fraction` is of bulk volume: the rock's porosity over
     the pure shale's. The result is saturated already, so Gassmann must not follow.
+
+    Parameters
+    ----------
+    shale
+        The pure shale, saturated.
+    silt
+        The grains.
+    shale_fraction
+        From 0 to 1.
+
+    Returns
+    -------
+    Elastic
+        In m/s and g/cm3.
     """
     share = as_fraction(shale_fraction)
     bulk, shear = modified_hashin_shtrikman(share, moduli(*shale), (silt.bulk_gpa, silt.shear_gpa))

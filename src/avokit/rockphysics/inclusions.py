@@ -85,6 +85,21 @@ class DifferentialMedium(PoreFrame):
     """Pores with a spectrum of `aspect_ratios`, whose `shares` of the pore space add up to one.
 
     See `differential_medium`. With no `shares`, all are equal.
+
+    Attributes
+    ----------
+    aspect_ratios
+        Each kind of pore's short axis over its long one.
+    shares
+        Each kind's share of the pore space.
+
+    Examples
+    --------
+    >>> from avokit.rockphysics import MINERALS, DifferentialMedium
+    >>> frame = DifferentialMedium(aspect_ratios=(0.15,))
+    >>> bulk, shear = frame(MINERALS["calcite"], porosity=0.1, pressure_mpa=20)
+    >>> print(f"{bulk:.1f} and {shear:.1f} GPa")
+    38.8 and 22.4 GPa
     """
 
     aspect_ratios: tuple[float, ...] = (0.1,)

@@ -15,6 +15,18 @@ def backus(layers: Sequence[Elastic], fractions: Sequence[ArrayLike]) -> Elastic
     """Return the vertical velocities and the density of `layers` with `fractions` of the thickness.
 
     rho Vp^2 and rho Vs^2 take their Reuss averages. The stack's anisotropy is not returned.
+
+    Parameters
+    ----------
+    layers
+        The velocities in m/s and the density in g/cm3 of each layer.
+    fractions
+        Each layer's share of the thickness. They add up to one.
+
+    Returns
+    -------
+    Elastic
+        The equivalent medium.
     """
     logs = [floats(*layer) for layer in layers]
     density = voigt([rho for _, _, rho in logs], fractions)
@@ -28,12 +40,27 @@ def backus_log(elastic: Elastic, depth_m: ArrayLike, window_m: float) -> Elastic
 
     Samples weigh equally. A gap, or a value that is not above zero, is left out of its neighbours'
     averages and is NaN in the result. A third of the shortest wavelength is a safe window.
+
+    Parameters
+    ----------
+    elastic
+        The logs (sample,), in m/s and g/cm3.
+    depth_m
+        Their depths (sample,).
+    window_m
+        The window's whole length.
+
+    Returns
+    -------
+    Elastic
+        The averaged logs (sample,).
     """
     depth, vp, vs, density = np.broadcast_arrays(*floats(depth_m, *elastic))
     if depth.ndim != 1 or not (np.diff(depth) > 0).all() or not window_m > 0:
         raise InputError("A Backus average needs one log on rising depths, and a window above 0 m.")
     reach = window_m / 2 + 1e-6  # so that rounding cannot make the window lopsided
-    first, last = np.searchsorted(depth, depth - reach), np.searchsorted(depth, depth + reach)
+    first = np.searchsorted(depth, depth - reach)
+    last = np.searchsorted(depth, depth + reach)
 
     def mean(values: ArrayLike, live: Array) -> Array:
         total, count = (np.cumsum(np.r_[0, np.where(live, x, 0)]) for x in (values, 1))

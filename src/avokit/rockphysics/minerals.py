@@ -38,7 +38,20 @@ MINERALS: Mapping[str, Mineral] = MappingProxyType(
 
 
 def mix_minerals(minerals: Sequence[Mineral], fractions: Sequence[ArrayLike]) -> Mineral:
-    """Return the Hill average of `minerals`; their `fractions` of the solid add up to one."""
+    """Return the Hill average of `minerals`; their `fractions` of the solid add up to one.
+
+    Parameters
+    ----------
+    minerals
+        The constituents.
+    fractions
+        One volume fraction for each constituent. They add up to one.
+
+    Returns
+    -------
+    Mineral
+        The Hill averages of the moduli, and the mean density.
+    """
     return Mineral(
         hill([mineral.bulk_gpa for mineral in minerals], fractions),
         hill([mineral.shear_gpa for mineral in minerals], fractions),

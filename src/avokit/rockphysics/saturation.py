@@ -40,9 +40,28 @@ def gassmann(
     K = K_dry + b^2/(phi/K_fluid + (b - phi)/K_mineral), where b = 1 - K_dry/K_mineral. The shear
     modulus does not change. With no porosity the result is the mineral; a frame that is negative
     or stiffer than its mineral gives NaN.
+
+    Parameters
+    ----------
+    dry_bulk_gpa, mineral_bulk_gpa, fluid_bulk_gpa
+        The bulk moduli of the dry frame, its mineral and the pore fluid.
+    porosity
+        Total porosity, as a fraction.
+
+    Returns
+    -------
+    array
+        GPa, in the shape to which the arguments broadcast.
+
+    Examples
+    --------
+    >>> from avokit.rockphysics import gassmann
+    >>> gassmann(10, 37, fluid_bulk_gpa=[2.7, 0.04], porosity=0.25).round(2).tolist()
+    [15.04, 10.09]
     """
     dry, mineral, fluid = floats(dry_bulk_gpa, mineral_bulk_gpa, fluid_bulk_gpa)
-    pores, biot = as_fraction(porosity), as_fraction(1 - dry / mineral)
+    pores = as_fraction(porosity)
+    biot = as_fraction(1 - dry / mineral)
     with np.errstate(divide="ignore", invalid="ignore"):
         saturated = dry + biot**2 / (pores / fluid + (biot - pores) / mineral)
     return np.where((pores == 0) & ~np.isnan(biot), mineral, saturated)
@@ -59,6 +78,18 @@ def dry_bulk_modulus(
 
     NaN without porosity, and where the rock is stiffer than its mineral or softer than a
     suspension of that mineral in the fluid.
+
+    Parameters
+    ----------
+    saturated_bulk_gpa, mineral_bulk_gpa, fluid_bulk_gpa
+        The bulk moduli of the rock, its mineral and the pore fluid.
+    porosity
+        Total porosity, as a fraction.
+
+    Returns
+    -------
+    array
+        GPa.
     """
     rock, mineral, fluid = floats(saturated_bulk_gpa, mineral_bulk_gpa, fluid_bulk_gpa)
     pores = positive(as_fraction(porosity))
@@ -81,6 +112,32 @@ def substitute_fluid(
 
     Samples with no porosity, or whose fluid does not change, come back as they are. Those that no
     dry frame can explain (see `dry_bulk_modulus`) are NaN in all three logs.
+
+    Parameters
+    ----------
+    elastic
+        Vp and Vs in m/s, and density in g/cm3.
+    porosity
+        Total porosity, as a fraction.
+    mineral
+        The solid.
+    initial_fluid, final_fluid
+        The fluid in place, and the one to replace it.
+
+    Returns
+    -------
+    Elastic
+        The substituted logs.
+
+    Examples
+    --------
+    Gas in place of brine lowers Vp and density, and so raises Vs:
+
+    >>> from avokit.rockphysics import BRINE, GAS, MINERALS, Elastic, substitute_fluid
+    >>> wet = Elastic(vp=3200, vs=1700, density=2.24)
+    >>> gas = substitute_fluid(wet, 0.25, MINERALS["quartz"], BRINE, GAS)
+    >>> print(f"{gas.vp:.0f} {gas.vs:.0f} {gas.density:.2f}")
+    2952 1790 2.02
     """
     pores = as_fraction(porosity)
     vp, vs, density = floats(*elastic)
@@ -104,6 +161,31 @@ def saturate(
 
     Porosity is total porosity, and the pressure is effective: overburden less pore pressure.
     Samples outside the frame's range are NaN in all three.
+
+    Parameters
+    ----------
+    frame
+        The model of the dry rock, such as `Friable()`.
+    mineral
+        The solid.
+    fluid
+        The pore fluid.
+    porosity
+        Total porosity, as a fraction.
+    pressure_mpa
+        Effective pressure.
+
+    Returns
+    -------
+    Elastic
+        In m/s and g/cm3, in the shape to which the arguments broadcast.
+
+    Examples
+    --------
+    >>> from avokit.rockphysics import BRINE, MINERALS, Friable, saturate
+    >>> sand = saturate(Friable(), MINERALS["quartz"], BRINE, porosity=0.3, pressure_mpa=20)
+    >>> print(f"{sand.vp:.0f} {sand.vs:.0f} {sand.density:.2f}")
+    2685 1406 2.16
     """
     pores = np.asarray(porosity, float)
     dry_bulk, shear = frame(mineral, pores, pressure_mpa)

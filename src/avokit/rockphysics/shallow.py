@@ -13,8 +13,7 @@ from numpy.typing import ArrayLike
 from avokit.core.arrays import Array
 from avokit.core.errors import InputError
 from avokit.rockphysics.bounds import as_fraction
-from avokit.rockphysics.elastic import floats
-from avokit.rockphysics.validity import choose, doubt, non_negative, positive, reports_range
+from avokit.rockphysics.validity import choose, flag_doubtful, non_negative, positive, reports_range
 
 _BAR = 10  # per MPa
 
@@ -38,7 +37,9 @@ class ShallowLaw:
         if resistivity is None and self.resistivity_exponent:
             raise InputError("This law needs the deep resistivity. Give it, or use a pressure law.")
         pressure = non_negative(pressure_mpa)
-        doubt(pressure > self.max_pressure_mpa, f"fitted up to {self.max_pressure_mpa:.3g} MPa")
+        flag_doubtful(
+            pressure > self.max_pressure_mpa, f"fitted up to {self.max_pressure_mpa:.3g} MPa"
+        )
         rise = self.factor * (_BAR * pressure) ** self.pressure_exponent
         if resistivity is not None:
             rise = rise * positive(resistivity) ** self.resistivity_exponent
@@ -72,8 +73,25 @@ def fit_shallow_law(
 ) -> ShallowLaw:
     """Return the law that fits one lithology's Vp or Vs in m/s, by least squares in m/s.
 
-    `seabed` is fitted too unless it is given; give it if the logs start deep. Missing samples are
-    left out. Factor and exponent trade off, so never average laws: fit the wells' samples together.
+    Missing samples are left out. Factor and exponent trade off, so never average laws: fit the
+    wells' samples together.
+
+    Parameters
+    ----------
+    velocity
+        Vp or Vs (sample,) in m/s.
+    pressure_mpa
+        The temperature and the pore pressure.
+    resistivity
+        Deep resistivity in ohm m. Without it the law has pressure alone.
+    seabed
+        The velocity at no pressure, in m/s. It is fitted unless it is given; give it if the logs
+        start deep.
+
+    Returns
+    -------
+    ShallowLaw
+        Call it with pressures to get velocities.
     """
     from scipy.optimize import least_squares
 
@@ -158,14 +176,28 @@ def laboratory_shale(
 ) -> tuple[Array, Array]:
     """Return Vp and Vs in m/s of brine-filled kaolinite with a `fraction` of "smectite" or "silt".
 
-    They are fits to the compaction tests of Mondol and others (2007). The `law` "mixtures" has one
-    power law per mixture, and interpolates the velocities. "summary_power" and "summary_quadratic"
-    reproduce Bilalova's single formulas; the first misses its own data by up to 38 %.
+    They are Bilalova's (2017) fits to the compaction tests of Mondol and others (2007).
+
+    Parameters
+    ----------
+    pressure_mpa
+        The temperature and the pore pressure.
+    fraction, admixture
+        The share of "smectite" or "silt".
+    law
+        "mixtures" has one power law for each mixture tested, and interpolates the velocities.
+        "summary_power" and "summary_quadratic" are Bilalova's single formulas; the first misses
+        its own data by up to 38 %.
+
+    Returns
+    -------
+    vp, vs : arrays
+        In m/s.
     """
     rows = np.array(choose(_MIXTURES, admixture, "admixture"))
     choose(dict.fromkeys(("mixtures", "summary_power", "summary_quadratic")), law, "shale law")
     s, share = np.broadcast_arrays(non_negative(pressure_mpa), as_fraction(fraction))
-    doubt((s < 1) | (s > 50), "the tests ran from 1 to 50 MPa")
+    flag_doubtful((s < 1) | (s > 50), "the tests ran from 1 to 50 MPa")
     if law == "mixtures":
         weights = [np.interp(share, rows[:, 0], unit) for unit in np.eye(len(rows))]
         vp, vs = (
@@ -173,10 +205,9 @@ def laboratory_shale(
             for fits in (rows[:, 1:4], rows[:, 4:])
         )
     else:
-        doubt(law == "summary_power", "the summary power laws misfit their own data")
+        flag_doubtful(law == "summary_power", "the summary power laws misfit their own data")
         vp, vs = (_summary(law, lines, s, share) for lines in _SUMMARIES[admixture, law])
-    vp, vs = floats(vp, vs)
-    return vp, vs
+    return np.asarray(vp), np.asarray(vs)
 
 
 def _summary(law: str, lines: tuple[tuple[float, float], ...], s: Array, share: Array) -> Array:

@@ -17,28 +17,34 @@ Moduli = tuple[Array, Array]
 
 def sphere(host: Moduli, inclusion: Moduli, aspect_ratio: ArrayLike = 1) -> Moduli:
     """Return P and Q of a sphere."""
-    (k, g), (ki, gi), z = host, inclusion, zeta(*host)
+    (k, g) = host
+    (ki, gi) = inclusion
+    z = zeta(*host)
     return (k + 4 / 3 * g) / (ki + 4 / 3 * g), (g + z) / (gi + z)
 
 
 def needle(host: Moduli, inclusion: Moduli, aspect_ratio: ArrayLike) -> Moduli:
     """Return P and Q of an endless cylinder."""
     (k, g), (ki, gi) = host, inclusion
-    gamma, radial = g * (3 * k + g) / (3 * k + 7 * g), ki + g + gi / 3
+    gamma = g * (3 * k + g) / (3 * k + 7 * g)
+    radial = ki + g + gi / 3
     q = 4 * g / (g + gi) + 2 * (g + gamma) / (gi + gamma) + (ki + 4 / 3 * g) / radial
     return (k + g + gi / 3) / radial, q / 5
 
 
 def disk(host: Moduli, inclusion: Moduli, aspect_ratio: ArrayLike) -> Moduli:
     """Return P and Q of an endless sheet. Q is infinite unless the sheet is solid."""
-    (k, g), (ki, gi), z = host, inclusion, zeta(*inclusion)
+    (k, g) = host
+    (ki, gi) = inclusion
+    z = zeta(*inclusion)
     return (k + 4 / 3 * gi) / (ki + 4 / 3 * gi), (g + z) / (gi + z)
 
 
 def penny(host: Moduli, inclusion: Moduli, aspect_ratio: ArrayLike) -> Moduli:
     """Return P and Q of a crack: a soft spheroid, to first order in its aspect ratio."""
     (k, g), (ki, gi) = host, inclusion
-    beta, opening = g * (3 * k + g) / (3 * k + 4 * g), np.pi * np.asarray(aspect_ratio)
+    beta = g * (3 * k + g) / (3 * k + 4 * g)
+    opening = np.pi * np.asarray(aspect_ratio)
     normal = ki + 4 / 3 * gi + opening * beta
     q = 1 + 8 * g / (4 * gi + opening * (g + 2 * beta)) + 2 * (ki + 2 / 3 * (gi + g)) / normal
     return (k + 4 / 3 * gi) / normal, q / 5
@@ -68,9 +74,12 @@ def spheroid_geometry(aspect_ratio: ArrayLike) -> tuple[Array, Array]:
 def spheroid_factors(host: Moduli, inclusion: Moduli, t: Array, f: Array) -> Moduli:
     """Return P and Q from the `spheroid_geometry`, which an iteration need compute only once."""
     (k, g), (ki, gi) = host, inclusion
-    a, b, r = gi / g - 1, (ki / k - gi / g) / 3, g / (k + 4 / 3 * g)
+    a = gi / g - 1
+    b = (ki / k - gi / g) / 3
+    r = g / (k + 4 / 3 * g)
     d = 3 - 4 * r
-    along, across = b * t * d, b * (1 - t) * d
+    along = b * t * d
+    across = b * (1 - t) * d
     f1 = 1 + a * (1.5 * (f + t) - r * (1.5 * f + 2.5 * t - 4 / 3))
     f2 = 1 + a * (1 + 1.5 * (f + t) - r * (1.5 * f + 2.5 * t)) + b * d
     f2 = f2 + a / 2 * (a + 3 * b) * d * (f + t - r * (f - t + 2 * t**2))

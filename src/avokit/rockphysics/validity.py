@@ -1,6 +1,6 @@
-"""How a model says that it is outside its range: once per call, with a count, or not at all.
+"""Warnings that a model is outside its range: one for each call, with a count of the samples.
 
-Models call one another, so only the outermost call speaks. Searches that probe beyond a range on
+Models call one another, so only the outermost call warns. Searches that probe beyond a range on
 purpose run inside `quiet`.
 """
 
@@ -42,7 +42,7 @@ def quiet() -> Iterator[None]:
 def reports_range(
     cause: str,
 ) -> Callable[[Callable[_Arguments, _Result]], Callable[_Arguments, _Result]]:
-    """Make a model warn once of the samples that it turned to NaN, for `cause`, or `doubt`ed."""
+    """Make a model warn once of the samples that it flagged, or turned to NaN for `cause`."""
 
     def decorate(model: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
         @wraps(model)
@@ -65,7 +65,7 @@ def reports_range(
     return decorate
 
 
-def doubt(where: ArrayLike, cause: str) -> None:
+def flag_doubtful(where: ArrayLike, cause: str) -> None:
     """Count samples that keep their value, but lie beyond what the model was made for."""
     doubts = _doubts.get()
     if doubts is not None and not _quiet.get() and np.any(where):
@@ -105,7 +105,7 @@ def _warn(name: str, cause: str, result: Any, inputs: list[Any], doubts: dict[st
     undefined = _any([np.isnan(part) for part in parts])
     findings = {f"are doubtful ({why})": where & ~undefined for why, where in doubts.items()}
     if undefined.any():
-        # A gap in the input is no news. Parameters without gaps need not broadcast.
+        # NaN that came in is not reported. Arguments without NaN need not broadcast.
         gaps = [np.isnan(part) for value in inputs for part in _arrays(value)]
         missing = _any([gap for gap in gaps if gap.any()])
         findings = {f"are set to NaN ({cause})": undefined & ~missing, **findings}
