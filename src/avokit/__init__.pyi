@@ -9,6 +9,7 @@ from .background.given import CubeSource as CubeSource
 from .background.given import background_from_cubes as background_from_cubes
 from .background.model import build_background as build_background
 from .commands.scan.run import scan_job as scan_job
+from .commands.wedge import WedgeResult as WedgeResult
 from .commands.wedge import invert_wedge as invert_wedge
 from .conditioning.stacking import incidence_angles as incidence_angles
 from .conditioning.stacking import intercept_and_gradient as intercept_and_gradient
@@ -39,6 +40,7 @@ from .core.well import Well as Well
 from .inversion.inverter import invert as invert
 from .inversion.result import Inversion as Inversion
 from .io.horizons.reader import read_horizon as read_horizon
+from .io.segy import SegyOptions as SegyOptions
 from .io.segy import read_cube as read_cube
 from .io.segy import read_gathers as read_gathers
 from .io.segy import read_stacks as read_stacks

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from avokit.core.arrays import Array
 from avokit.core.errors import InputError
 from avokit.core.well import ROLE_UNITS, Logs
 from avokit.io.horizons.points import is_charisma, position_columns
 from avokit.io.horizons.reader import read_surface, two_way_time_ms
 from avokit.io.horizons.surfaces import package_layout
 from avokit.io.segy import describe_segy, looks_like_segy
+from avokit.io.segy.describe import value_range
 from avokit.io.text.decoding import read_text
 from avokit.io.text.table import SeveralNames, Table, parse_table
 from avokit.io.velocity import read_velocity, velocity_columns
@@ -56,7 +56,8 @@ def describe(path: str | Path) -> Description:
 
 
 def _kind_by_header(table: Table) -> str | None:
-    depths, times = depth_columns(table), time_columns(table)
+    depths = depth_columns(table)
+    times = time_columns(table)
     has_logs = [role for role in ROLES if role_columns(table, role)]
     along_hole = depths.keys() - {"z"}
     if position_columns(table) and not along_hole:
@@ -77,21 +78,25 @@ def _kind_by_header(table: Table) -> str | None:
 
 
 def _has_distinct_names(table: Table) -> bool:
-    """Tops are named once a well; a remark or a lithology repeats."""
-    columns, well = top_columns(table), well_column(table)
+    """Return whether most names occur once per well, as tops do and lithologies do not."""
+    columns = top_columns(table)
+    well = well_column(table)
     names = table.text(columns[0]) if columns else []
     wells = table.names(well) if well is not None else names
     return 2 * len(set(zip(wells, names, strict=True))) > len(names)
 
 
 def _kind_by_values(table: Table) -> str:
-    numeric = [index for index in range(len(table.columns)) if table.is_numeric(index)]
-    first, last = table.numbers(numeric[0]), table.numbers(numeric[-1])
+    numeric = table.numeric_columns
+    first = table.numbers(numeric[0])
+    last = table.numbers(numeric[-1])
     if len(numeric) <= 2 and (last < 0).any() and (last > 0).any():
         return "wavelet"
     of_a_well = re.search(r"(?i)tvd|azim|incl|checkshot|\bmd\b", " ".join(table.preamble[-2:]))
     if len(numeric) >= 3 and not of_a_well and not depth_columns(table):
-        second, rising = table.numbers(numeric[1]), len(first) > 1 and (np.diff(first) > 0).all()
+        second = table.numbers(numeric[1])
+        rising = len(first) > 1 and (np.diff(first) > 0).all()
+        # A well starts within 10 degrees of vertical, and inclination cannot pass 180.
         if rising and len(numeric) == 3 and second[0] < 10 and second.max() <= 180:
             return "deviation"
         if not (rising and (np.diff(second) > 0).all() and (np.diff(last) > 0).all()):
@@ -101,10 +106,6 @@ def _kind_by_values(table: Table) -> str:
         'do not say what it holds. Add a header such as "MD (m), TWT (ms)", or name the columns '
         "in the job (depth_column and time_column, or md_column and the like)."
     )
-
-
-def _range(values: Array) -> list[float]:
-    return [float(values.min()), float(values.max())]
 
 
 def _logs(path: str | Path, well: str | None) -> Description:
@@ -117,8 +118,9 @@ def _logs(path: str | Path, well: str | None) -> Description:
         description |= {"samples": len(file.table.rows), "problems": [problem]}
     else:
         logs, description["problems"] = _logs_as_labelled(file)
-        curves, mnemonics = dict(logs.curves), dict(logs.mnemonics)
-        description |= {"samples": len(logs.md_m), "md_m": _range(logs.md_m)}
+        curves = dict(logs.curves)
+        mnemonics = dict(logs.mnemonics)
+        description |= {"samples": len(logs.md_m), "md_m": value_range(logs.md_m)}
     description["curves"] = {
         role: {
             "mnemonic": mnemonics[role],
@@ -133,28 +135,30 @@ def _logs(path: str | Path, well: str | None) -> Description:
 
 
 def _logs_as_labelled(file: LogFile) -> tuple[Logs, list[str]]:
-    """Describe curves that are possible in their labelled units, though a job would query them."""
+    """Read logs; if a job would query a unit, trust the label and return the query as a problem."""
     try:
         return logs_of(file, None, None), []
-    except InputError as doubt:
-        columns = [
-            file.table.columns[i] for role in ELASTIC for i in role_columns(file.table, role)
-        ]
+    except InputError as error:
+        table = file.table
+        columns = [table.columns[i] for role in ELASTIC for i in role_columns(table, role)]
         try:
-            return logs_of(file, None, {c.label: c.unit for c in columns if c.unit}), [str(doubt)]
+            return logs_of(file, None, {c.label: c.unit for c in columns if c.unit}), [str(error)]
         except InputError:
-            raise doubt from None
+            raise error from None
 
 
 def _checkshots(path: str | Path, well: str | None) -> Description:
     shots = read_checkshots(path, well)
-    ranges = {"depth_m": _range(shots.depth_m), "twt_ms": _range(shots.twt_ms)}
+    ranges = {"depth_m": value_range(shots.depth_m), "twt_ms": value_range(shots.twt_ms)}
     return {"points": len(shots.depth_m), "depth": shots.depth} | ranges
 
 
 def _deviation(path: str | Path, well: str | None) -> Description:
     survey = read_deviation(path, well)
-    ranges = {"md_m": _range(survey.md_m), "inclination_deg": _range(survey.inclination_deg)}
+    ranges = {
+        "md_m": value_range(survey.md_m),
+        "inclination_deg": value_range(survey.inclination_deg),
+    }
     return {"points": len(survey.md_m)} | ranges
 
 
@@ -169,11 +173,11 @@ def _horizon(path: str | Path, _: str | None) -> Description:
     except SeveralNames as several:
         description["horizons"] = several.names
         surface = read_surface(path, select=several.names[0])
-    description |= {"layout": surface.layout, "points": len(surface.z), "z": _range(surface.z)}
+    description |= {"layout": surface.layout, "points": len(surface.z), "z": value_range(surface.z)}
     for role, values in surface.positions.items():
-        description[f"{role}s" if role.endswith("line") else role] = _range(values)
+        description[f"{role}s" if role.endswith("line") else role] = value_range(values)
     try:
-        return description | {"twt_ms": _range(two_way_time_ms(surface, str(path)))}
+        return description | {"twt_ms": value_range(two_way_time_ms(surface, str(path)))}
     except InputError as error:
         return description | {"problems": [str(error)]}
 
@@ -194,8 +198,8 @@ def _velocity(path: str | Path, _: str | None) -> Description:
     velocity = read_velocity(path, "rms" if kinds & {"rms", None} else "interval")
     return {
         "velocity_kind": velocity.kind if velocity.kind in kinds else None,
-        "twt_ms": _range(velocity.cube.time.times_ms),
-        "velocity_m_s": _range(velocity.cube.values),
+        "twt_ms": value_range(velocity.cube.time.times_ms),
+        "velocity_m_s": value_range(velocity.cube.values),
     }
 
 

@@ -22,12 +22,14 @@ from avokit.io.text.headers import key_of
 from avokit.io.text.table import Table, read_table
 from avokit.io.wells.checkshots import time_columns
 
-TABLE_DT_MS = 4.0
+TABLE_DT_MS = 4.0  # far finer than velocities are picked
 
 _KINDS = {"rms": r"rms|nmo|stack|stk", "interval": r"int", "average": r"av[eg]|vav"}
-_SLOWEST_M_S = (1000, 5000)  # where the slowest twentieth of a function must lie
-_USUAL_SLOWEST_M_S = (1400, 4590)  # the same, to recognise an unstated unit
-_FASTEST_M_S = 8000
+# The 5th percentile of the velocities must lie in this range, in the unit that the file states.
+_SLOWEST_M_S = (1000, 5000)
+# Without a unit the range is narrower: from water in m/s to just under water in ft/s.
+_USUAL_SLOWEST_M_S = (1400, 4590)
+_FASTEST_M_S = 8000  # no sedimentary rock is faster
 
 logger = logging.getLogger(__name__)
 
@@ -38,23 +40,31 @@ def read_velocity(
     velocity_unit: str | None = None,
     options: SegyOptions | None = None,
 ) -> Velocity:
-    """Read velocities against two-way time, in m/s.
+    """Read seismic velocities against two-way time.
 
     A table becomes a cube of one bin, interpolated linearly every 4 ms from time zero. In a cube,
     zeros and nulls take the value before them, and traces with no value become dead bins.
 
     Parameters
     ----------
-    kind : "rms" or "interval"
-    velocity_unit : "m/s", "km/s" or "ft/s"
+    path : str or Path
+        A SEG-Y or SU cube, or a table of time and velocity.
+    kind : {"rms", "interval"}
+        The kind of velocity that the file holds.
+    velocity_unit : {"m/s", "km/s", "ft/s"}, optional
         By default the table's label, or the only unit that suits the values.
-    options
-        How to read a SEG-Y file.
+    options : SegyOptions, optional
+        How to read a SEG-Y file whose headers are not standard.
+
+    Returns
+    -------
+    Velocity
+        In m/s, on the file's own grid.
     """
     if kind not in get_args(VelocityKind):
         raise InputError(f'{path}: velocity_kind must be "rms" or "interval", not "{kind}".')
     if looks_like_segy(path):
-        reader = CubeReader(path, options or SegyOptions())
+        reader = CubeReader(path, options)
         cube = _convert_cube(reader.read(reader.grid.whole), str(path), velocity_unit)
     else:
         cube = _table_cube(read_table(path), kind, velocity_unit)
@@ -75,11 +85,12 @@ def velocity_columns(table: Table) -> dict[int, str | None]:
 def _convert_cube(cube: Cube, source: str, given: str | None) -> Cube:
     known = (without_nulls(cube.values) > 0) & cube.grid.live[..., None]
     unit = _unit(cube.values[known], source, "", given)
-    live, values = np.asarray(known.any(-1)), cube.values
+    live = np.asarray(known.any(-1))
+    values = cube.values
     if not known[live].all():
+        count = np.sum(~known[live])
         logger.warning(
-            "%s: %d velocities are zero or null, and take a neighbour's value.",
-            *(source, np.sum(~known[live])),
+            f"{source}: {count} velocities are zero or null, and take a neighbour's value."
         )
         samples = np.arange(cube.time.count, dtype=np.int32)
         held = np.maximum.accumulate(np.where(known, samples, 0), -1)
@@ -109,7 +120,8 @@ def _table_cube(table: Table, kind: str, given: str | None) -> Cube:
 
 
 def _choose_columns(table: Table, kind: str) -> tuple[int, int]:
-    times, velocities = time_columns(table), velocity_columns(table)
+    times = time_columns(table)
+    velocities = velocity_columns(table)
     if len(table.columns) == 2 and not any(column.label for column in table.columns):
         logger.warning("%s has no header and is read as two-way time, velocity.", table.source)
         return 0, 1
@@ -129,7 +141,8 @@ def _choose_columns(table: Table, kind: str) -> tuple[int, int]:
 
 
 def _two_way_ms(table: Table, index: int, time: Array) -> Array:
-    column, time = table.columns[index], -time if time.max() <= 0 else time
+    column = table.columns[index]
+    time = -time if time.max() <= 0 else time
     in_seconds = time.max() <= LATEST_MS / 1000
     unit = find_unit(column.unit, "time")
     if time.max() > LATEST_MS or time.min() < -1000 or (unit and (unit.name == "s") != in_seconds):
@@ -155,6 +168,7 @@ def _unit(values: Array, source: str, label: str, given: str | None) -> Unit:
     stated = find_unit(given or label, "velocity")
     if given and stated not in units:
         raise InputError(f'{source}: velocity_unit must be "m/s", "km/s" or "ft/s", not "{given}".')
+    # A unit that the user set is believed over a wider range than a label.
     if stated in units and stated and suits(stated, (500, _FASTEST_M_S) if given else _SLOWEST_M_S):
         return stated
     fitting = [unit for unit in units if suits(unit, _USUAL_SLOWEST_M_S)]

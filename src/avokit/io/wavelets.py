@@ -11,7 +11,7 @@ from avokit.core.arrays import Array
 from avokit.core.errors import InputError
 from avokit.core.wavelet import Wavelet
 from avokit.io.text.cells import HUGE
-from avokit.io.text.decoding import one_line, read_text, write_text
+from avokit.io.text.decoding import HEAD_CHARACTERS, one_line, read_text, write_text
 from avokit.io.text.table import Table, parse_table
 
 FORMAT_VERSION = 1
@@ -22,7 +22,8 @@ _LAYOUTS = {
     "Petrel": r"WAVELET-(NAME|TFS)",
 }
 _INTERVALS_MS = (0.05, 32)  # an interval below this range is in seconds
-_MOST_SAMPLES = 100_000
+_MOST_SAMPLES = 100_000  # a longer column is some other kind of data
+_TIME_TOLERANCE = 0.02  # of a sample: allows for times written with few decimals
 
 logger = logging.getLogger(__name__)
 
@@ -43,17 +44,32 @@ def read_wavelet(
 
     Parameters
     ----------
-    dt_ms
+    path : str or Path
+        A column of amplitudes, with or without times, or the ASCII layout of Petrel,
+        Hampson-Russell or Landmark.
+    dt_ms : float, optional
         The sample interval, for a file that does not give it. Nothing is resampled.
-    first_ms
+    first_ms : float, optional
         The time of the first sample, such as -64. It overrides the file.
+
+    Returns
+    -------
+    Wavelet
+        With the file's amplitudes, padded with zeros so that time zero is its middle sample.
+
+    See Also
+    --------
+    write_wavelet : Has an example.
     """
     text = read_text(path)
-    layout = wavelet_layout(text)
-    samples = _packaged(text, str(path), layout) if layout else _plain(parse_table(text, str(path)))
+    if layout := wavelet_layout(text):
+        samples = _package_samples(text, str(path), layout)
+    else:
+        samples = _table_samples(parse_table(text, str(path)))
     if dt_ms and samples.dt_ms and not np.isclose(dt_ms, samples.dt_ms, rtol=1e-3):
         raise InputError(f"{path} is sampled at {samples.dt_ms:g} ms, not {dt_ms:g}. Remove dt_ms.")
-    dt_ms, count = samples.dt_ms or dt_ms, len(samples.amplitude)
+    dt_ms = samples.dt_ms or dt_ms
+    count = len(samples.amplitude)
     if dt_ms is None or not _INTERVALS_MS[0] <= dt_ms <= _INTERVALS_MS[1]:
         raise InputError(
             f"{path} has no usable sample interval (in ms, {_INTERVALS_MS[0]} to "
@@ -65,7 +81,7 @@ def read_wavelet(
         )
     first_ms = samples.first_ms if first_ms is None else first_ms
     zero = _centre(samples.amplitude, dt_ms, str(path)) if first_ms is None else -first_ms / dt_ms
-    if not -count <= zero <= 2 * count or abs(zero - round(zero)) > 0.02:
+    if not -count <= zero <= 2 * count or abs(zero - round(zero)) > _TIME_TOLERANCE:
         raise InputError(
             f"{path}: starting at {first_ms:g} ms in steps of {dt_ms:g} ms, the wavelet has no "
             "sample at time zero. Resample it, or set first_ms."
@@ -74,7 +90,29 @@ def read_wavelet(
 
 
 def write_wavelet(path: str | Path, wavelet: Wavelet, name: str) -> None:
-    """Write a wavelet in Petrel's ASCII layout, where times count from the first sample."""
+    """Write a wavelet in Petrel's ASCII layout.
+
+    Parameters
+    ----------
+    path : str or Path
+        The file, which is replaced if it exists.
+    wavelet : Wavelet
+        Its amplitudes are written to full precision.
+    name : str
+        The name that Petrel shows.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import numpy as np
+    >>> import avokit
+    >>> wavelet = avokit.Wavelet(np.array([-0.5, 1.0, -0.5]), 4.0)
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     avokit.write_wavelet(f"{folder}/near.txt", wavelet, "near")
+    ...     saved = avokit.read_wavelet(f"{folder}/near.txt")
+    >>> saved.times_ms.tolist(), saved.amplitude.tolist()
+    ([-4.0, 0.0, 4.0], [-0.5, 1.0, -0.5])
+    """
     header = [
         f"WAVELET-NAME  {one_line(name)}",
         f"WAVELET-TFS   {wavelet.times_ms[0]:.8f}",
@@ -89,13 +127,13 @@ def write_wavelet(path: str | Path, wavelet: Wavelet, name: str) -> None:
 
 def wavelet_layout(text: str) -> str | None:
     """Return the package whose wavelet layout `text` is in, if any."""
-    head = text[:20_000]
-    return next(
-        (k for k, mark in _LAYOUTS.items() if re.search(rf"(?im)^[^\S\n]*({mark})", head)), None
-    )
+    for layout, mark in _LAYOUTS.items():
+        if re.search(rf"(?im)^[^\S\n]*({mark})", text[:HEAD_CHARACTERS]):
+            return layout
+    return None
 
 
-def _packaged(text: str, source: str, layout: str) -> _Samples:
+def _package_samples(text: str, source: str, layout: str) -> _Samples:
     def keyword(name: str) -> float:
         match = re.search(rf"(?im)^[^\S\n]*{name}[\s:=]+([-+]?\d*[.,]?\d+(e[-+]?\d+)?)", text)
         if match is None:
@@ -112,9 +150,12 @@ def _packaged(text: str, source: str, layout: str) -> _Samples:
         return _Samples(values, keyword("SAMPLE-RATE"), keyword("WAVELET-TFS"))
     values = _last_column(text, source, r"~\w+|Landmark")
     if layout == "Landmark":
-        (count, zero, interval), values = np.resize(values, 3), values[3:]
+        count, zero, interval = np.resize(values, 3)
+        values = values[3:]
     else:
-        count, zero, interval = keyword("~NS"), keyword("~TZ"), keyword("~SR")
+        count = keyword("~NS")
+        zero = keyword("~TZ")
+        interval = keyword("~SR")
     if count != len(values):
         raise InputError(
             f"{source}: the header promises {count:g} samples, but {len(values)} follow. "
@@ -144,8 +185,8 @@ def _in_ms(interval: float) -> float:
     return float(interval * 1000 if interval < _INTERVALS_MS[0] else interval)
 
 
-def _plain(table: Table) -> _Samples:
-    numeric = [index for index in range(len(table.columns)) if table.is_numeric(index)]
+def _table_samples(table: Table) -> _Samples:
+    numeric = table.numeric_columns
     if len(numeric) == 1:
         return _Samples(_complete(table, numeric[0]))
     times = table.find(r"t|twt|time|lag") or numeric[:1]
@@ -156,13 +197,14 @@ def _plain(table: Table) -> _Samples:
             f"{table.source}: a wavelet is one column of amplitudes, with or without one of "
             f'times, but the columns are {table.listing}. Head them "time" and "amplitude".'
         )
-    time, amplitude = _complete(table, times[0]), _complete(table, amplitudes[0])
+    time = _complete(table, times[0])
+    amplitude = _complete(table, amplitudes[0])
     if re.fullmatch("sample.*|index|n|i|no", table.columns[times[0]].key):
         return _Samples(amplitude)
     if time[-1] < time[0]:
         time, amplitude = time[::-1], amplitude[::-1]
     step = (time[-1] - time[0]) / max(len(time) - 1, 1)
-    uneven = np.abs(np.diff(time) - step) > 0.02 * step
+    uneven = np.abs(np.diff(time) - step) > _TIME_TOLERANCE * step
     if step == 0 or uneven.any():
         raise InputError(
             f"{table.source}: the times in {table.title(times[0])} are not evenly spaced. "
@@ -177,9 +219,8 @@ def _plain(table: Table) -> _Samples:
 def _centre(amplitude: Array, dt_ms: float, source: str) -> float:
     """Take the middle sample as time zero, where the energy is centred on it too."""
     middle = (len(amplitude) - 1) / 2
-    energy_at = np.average(
-        np.arange(len(amplitude)), weights=(amplitude / abs(amplitude).max()) ** 2
-    )
+    energy = (amplitude / abs(amplitude).max()) ** 2
+    energy_at = np.average(np.arange(len(amplitude)), weights=energy)
     if len(amplitude) % 2 == 0 or abs(energy_at - middle) > 1:
         peak_ms = np.abs(amplitude).argmax() * dt_ms
         raise InputError(

@@ -9,18 +9,38 @@ from avokit.core.errors import InputError
 from avokit.core.grid import Grid
 from avokit.core.seismic import Cube
 from avokit.core.time import TimeAxis
+from avokit.core.units import FOOT_M
 
 if TYPE_CHECKING:
     import xarray
 
 _DIMENSIONS = ("inline", "crossline", "twt_ms")
-_METRES = {"m": 1.0, "ft": 0.3048}
+_METRES = {"m": 1.0, "ft": FOOT_M}
 
 
 def to_xarray(cube: Cube) -> "xarray.DataArray":
-    """Return a copy of a cube on (inline, crossline, twt_ms), with NaN in its dead bins.
+    """Return a copy of a cube as an xarray DataArray. Needs `pip install "avokit[xarray]"`.
 
-    `x` and `y` are coordinates if the grid has them. Needs `pip install "avokit[xarray]"`.
+    Parameters
+    ----------
+    cube : Cube
+        Its name becomes the array's, and its unit the attribute "units".
+
+    Returns
+    -------
+    xarray.DataArray
+        On the dimensions (inline, crossline, twt_ms), with NaN in dead bins. `x` and `y` are
+        coordinates if the grid has them.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import avokit
+    >>> time = avokit.TimeAxis(1000, 4, 50)
+    >>> cube = avokit.Cube(np.ones((2, 3, 50)), avokit.Grid.regular(2, 3), time)
+    >>> window = avokit.to_xarray(cube).sel(twt_ms=slice(1100, 1140))
+    >>> avokit.from_xarray(window).values.shape
+    (2, 3, 11)
     """
     try:
         import xarray
@@ -36,15 +56,23 @@ def to_xarray(cube: Cube) -> "xarray.DataArray":
         unit = {"units": "m" if grid.metres_per_unit == 1 else "ft"}
         coordinates |= {"x": (_DIMENSIONS[:2], grid.x, unit), "y": (_DIMENSIONS[:2], grid.y, unit)}
     values = np.where(grid.live[..., None], cube.values, np.float32("nan"))
-    return xarray.DataArray(
-        values, coordinates, _DIMENSIONS, cube.name or None, {"units": cube.unit}
-    )
+    attributes = {"units": cube.unit}
+    return xarray.DataArray(values, coordinates, _DIMENSIONS, cube.name or None, attributes)
 
 
 def from_xarray(array: "xarray.DataArray") -> Cube:
-    """Return the cube of an array laid out as by `to_xarray`, in any order of axes and lines.
+    """Return an xarray DataArray as a cube.
 
-    A trace that is all NaN is a dead bin. Other NaN are refused: fill them first.
+    Parameters
+    ----------
+    array : xarray.DataArray
+        With evenly spaced coordinates inline, crossline and twt_ms, in any order, as `to_xarray`
+        gives. A trace that is all NaN is a dead bin. Any other NaN is refused: fill it first.
+
+    Returns
+    -------
+    Cube
+        Values (inline, crossline, time), with lines and times ascending.
     """
     if set(array.dims) != set(_DIMENSIONS) or not set(_DIMENSIONS) <= set(array.coords):
         raise InputError(

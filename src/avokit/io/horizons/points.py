@@ -11,10 +11,12 @@ from avokit.core.errors import InputError
 from avokit.core.units import find_unit
 from avokit.io.horizons.surfaces import Surface
 from avokit.io.text.cells import without_nulls
+from avokit.io.text.decoding import HEAD_CHARACTERS
 from avokit.io.text.headers import Column, key_of
 from avokit.io.text.table import Table, choose_name, parse_table
 
-LINES, MAP = ("inline", "crossline"), ("x", "y")
+LINES = ("inline", "crossline")
+MAP = ("x", "y")
 
 _HEADINGS = {
     "inline": r"(3d)?(inline|iline|inl|il)(no|number)?",
@@ -27,7 +29,7 @@ _DEPTH = r"depth.*|tvd.*|zdepth"
 _CHARISMA = re.compile(
     r"(?im)^[ \t]*INLINE[ \t]*[:-]?[ \t]*(\d\S*)[ \t]+XLINE[ \t]*[:-]?[ \t]*(?=\d)"
 )
-_LARGEST_LINE = 100_000
+_LARGEST_LINE = 100_000  # larger whole numbers are taken as map coordinates
 _COARSEST_PICKING = 10  # whole numbers this far apart both ways may as well be metres
 _REMEDY = 'Set columns, as in columns = ["inline", "crossline", "time"] or ["x", "y", "", "time"].'
 
@@ -36,7 +38,7 @@ logger = logging.getLogger(__name__)
 
 def is_charisma(text: str) -> bool:
     """Return whether lines start "INLINE : 1 XLINE : 2"."""
-    return _CHARISMA.search(text[:20_000]) is not None
+    return _CHARISMA.search(text[:HEAD_CHARACTERS]) is not None
 
 
 def parse_points(
@@ -60,7 +62,8 @@ def parse_points(
 def position_columns(table: Table) -> dict[str, int]:
     """Return the complete pairs of position columns that the header names."""
     found = {role: at[0] for role in LINES + MAP if (at := table.find(_HEADINGS[role]))}
-    line, trace = table.find("line"), table.find("trace")
+    line = table.find("line")
+    trace = table.find("trace")
     if line and trace and table.is_numeric(line[0]) and not found:
         found = {"inline": line[0], "crossline": trace[0]}
     return {role: found[role] for pair in (LINES, MAP) if set(pair) <= set(found) for role in pair}
@@ -96,9 +99,7 @@ def _name_column(table: Table) -> dict[str, int]:
 def _headed_roles(table: Table, select: str | None) -> dict[str, int]:
     roles = position_columns(table)
     if not roles:
-        words = [
-            Column.from_label(w) for line in table.preamble[-2:] for w in re.split(r"[\s,;]", line)
-        ]
+        words = map(Column.from_label, re.split(r"[\s,;]", " ".join(table.preamble[-2:])))
         named = [r for w in words for r in LINES + MAP if re.fullmatch(_HEADINGS[r], w.key)]
         if len(named) > 1 or any(table.find(_HEADINGS[role]) for role in LINES + MAP):
             raise InputError(
@@ -106,7 +107,7 @@ def _headed_roles(table: Table, select: str | None) -> dict[str, int]:
                 f"({table.listing}). {_REMEDY}"
             )
         return _name_column(table)
-    rest = [i for i in range(len(table.columns)) if i not in roles.values() and table.is_numeric(i)]
+    rest = [i for i in table.numeric_columns if i not in roles.values()]
     selected = [i for i in rest if select and key_of(select) == table.columns[i].key]
     times = [i for i in table.find(_HEADINGS["time"]) if i in rest]
     times = [i for i in times if table.columns[i].key != "z"] or times  # Z beside TWT is a depth
@@ -119,8 +120,12 @@ def _headed_roles(table: Table, select: str | None) -> dict[str, int]:
 
 
 def _roles_by_value(table: Table) -> dict[str, int]:
-    """Line numbers are small whole numbers. A second pair must map linearly onto the first."""
-    numeric = [index for index in range(len(table.columns)) if table.is_numeric(index)]
+    """Tell the columns of a table without a header by their values.
+
+    Line numbers are small whole numbers. If the first two pairs of columns map linearly onto each
+    other, one pair is line numbers and the other X and Y.
+    """
+    numeric = table.numeric_columns
     if len(numeric) < 3:
         raise InputError(
             f"{table.source} has {len(numeric)} columns of numbers, and a horizon needs two "
@@ -131,20 +136,18 @@ def _roles_by_value(table: Table) -> dict[str, int]:
     values = values[np.isfinite(values).all(1)]
     first = _pair_kind(placed)
     if len(numeric) >= 5 and _is_linear(values[:, :2], values[:, 2:]):
-        first = LINES if np.abs(values[:, :2]).max() < np.abs(values[:, 2:]).max() else MAP
-        return dict(
-            zip((*first, *(MAP if first is LINES else LINES), "time"), numeric, strict=False)
-        )
-    counter = (
-        len(numeric) > 3 and _is_linear(values[:, :2], values[:, 2:3]) and _whole(values[:, 2])
-    )
+        lines_first = np.abs(values[:, :2]).max() < np.abs(values[:, 2:]).max()
+        positions = LINES + MAP if lines_first else MAP + LINES
+        return dict(zip((*positions, "time"), numeric, strict=False))
+    third = values[:, 2:3]
+    counter = len(numeric) > 3 and _is_linear(values[:, :2], third) and _whole(third)
     if first is None or counter:
-        doubt = "the third may be a trace number" if counter else "they may be lines or X and Y"
-        raise InputError(f"{table.source} has no header for its columns, and {doubt}. {_REMEDY}")
+        cause = "the third may be a trace number" if counter else "they may be lines or X and Y"
+        raise InputError(f"{table.source} has no header for its columns, and {cause}. {_REMEDY}")
     if len(numeric) > 3:
         logger.warning(
-            "%s has no header: column %d is read as the time, and those after it are ignored. %s",
-            *(table.source, numeric[2] + 1, _REMEDY),
+            f"{table.source} has no header: column {numeric[2] + 1} is read as the time, and those "
+            f"after it are ignored. {_REMEDY}"
         )
     return dict(zip((*first, "time"), numeric, strict=False))
 
@@ -165,7 +168,7 @@ def _is_linear(first: Array, second: Array) -> bool:
         return False
     first, second = first - first.mean(0), second - second.mean(0)
     residual = second - first @ np.linalg.lstsq(first, second, rcond=None)[0]
-    return bool(residual.std() < 0.02 * second.std())
+    return bool(residual.std() < 0.02 * second.std())  # allows for rounded coordinates
 
 
 def _z_unit(table: Table, index: int) -> str:

@@ -14,9 +14,11 @@ from avokit.io.horizons.points import parse_points
 from avokit.io.horizons.surfaces import Surface, package_layout, parse_package_surface
 from avokit.io.text.decoding import read_text
 
-LATEST_MS = 20_000
+LATEST_MS = 20_000  # longer than any seismic record, so times below 20 are in seconds
 
-_MOST_DOUBLED = 0.2  # faults and crossing lines give some places two picks; two horizons give all
+# The share of picks that may repeat a position. Faults and crossing lines repeat a few, whereas two
+# horizons in one file repeat half.
+_MOST_DOUBLED = 0.2
 
 logger = logging.getLogger(__name__)
 
@@ -28,19 +30,37 @@ def read_horizon(
     time_unit: str | None = None,
     select: str | None = None,
 ) -> Horizon:
-    """Read a horizon from a table of points, or from Charisma, IESX, Irap classic or ZMAP+.
+    """Read a horizon in two-way time.
 
     Parameters
     ----------
-    name
+    path : str or Path
+        A table of points, or a Charisma, IESX, Irap classic or ZMAP+ file.
+    name : str, optional
         Defaults to `select`, or else to the file's stem.
-    columns
+    columns : list of str, optional
         The role of each column of a table, in order: "inline", "crossline", "x", "y", "time",
         "name", or "" to skip one.
-    time_unit : "ms" or "s"
-        Overrides the file's label. The time is two-way, and may be written negative.
-    select
+    time_unit : {"ms", "s"}, optional
+        Overrides the file's label. Times may be written negative.
+    select : str, optional
         The horizon to take from a file that holds several.
+
+    Returns
+    -------
+    Horizon
+        The picks in positive ms, by line numbers, X and Y, or both, without the nulls.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> import avokit
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "top_sand.csv")
+    ...     _ = path.write_text("Inline,Crossline,TWT (s)\\n1,1,1.5\\n1,2,1.75\\n2,1,-999.25\\n")
+    ...     horizon = avokit.read_horizon(path)
+    >>> horizon.name, horizon.twt_ms.tolist()
+    ('top_sand', [1500.0, 1750.0])
     """
     surface = read_surface(path, columns, select or name)
     twt_ms = two_way_time_ms(surface, str(path), time_unit)

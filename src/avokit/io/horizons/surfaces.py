@@ -9,6 +9,7 @@ import numpy as np
 from avokit.core.arrays import Array
 from avokit.core.errors import InputError
 from avokit.io.text.cells import without_nulls
+from avokit.io.text.decoding import HEAD_CHARACTERS
 from avokit.io.text.table import choose_name, numbered_lines
 
 _Z_NULLS = (9999, 99999, 999999, 9999900, 9999999, -9999999)
@@ -41,7 +42,7 @@ class Surface:
 
 def package_layout(text: str) -> str | None:
     """Return "Irap classic", "ZMAP+" or "IESX" for a file in one of those layouts."""
-    head = text[:20_000]
+    head = text[:HEAD_CHARACTERS]
     if re.match(r"\s*-996\s+\d+\s", head):
         return "Irap classic"
     if re.search(r"(?im)^\s*@.*,\s*GRID\s*,", head):
@@ -91,11 +92,10 @@ def _zmap(text: str, source: str) -> Surface:
     _, header, body = re.split(r"(?m)^\s*@.*$", re.sub(r"(?m)^\s*[!+](?![\d.]).*$", "", text))[:3]
     first, *rest = header.strip().split("\n")
     width, null, null_text, decimals = (field.strip() for field in first.split(",")[:4])
-    rows, columns, west, east, south, north = map(
-        float, " ".join(rest).replace(",", " ").split()[:6]
-    )
+    extent = " ".join(rest).replace(",", " ").split()
+    rows, columns, west, east, south, north = map(float, extent[:6])
     cells = re.sub(r"(?<=\d)-", " -", body).split()
-    if any(cell.count(".") > 1 for cell in cells):  # full fields touch
+    if any(cell.count(".") > 1 for cell in cells):  # numbers that fill their width run together
         size = int(width)
         lines = [line.rstrip() for line in body.split("\n")]
         cells = [line[at : at + size] for line in lines for at in range(0, len(line), size)]

@@ -16,9 +16,9 @@ from avokit.io.segy.survey import Survey
 def describe_segy(path: str | os.PathLike, options: SegyOptions | None = None) -> dict[str, Any]:
     """Return what a SEG-Y or SU file holds, in types that JSON can carry.
 
-    What cannot be settled is None, with the reason under "problems"; "warnings" lists what was
-    settled with a doubt. Ranges are [min, max]. Offsets and coordinates are in the file's own
-    unit. Only a file whose traces cannot be found at all raises `InputError`.
+    What cannot be determined is None, with the reason under "problems"; "warnings" lists what had
+    to be assumed. Ranges are [min, max]. Offsets and coordinates are in the file's own unit. Only
+    a file whose traces cannot be found at all raises `InputError`.
     """
     survey = Survey(path, options)
     layout = survey.layout
@@ -28,10 +28,7 @@ def describe_segy(path: str | os.PathLike, options: SegyOptions | None = None) -
             f"{layout.path}: bytes 189 and 193 hold no 3D grid, so the file is described by other "
             f"bytes. {survey.line_advice()}"
         )
-        guess = replace(
-            survey.options, inline_byte=found.inline_byte, crossline_byte=found.crossline_byte
-        )
-        survey = Survey(path, guess)
+        survey = Survey(path, replace(survey.options, **found.settings))
 
     def attempt(question: Callable[[], Any]) -> Any:
         try:
@@ -56,8 +53,8 @@ def describe_segy(path: str | os.PathLike, options: SegyOptions | None = None) -
         "line_steps": attempt(lambda: [lines.step for lines in survey.line_ranges]),
         "live_traces": attempt(lambda: len(survey.columns["trace"])),
         "live_bins": attempt(lambda: int(survey.grid.live.sum())),
-        "fold": attempt(lambda: _extent(np.unique(survey.bins, return_counts=True)[1])),
-        "offsets": attempt(lambda: _extent(survey.columns["offset"])),
+        "fold": attempt(lambda: value_range(np.unique(survey.bins, return_counts=True)[1])),
+        "offsets": attempt(lambda: value_range(survey.columns["offset"])),
         "coordinates": attempt(lambda: _coordinates(survey)),
         "length_unit": survey.length_unit,
         "container": "SU" if layout.is_su else f"SEG-Y revision {layout.revision}",
@@ -65,14 +62,14 @@ def describe_segy(path: str | os.PathLike, options: SegyOptions | None = None) -
         "byte_order": "big" if layout.order == ">" else "little",
         "header_bytes": {"inline_byte": inline_byte, "crossline_byte": crossline_byte}
         | {f"{k}_byte": survey.fields[k][0] for k in ("offset", "x", "y") if k in survey.fields},
-        "suggested_bytes": suggested
-        and {"inline_byte": suggested.inline_byte, "crossline_byte": suggested.crossline_byte},
+        "suggested_bytes": suggested and suggested.settings,
         "problems": problems,
         "warnings": survey.notes,
     }
 
 
-def _extent(values: Any) -> list[Any]:
+def value_range(values: Any) -> list[Any]:
+    """Return the least and greatest of an array, as numbers that JSON can carry."""
     return [values.min().item(), values.max().item()]
 
 
@@ -81,7 +78,7 @@ def _coordinates(survey: Survey) -> dict[str, Any] | None:
     if grid.x is None or grid.y is None:
         return None
     return {
-        "x": _extent(grid.x[grid.live].round(2)),
-        "y": _extent(grid.y[grid.live].round(2)),
+        "x": value_range(grid.x[grid.live].round(2)),
+        "y": value_range(grid.y[grid.live].round(2)),
         "spacing_m": [round(step, 2) for step in grid.spacing_m] if grid.live.size > 1 else None,
     }

@@ -63,8 +63,14 @@ class Encoding:
         in_feet = bool(np.isclose(grid.metres_per_unit, FOOT_M))
         if not in_feet and grid.metres_per_unit != 1:
             raise InputError("SEG-Y holds coordinates in metres or feet only. Convert the grid.")
-        divisors = _time_divisor(time.start_ms), _coordinate_divisor(grid)
-        return cls(time, sample_format, interval_us, *divisors, in_feet)
+        return cls(
+            time=time,
+            sample_format=sample_format,
+            interval_us=interval_us,
+            time_divisor=_time_divisor(time.start_ms),
+            coordinate_divisor=_coordinate_divisor(grid),
+            in_feet=in_feet,
+        )
 
     @cached_property
     def record(self) -> np.dtype:
@@ -72,18 +78,17 @@ class Encoding:
         _, kind, size = FORMATS[self.sample_format]
         samples = (TRACE_HEADER_BYTES + 1, f"({self.time.count},)>{kind}{size}")
         fields = _TRACE_FIELDS | {"samples": samples}
-        formats, offsets = [f[1] for f in fields.values()], [f[0] - 1 for f in fields.values()]
-        return np.dtype({"names": list(fields), "formats": formats, "offsets": offsets})
+        return np.dtype({name: (form, byte - 1) for name, (byte, form) in fields.items()})
 
     def file_header(self, grid: Grid, name: str, unit: str, fold: int = 1) -> bytes:
         """Return the text and binary headers; a `fold` above one marks gathers."""
         header = bytearray(self._text(grid, name, unit, fold).ljust(FILE_HEADER_BYTES, b"\0"))
         binary = {
-            3213: fold,
+            3213: fold,  # traces per ensemble
             3217: self.interval_us,
             3221: self.time.count,
             3225: FORMATS[self.sample_format].code,
-            3227: fold,
+            3227: fold,  # ensemble fold
             3229: 4 if fold == 1 else 2,  # sorting: stacked, or by CDP
             3255: 2 if self.in_feet else 1,
             3501: 0x0100,  # revision 1.0
@@ -100,14 +105,15 @@ class Encoding:
         records["inline"] = grid.inlines[bins[0]]
         records["crossline"] = records["cdp"] = grid.crosslines[bins[1]]
         records["identification"] = records["coordinate_kind"] = 1
-        records["count"], records["interval"] = self.time.count, self.interval_us
+        records["count"] = self.time.count
+        records["interval"] = self.interval_us
         records["delay"] = round(self.time.start_ms * self.time_divisor)
         records["time_scalar"] = _scalar(self.time_divisor)
         records["scalar"] = _scalar(self.coordinate_divisor)
         if grid.x is not None and grid.y is not None:
             records["x"] = np.rint(grid.x[bins] * float(self.coordinate_divisor))
             records["y"] = np.rint(grid.y[bins] * float(self.coordinate_divisor))
-        records["samples"] = _whole(values) if self.sample_format == "int16" else values
+        records["samples"] = _rounded_to_int16(values) if self.sample_format == "int16" else values
         return records
 
     def _text(self, grid: Grid, name: str, unit: str, fold: int) -> bytes:
@@ -159,7 +165,7 @@ def _coordinate_divisor(grid: Grid) -> int:
     raise InputError(f"SEG-Y cannot hold a coordinate of {largest:g}. Check the grid's X and Y.")
 
 
-def _whole(values: Array) -> Array:
+def _rounded_to_int16(values: Array) -> Array:
     rounded = np.rint(values) if values.dtype.kind == "f" else values
     if rounded.size and not -32768 <= rounded.min() <= rounded.max() <= 32767:
         raise ValueError(f"Values from {values.min()} to {values.max()} do not fit in int16.")

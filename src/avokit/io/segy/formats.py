@@ -33,7 +33,7 @@ FORMATS = {
 
 UNDEFINED = 9e29  # this large or larger is a null value, such as 1e30, and not an amplitude
 
-# The seven bits after the sign reach this in every float that may be undefined.
+# A float as large as UNDEFINED has at least this value in the seven bits after its sign.
 _HUGE_EXPONENT = {"ibm": 0x59, "ieee": 0x71}
 
 
@@ -91,12 +91,14 @@ def other_float_format(raw: Array, name: str, order: str) -> str | None:
     if name not in ("ibm", "ieee"):
         return None
     words = raw.view(f"{order}u4").astype(np.uint32).ravel()
-    words = words[:: max(len(words) // 50_000, 1) | 1]
+    words = words[:: max(len(words) // 50_000, 1) | 1]  # a sample is enough
     words = words[words & 0x00FFFFFF != 0]
     leading_zeros = np.count_nonzero(words & 0x00F00000 == 0)
     if name == "ibm":
         return "ieee" if leading_zeros > max(0.01 * len(words), 2) else None
     if leading_zeros or len(np.unique(words)) < 1000:
         return None
-    exponents = np.unique(words >> 24)  # with the sign: only oscillating data are sure to show it
+    # A narrow range of IEEE values may lack leading zeros too, so ask for several exponents of
+    # each sign, as oscillating data have.
+    exponents = np.unique(words >> 24)
     return "ibm" if min(np.sum(exponents < 128), np.sum(exponents >= 128)) >= 2 else None

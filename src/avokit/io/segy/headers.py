@@ -1,4 +1,4 @@
-"""Trace headers: a probe that settles which fields to use, then one pass that collects them."""
+"""Trace headers: a sample of traces decides which fields to use, then one pass collects them."""
 
 from dataclasses import dataclass
 from itertools import pairwise
@@ -14,13 +14,16 @@ from avokit.io.segy.samples import BLOCK_BYTES
 
 Field = tuple[int, str]  # the first byte, counting from 1, and the NumPy type
 
-CDP_BYTE, OFFSET_BYTE = 21, 37
+CDP_BYTE = 21
+OFFSET_BYTE = 37
 LARGEST_LINE = 10_000_000  # larger values are floats, coordinates or swapped bytes
 
 _STANDARD_BYTES = sorted(int(field) for field in segyio.TraceField.enums())
 _SHORT_FIELDS = {byte for byte, following in pairwise(_STANDARD_BYTES) if following - byte == 2}
 _DEAD_CODES = (2, 3)  # dead and dummy, in the trace identification at byte 29
-_PROBE_RUNS, _PROBE_BYTES = 96, 1 << 22
+# The probe is spread widely enough to meet many lines, and small enough to read at once.
+_PROBE_RUNS = 96
+_PROBE_BYTES = 1 << 22
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +42,7 @@ class Probe:
         runs = min(_PROBE_RUNS, affordable)
         length = min(affordable // runs, layout.traces)
         firsts = np.linspace(0, layout.traces - length, runs).astype(int)
-        # Uneven steps, or the probe could fall in step with the lines and meet one crossline.
+        # Jitter the runs by the golden ratio: evenly spaced, they could all hit one crossline.
         slack = max((layout.traces - length) // (runs - 1) - length, 0)
         firsts[1:-1] += (np.arange(1, runs - 1) ** 2 * 0.618034 % 1 * slack).astype(int)
         firsts = np.unique(firsts)
@@ -51,7 +54,8 @@ class Probe:
         live = live_traces(layout, column(records, (29, "i2"), layout.order), blank)
         if live.any():
             traces, records = traces[live], records[live]
-        headers, samples = records[:, :TRACE_HEADER_BYTES], records[:, layout.header_bytes :]
+        headers = records[:, :TRACE_HEADER_BYTES]
+        samples = records[:, layout.header_bytes :]
         return cls(layout, traces, headers, samples)
 
     def __getitem__(self, field: Field) -> Array:
@@ -76,7 +80,7 @@ def column(records: Array, field: Field, order: str) -> Array:
 def live_traces(layout: Layout, identification: Array, blank: Array) -> Array:
     """Return the traces that are neither marked as dead nor empty padding."""
     live = ~np.isin(identification, _DEAD_CODES)
-    # avokit pads nothing, and a probability of zero all down a trace is a value.
+    # avokit writes no padding, so an all-zero trace in its files is data, such as a probability.
     return live if layout.is_ours or blank[live].all() else live & ~blank
 
 
@@ -96,11 +100,14 @@ def choose_fields(probe: Probe, options: SegyOptions) -> dict[str, Field]:
 def _line_fields(probe: Probe, options: SegyOptions) -> dict[str, Field]:
     inline, crossline = options.line_bytes
     if (inline, crossline) == (189, 193):
-        inlines, crosslines = probe[189, "i4"], probe[193, "i4"]
+        inlines = probe[189, "i4"]
+        crosslines = probe[193, "i4"]
         if probe.layout.is_su and np.abs([inlines, crosslines]).max() > LARGEST_LINE:
-            inline, crossline = None, CDP_BYTE
+            inline = None
+            crossline = CDP_BYTE
         elif not crosslines.any() and np.ptp(inlines) == 0 and probe.holds(CDP_BYTE):
-            inline, crossline = inline if inlines.any() else None, CDP_BYTE
+            inline = inline if inlines.any() else None
+            crossline = CDP_BYTE
     fields = {"crossline": probe.field_at(crossline)}
     return fields if inline is None else fields | {"inline": probe.field_at(inline)}
 

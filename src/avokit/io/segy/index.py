@@ -15,6 +15,7 @@ from avokit.io.segy.layout import Layout
 from avokit.io.segy.samples import read_blocks, segyio_agrees
 from avokit.io.segy.survey import Survey
 
+# Beyond any real survey: larger values mean that the wrong header bytes are being read.
 MAX_FOLD = 20_000
 MAX_OFFSET_M = 100_000
 
@@ -51,15 +52,17 @@ class TraceIndex:
 
     def read(self, width: int, time: TimeAxis) -> Array:
         """Return float32 samples (inline, crossline, width, time), zero where there are none."""
-        window = stretch(self.time, time)
+        window = exact_samples(self.time, time)
         values = np.zeros((self.fold.size * width, time.count), np.float32)
         slots = self.slots(width)
         for shift in [0] if self.shifts is None else np.unique(self.shifts).tolist():
             chosen = slice(None) if self.shifts is None else self.shifts == shift
-            start, stop = max(window.start, shift), min(window.stop, shift + self.layout.samples)
+            start = max(window.start, shift)
+            stop = min(window.stop, shift + self.layout.samples)
             if start >= stop:
                 continue
-            target, rows = values[:, start - window.start : stop - window.start], slots[chosen]
+            target = values[:, start - window.start : stop - window.start]
+            rows = slots[chosen]
             samples = slice(start - shift, stop - shift)
             blocks = read_blocks(self.layout, self.traces[chosen], samples, self.through_segyio)
             for places, block in blocks:
@@ -69,7 +72,7 @@ class TraceIndex:
         return values.reshape(*self.fold.shape, width, time.count)
 
 
-def stretch(axis: TimeAxis, part: TimeAxis) -> slice:
+def exact_samples(axis: TimeAxis, part: TimeAxis) -> slice:
     """Return the samples of `axis` that are exactly those of `part`."""
     samples = axis.samples_of(part)
     found = axis[samples]
@@ -82,7 +85,8 @@ def build_index(survey: Survey, domain: Domain | None) -> TraceIndex:
     """Index a cube, or gathers if `domain` is given, and log what the user should know."""
     survey.check_probe()
     time, shifts = survey.axis
-    bins, columns, probe = survey.bins, survey.columns, survey.probe
+    bins = survey.bins
+    probe = survey.probe
     offsets = None if domain is None else _offsets(survey, domain)
     order = _cube_order(survey) if domain is None else _gather_order(survey)
     shape = survey.grid.shape
@@ -94,17 +98,18 @@ def build_index(survey: Survey, domain: Domain | None) -> TraceIndex:
         )
     for note in survey.notes:
         logger.warning("%s: %s", survey.layout.path.name, note)
-    has_undefined = bool(columns["undefined"].any())
+    has_undefined = bool(survey.columns["undefined"].any())
     return TraceIndex(
-        survey.layout,
-        time,
-        not has_undefined and segyio_agrees(survey.layout, probe.traces, probe.raw_samples),
-        has_undefined,
-        _starts(fold),
-        fold,
-        columns["trace"][order],
-        None if offsets is None else offsets[order],
-        None if shifts is None else shifts[order],
+        layout=survey.layout,
+        time=time,
+        through_segyio=not has_undefined
+        and segyio_agrees(survey.layout, probe.traces, probe.raw_samples),
+        has_undefined=has_undefined,
+        first=_starts(fold),
+        fold=fold,
+        traces=survey.columns["trace"][order],
+        offsets=None if offsets is None else offsets[order],
+        shifts=None if shifts is None else shifts[order],
     )
 
 

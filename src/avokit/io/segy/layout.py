@@ -14,10 +14,13 @@ import numpy as np
 
 from avokit.core.arrays import Array
 from avokit.core.errors import InputError
+from avokit.io.guards import file_errors
 from avokit.io.segy.formats import FORMATS, decode
 
-TEXT_BYTES, FILE_HEADER_BYTES, TRACE_HEADER_BYTES = 3200, 3600, 240
-MAX_SAMPLES = 1_000_000
+TEXT_BYTES = 3200
+FILE_HEADER_BYTES = 3600
+TRACE_HEADER_BYTES = 240
+MAX_SAMPLES = 1_000_000  # a larger count is taken for a corrupt header
 SIGNATURE = "WRITTEN BY AVOKIT"
 
 _MAX_TEXT_HEADERS = 1000
@@ -90,9 +93,9 @@ def read_layout(path: str | os.PathLike, sample_format: str | None = None) -> La
         head = file.read(FILE_HEADER_BYTES)
         order = _declared_order(head)
         su_layouts = _su_layouts(path, file, head, sample_format or "ieee")
-        whole = [layout for layout in su_layouts if not _excess(layout)]
+        whole = [layout for layout in su_layouts if not _spare_bytes(layout)]
         if whole and (order is None or whole[0].traces > 2 or path.suffix.lower() == ".su"):
-            return min(whole, key=lambda layout: _wildness(layout, file))
+            return min(whole, key=lambda layout: _distance_from_unity(layout, file))
         if su_layouts and (order is None or path.suffix.lower() == ".su"):
             raise _size_error(su_layouts[0])
         if len(head) < FILE_HEADER_BYTES or not (order or sample_format):
@@ -122,12 +125,10 @@ def looks_like_segy(path: str | os.PathLike) -> bool:
 
 
 def _open(path: Path) -> FileIO:
-    try:
+    with file_errors(f"{path} cannot be opened", "Check the path."):
         if path.exists() and not path.is_file():
             raise InputError(f"{path} is not a file. Give the path of a SEG-Y or SU file.")
         return FileIO(path)
-    except OSError as error:
-        raise InputError(f"{path} cannot be opened: {error.strerror}. Check the path.") from error
 
 
 def _stamp(file: FileIO) -> tuple[int, int]:
@@ -166,24 +167,24 @@ def _segy_layout(path: Path, file: FileIO, head: bytes, order: str, name: str | 
             "undefined. Export the file as IEEE floats, or set sample_format if the code is wrong."
         )
     revision = head[3500] if order == ">" else max(head[3500:3502])  # writers differ on swapping
-    modern = revision == 2
+    is_rev2 = revision == 2
     base = Layout(
-        path,
-        _stamp(file),
-        order,
-        name,
-        samples=(modern and binary(3269, "I")) or binary(3221, "H") or binary(3269, "I"),
-        first_byte=(modern and binary(3521, "Q")) or _first_byte(file, binary(3505, "h")),
-        header_bytes=TRACE_HEADER_BYTES * (1 + modern * _extra_headers(head, order)),
+        path=path,
+        stamp=_stamp(file),
+        order=order,
+        sample_format=name,
+        samples=(is_rev2 and binary(3269, "I")) or binary(3221, "H") or binary(3269, "I"),
+        first_byte=(is_rev2 and binary(3521, "Q")) or _first_byte(file, binary(3505, "h")),
+        header_bytes=TRACE_HEADER_BYTES * (1 + is_rev2 * _extra_headers(head, order)),
         revision=revision if revision <= 2 else 0,
-        interval_us=(modern and binary(3273, "d")) or binary(3217, "H"),
+        interval_us=(is_rev2 and binary(3273, "d")) or binary(3217, "H"),
         length_unit={1: "m", 2: "ft"}.get(binary(3255, "H")),
         text=_text(head)[: 3 * 80],
         relabelled=FORMATS[name].code != binary(3225, "H"),
     )
-    trailer_bytes = TEXT_BYTES * max(binary(3529, "i"), 0) * modern
+    trailer_bytes = TEXT_BYTES * max(binary(3529, "i"), 0) * is_rev2
     layout = _fit_to_size(base, file, trailer_bytes)
-    if modern and binary(3513, "Q") > layout.traces:
+    if is_rev2 and binary(3513, "Q") > layout.traces:
         raise InputError(
             f"{path} is truncated: its header promises {binary(3513, 'Q'):,} traces, but it "
             f"holds {layout.traces:,}. Copy or export it again."
@@ -230,9 +231,9 @@ def _fit_to_size(declared: Layout, file: FileIO, trailer_bytes: int) -> Layout:
         )
     # Shortest first: where two lengths line up, the longer is several traces taken for one.
     for layout in sorted(candidates, key=lambda layout: layout.samples):
-        if layout.traces and _excess(layout) == trailer_bytes:
+        if layout.traces and _spare_bytes(layout) == trailer_bytes:
             counts = _sample_counts(layout, file)
-            # Only the declared layout is believed without the trace headers' word for it.
+            # Any layout but the declared one needs the trace headers to confirm its sample count.
             believed = layout is candidates[0] and layout.samples == declared.samples
             if (believed or counts[0] == layout.samples) and np.mean(counts == counts[0]) > 0.5:
                 return layout
@@ -248,7 +249,7 @@ def _sample_counts(layout: Layout, file: FileIO) -> Array:
     return np.array(counts)
 
 
-def _excess(layout: Layout) -> int:
+def _spare_bytes(layout: Layout) -> int:
     return layout.stamp[0] - layout.first_byte - layout.traces * layout.record_bytes
 
 
@@ -257,17 +258,17 @@ def _su_layouts(path: Path, file: FileIO, head: bytes, name: str) -> list[Layout
     layouts = []
     if len(head) >= TRACE_HEADER_BYTES and b"\0\0\0\0" in head[:TRACE_HEADER_BYTES]:
         for order in "><":
-            layout = Layout(path, _stamp(file), order, name, _field(head, 115, order + "H"))
+            layout = Layout(path, _stamp(file), order, name, samples=_field(head, 115, order + "H"))
             traces = layout.stamp[0] // layout.record_bytes
             layout = replace(layout, traces=traces, relabelled=name != "ieee")
-            enough = layout.traces > 1 or (layout.traces == 1 and not _excess(layout))
+            enough = layout.traces > 1 or (layout.traces == 1 and not _spare_bytes(layout))
             if layout.samples and enough and np.all(_sample_counts(layout, file) == layout.samples):
                 layouts.append(layout)
     return layouts
 
 
-def _wildness(layout: Layout, file: FileIO) -> float:
-    """Measure how far samples stray from unity, as they do when their bytes are swapped."""
+def _distance_from_unity(layout: Layout, file: FileIO) -> float:
+    """Sum the absolute logarithms of a trace's samples, which are huge if its bytes are swapped."""
     raw = layout.read_records(file, layout.traces // 2, 1)[:, layout.header_bytes :]
     size = np.nan_to_num(np.abs(decode(raw, layout.sample_format, layout.order)), nan=1e38)
     return float(np.abs(np.log(size[size > 0])).sum())
@@ -277,9 +278,9 @@ def _size_error(layout: Layout) -> InputError:
     return InputError(
         f"{layout.path} is truncated, or its traces are not all of the declared length: its "
         f"{layout.stamp[0]:,} bytes make {layout.traces:,} traces of {layout.samples:,} "
-        f"{layout.sample_format} samples (revision {layout.revision}) with {_excess(layout):,} "
-        "bytes over. Copy it again or export it with a fixed trace length; set sample_format if "
-        "the format is wrong."
+        f"{layout.sample_format} samples (revision {layout.revision}) with "
+        f"{_spare_bytes(layout):,} bytes over. Copy it again or export it with a fixed trace "
+        "length; set sample_format if the format is wrong."
     )
 
 

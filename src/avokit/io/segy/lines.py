@@ -1,7 +1,7 @@
 """From line numbers to the rows and columns of a grid, and finding the bytes that hold them."""
 
 from itertools import combinations
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,11 +10,13 @@ from avokit.core.grid import Grid
 from avokit.io.segy.headers import CDP_BYTE, LARGEST_LINE, OFFSET_BYTE, Probe
 from avokit.io.segy.options import SegyOptions
 
+# Line numbers from the wrong bytes span a huge, nearly empty grid. These round limits catch that
+# before the grid is allocated, and are loose enough for sparse data such as velocity picks.
 MAX_BINS = 200_000_000
 MAX_BINS_PER_LIVE_BIN = 100
+_ALWAYS_ALLOWED_BINS = 10_000  # however few are live
+_MAX_UNEVEN_BINS = 4_000_000  # when one odd line number makes the common step small
 
-_ALWAYS_ALLOWED_BINS = 10_000
-_MAX_UNEVEN_BINS = 4_000_000
 _USUAL_PAIRS = [(189, 193), (9, 21), (5, 21), (9, 13), (17, 13), (17, 21), (181, 185)]
 _OTHER_BYTES = [*range(1, 22, 4), *range(181, 238, 4)]
 
@@ -62,15 +64,25 @@ class Suggestion(NamedTuple):
     fold: float
 
     @property
+    def settings(self) -> dict[str, Any]:
+        """The two bytes, by the names of their options."""
+        return {"inline_byte": self.inline_byte, "crossline_byte": self.crossline_byte}
+
+    @property
     def has_gathers(self) -> bool:
         """Whether bins hold several traces, unlike the cells of a grid of shots and CDPs."""
         return self.fold >= 1.5
 
 
 def suggest_lines(probe: Probe, options: SegyOptions) -> Suggestion | None:
-    """Return the likeliest pair of fields to hold the line numbers of a 3D survey."""
+    """Return the likeliest pair of fields to hold the line numbers of a 3D survey.
+
+    The thresholds are rules of thumb. A suggestion goes into messages and drafted jobs, and a run
+    never follows one by itself.
+    """
     offset_field = probe.field_at(options.offset_byte or OFFSET_BYTE)
-    offsets, cdps = probe[offset_field], probe[CDP_BYTE, "i4"]
+    offsets = probe[offset_field]
+    cdps = probe[CDP_BYTE, "i4"]
     values = {byte: probe[byte, "i4"] for byte in _OTHER_BYTES if byte != offset_field[0]}
     values = {
         byte: numbers
@@ -85,12 +97,14 @@ def suggest_lines(probe: Probe, options: SegyOptions) -> Suggestion | None:
             continue
         pair = values[inline], values[crossline]
         fold = probe.layout.traces / (len(line_range(pair[0])) * len(line_range(pair[1])))
+        # True line numbers fill much of their grid, and vary independently.
         if fold < 0.25 or abs(np.corrcoef(*pair)[0, 1]) > 0.95:
             continue
+        # With the offset, they tell most traces apart.
         if _distinct(*pair, offsets) < 0.75 * len(offsets):
             continue
         if (inline, crossline) not in _USUAL_PAIRS:
-            # A flag makes a grid with anything, and a true bin has only one CDP number.
+            # Pass over two-valued flags, and pairs whose bins hold several CDP numbers.
             if min(map(_distinct, pair)) < 3 or _distinct(*pair, cdps) > _distinct(*pair):
                 continue
             if _changes(pair[0]) > _changes(pair[1]):

@@ -28,7 +28,9 @@ _CHOICES = {
 
 @dataclass(frozen=True)
 class SegyOptions:
-    """Settings that override a file's headers. The names are also the keys of a job file.
+    """Settings that override a SEG-Y or SU file's headers.
+
+    The names are also keywords of `read_cube`, `read_gathers` and `read_stacks`, and keys of a job.
 
     Attributes
     ----------
@@ -59,9 +61,13 @@ class SegyOptions:
     length_unit: Literal["m", "ft"] | None = None
     duplicates: Literal["first", "last", "keep"] | None = None
 
+    def __repr__(self) -> str:
+        given = (f"{key}={value!r}" for key, value in vars(self).items() if value is not None)
+        return f"SegyOptions({', '.join(given)})"
+
     def __post_init__(self) -> None:
         for key, value in vars(self).items():
-            if value is not None and (needed := _unmet(key, value)):
+            if value is not None and (needed := _requirement(key, value)):
                 raise InputError(f"{key} = {value!r} cannot be used: give {needed}.")
         if (self.x_byte is None) != (self.y_byte is None):
             raise InputError("Only one of x_byte and y_byte is set: give both or neither.")
@@ -78,7 +84,7 @@ class SegyOptions:
         return self.inline_byte or inline, self.crossline_byte or crossline
 
 
-def _unmet(key: str, value: Any) -> str | None:
+def _requirement(key: str, value: Any) -> str | None:
     """Return what `key` needs, if `value` is not that."""
     if key in _CHOICES:
         choices = ", ".join(f'"{choice}"' for choice in _CHOICES[key])

@@ -56,10 +56,11 @@ def _along_line(measured: Array, known: Array) -> Array:
 
 
 def _on_plane(measured: Array, known: Array) -> Array | None:
-    """Fit an affine map, passing over stray headers, and use it wherever they depart from it."""
+    """Fit an affine map from line numbers to X and Y, and use it for missing and stray headers."""
     design = np.column_stack([*np.nonzero(known), np.ones(known.sum())])
     points = measured[known]
     used = np.ones(len(points), bool)
+    # Refit without the outliers. Four rounds and four median misfits are rules of thumb.
     for _ in range(4):
         affine, _, rank, _ = np.linalg.lstsq(design[used], points[used], rcond=None)
         misfit = np.linalg.norm(design @ affine - points, axis=1)
@@ -72,8 +73,9 @@ def _on_plane(measured: Array, known: Array) -> Array | None:
     narrowest, widest = np.linalg.svd(affine[:2], compute_uv=False)[::-1]
     if narrowest < 1e-3 * widest or np.mean(misfit <= widest) < _LEAST_ON_GRID:
         return None
-    rows, columns = np.arange(known.shape[0])[:, None, None], np.arange(known.shape[1])[:, None]
+    rows, columns = np.indices(known.shape)[..., None]
     fitted = rows * affine[0] + columns * affine[1] + affine[2]
+    # Keep the header's own position wherever it is within a tenth of a bin of the fit.
     fitted[known] = np.where(misfit[:, None] <= 0.1 * narrowest, points, fitted[known])
     return fitted
 

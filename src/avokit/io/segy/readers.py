@@ -3,6 +3,7 @@
 import copy
 import os
 import re
+from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
@@ -14,7 +15,7 @@ from avokit.core.time import TimeAxis
 from avokit.io.segy.index import build_index
 from avokit.io.segy.lines import shared_bins
 from avokit.io.segy.options import SegyOptions, options_from
-from avokit.io.segy.resample import needed_stretch, resample
+from avokit.io.segy.resample import needed_window, resample
 from avokit.io.segy.survey import Survey
 
 
@@ -31,7 +32,8 @@ class _Reader:
     def piece(self, region: Region) -> Self:
         """Return a reader of `region` alone, light enough to send to another process."""
         piece = copy.copy(self)
-        piece.grid, piece._index = self.grid[region], self._index.select(region)
+        piece.grid = self.grid[region]
+        piece._index = self._index.select(region)
         return piece
 
 
@@ -53,7 +55,7 @@ class CubeReader(_Reader):
         self._labels = (labels[1].strip(), labels[2].strip()) if labels else (self.path.stem, "")
 
     def read(self, region: Region, time: TimeAxis | None = None) -> Cube:
-        """Return `region` as float32, on `time` (a stretch of the axis) if it is given."""
+        """Return `region` as float32, on `time` (a part of the axis) if it is given."""
         time = time or self.time
         values = self._index.select(region).read(1, time)[:, :, 0]
         return Cube(values, self.grid[region], time, *self._labels)
@@ -68,12 +70,11 @@ class CubeReader(_Reader):
         values = np.zeros((*grid.shape, time.count), np.float32)
         live = np.zeros(grid.shape, bool)
         live[theirs] = self.grid.live[own]
-        source = needed_stretch(self.time, time)
+        source = needed_window(self.time, time)
         if source and live.any():
             traces = self._index.select(own).read(1, source)[:, :, 0]
             values[theirs] = resample(traces, source, time)
-        matched = Grid(grid.inlines, grid.crosslines, live, grid.x, grid.y, grid.metres_per_unit)
-        return Cube(values, matched, time, *self._labels)
+        return Cube(values, replace(grid, live=live), time, *self._labels)
 
     def piece_on(self, grid: Grid) -> Self:
         """Return the piece that `read_on` needs for `grid`; it may have no bins."""
@@ -95,8 +96,6 @@ class GatherReader(_Reader):
         What the offset field holds.
     max_fold : int
         The size of the largest gather in the file, to which all are padded.
-    offset_range : (float, float)
-        The least and greatest absolute offset in the file, in m or degrees.
     """
 
     def __init__(
@@ -108,13 +107,11 @@ class GatherReader(_Reader):
         if domain not in ("offset", "angle"):
             raise InputError(f'domain = {domain!r} cannot be used: give "offset" or "angle".')
         super().__init__(path, options, domain)
-        offsets = np.asarray(self._index.offsets)
         self.domain = domain
         self.max_fold = int(self._index.fold.max())
-        self.offset_range = float(offsets.min()), float(offsets.max())
 
     def read(self, region: Region, time: TimeAxis | None = None) -> Gathers:
-        """Return `region` as float32, on `time` (a stretch of the axis) if it is given."""
+        """Return `region` as float32, on `time` (a part of the axis) if it is given."""
         time = time or self.time
         index = self._index.select(region)
         offsets = np.full((*index.fold.shape, self.max_fold), np.nan)
@@ -124,12 +121,49 @@ class GatherReader(_Reader):
 
 
 def read_cube(path: str | os.PathLike, **options: Any) -> Cube:
-    """Read a whole cube into memory. `options` are the fields of `SegyOptions`."""
+    """Read a SEG-Y or SU file with one trace per bin into memory.
+
+    Parameters
+    ----------
+    path : str or Path
+        The file. Its traces may be in any order, and bins may be missing.
+    **options
+        The fields of `SegyOptions`, such as `inline_byte=9`, where the headers are not standard.
+
+    Returns
+    -------
+    Cube
+        Float32 values (inline, crossline, time), zero in bins that have no trace.
+
+    See Also
+    --------
+    write_cube : Has an example.
+    """
     reader = CubeReader(path, options_from(options))
     return reader.read(reader.grid.whole)
 
 
 def read_gathers(path: str | os.PathLike, domain: Domain = "offset", **options: Any) -> Gathers:
-    """Read all the gathers of a file into memory. `options` are the fields of `SegyOptions`."""
+    """Read a SEG-Y or SU file of NMO-corrected gathers into memory.
+
+    Parameters
+    ----------
+    path : str or Path
+        The file. Its traces may be in any order, and the fold may vary.
+    domain : {"offset", "angle"}
+        What the offset field holds: a distance, or an angle of incidence in degrees.
+    **options
+        The fields of `SegyOptions`, such as `offset_byte=233`, where the headers are not standard.
+
+    Returns
+    -------
+    Gathers
+        Float32 amplitudes (inline, crossline, trace, time), nearest trace first, with absolute
+        offsets in m or degrees. Smaller gathers are padded with zero traces whose offset is NaN.
+
+    See Also
+    --------
+    write_gathers : Has an example.
+    """
     reader = GatherReader(path, options_from(options), domain)
     return reader.read(reader.grid.whole)

@@ -6,13 +6,13 @@ from avokit.core.arrays import Array
 from avokit.core.seismic import live_samples
 from avokit.core.time import TimeAxis
 
-_HALF_WIDTH = 12  # samples of the coarser axis
-_KAISER_BETA = 6.0
+_HALF_WIDTH = 12  # samples of the coarser axis; the kernel is flat to about 0.85 of Nyquist
+_KAISER_BETA = 6.0  # side lobes about 60 dB down
 _ROUNDING = 1e-6  # of a sample
 
 
-def needed_stretch(source: TimeAxis, target: TimeAxis) -> TimeAxis | None:
-    """Return the stretch of `source` that resampling draws on; None if the axes do not meet."""
+def needed_window(source: TimeAxis, target: TimeAxis) -> TimeAxis | None:
+    """Return the part of `source` that resampling draws on; None if the axes do not meet."""
     margin_ms = 0 if _aligned(source, target) else _HALF_WIDTH * max(source.dt_ms, target.dt_ms)
     samples = source.samples_within(target.start_ms - margin_ms, target.end_ms + margin_ms)
     return source[samples] if samples.stop > samples.start else None
@@ -35,10 +35,10 @@ def resample(values: Array, source: TimeAxis, target: TimeAxis) -> Array:
         return result
     from scipy import sparse
 
-    stretch = max(target.dt_ms / source.dt_ms, 1)
-    reach = int(np.ceil(_HALF_WIDTH * stretch))
+    widening = max(target.dt_ms / source.dt_ms, 1)
+    reach = int(np.ceil(_HALF_WIDTH * widening))
     taps = np.floor(position).astype(int)[:, None] + np.arange(1 - reach, reach + 1)
-    distance = (taps - position[:, None]) / stretch
+    distance = (taps - position[:, None]) / widening
     taper = np.i0(_KAISER_BETA * np.sqrt(np.maximum(1 - (distance / _HALF_WIDTH) ** 2, 0)))
     weights = np.sinc(distance) * taper * (np.abs(distance) < _HALF_WIDTH)
     weights /= weights.sum(axis=1, keepdims=True)

@@ -30,7 +30,8 @@ def read_blocks(
     breaks = np.flatnonzero((np.diff(ascending) > _LONGEST_SKIP) | (np.diff(block) > 0)) + 1
     with (_segyio_reader if through_segyio else _direct_reader)(layout) as read:
         for start, stop in pairwise([0, *breaks.tolist(), len(order)]):
-            first, last = int(ascending[start]), int(ascending[stop - 1])
+            first = int(ascending[start])
+            last = int(ascending[stop - 1])
             values = read(first, last + 1 - first, samples)
             if len(values) > stop - start:
                 values = values[ascending[start:stop] - first]

@@ -5,7 +5,7 @@ import logging
 import math
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
@@ -15,7 +15,7 @@ from avokit.core.errors import InputError
 from avokit.core.grid import Grid, Region
 from avokit.core.seismic import AngleStacks, stack_name
 from avokit.core.time import TimeAxis
-from avokit.io.segy.index import stretch
+from avokit.io.segy.index import exact_samples
 from avokit.io.segy.lines import is_too_large, line_range, shared_bins
 from avokit.io.segy.options import SegyOptions, options_from
 from avokit.io.segy.positions import complete_positions
@@ -72,9 +72,10 @@ class StackReader:
                 )
 
     def read(self, region: Region, time: TimeAxis | None = None) -> AngleStacks:
-        """Return the stacks in `region`, on `time` (a stretch of the axis) if it is given."""
-        time, grid = time or self.time, self.grid[region]
-        stretch(self.time, time)
+        """Return the stacks in `region`, on `time` (a part of the axis) if it is given."""
+        time = time or self.time
+        grid = self.grid[region]
+        exact_samples(self.time, time)  # refuses any other axis
         amplitude = np.stack([reader.read_on(grid, time).values for reader in self._readers], 2)
         ranges = dict(zip(self.names, self.ranges_deg, strict=True))
         return AngleStacks.from_array(amplitude, ranges, time, grid)
@@ -91,9 +92,37 @@ def read_stacks(
     files: Mapping[str, tuple[float, float]] | Mapping[os.PathLike, tuple[float, float]],
     **options: Any,
 ) -> AngleStacks:
-    """Read stacks, given as {path: (lowest, highest angle in degrees)}, into memory.
+    """Read angle stacks, one SEG-Y or SU file each, into memory.
 
-    `options` are the fields of `SegyOptions`, and apply to every file.
+    The files are matched by line number and time, so their extents and sampling may differ.
+
+    Parameters
+    ----------
+    files : dict
+        Each file's path, with the lowest and highest angle of its stack in degrees.
+    **options
+        The fields of `SegyOptions`, which apply to every file.
+
+    Returns
+    -------
+    AngleStacks
+        Amplitudes (inline, crossline, stack, time), nearest stack first, at the finest sampling of
+        any file. A stack has a fold of zero where its file has no data.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import numpy as np
+    >>> import avokit
+    >>> time = avokit.TimeAxis(1000, 4, 50)
+    >>> cube = avokit.Cube(np.ones((2, 3, 50)), avokit.Grid.regular(2, 3), time)
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     files = {f"{folder}/near.sgy": (5, 15), f"{folder}/far.sgy": (25, 35)}
+    ...     for path in files:
+    ...         avokit.write_cube(path, cube)
+    ...     stacks = avokit.read_stacks(files)
+    >>> stacks.amplitude.shape
+    (2, 3, 2, 50)
     """
     settings = options_from(options)
     reader = StackReader(
@@ -104,7 +133,8 @@ def read_stacks(
 
 def _check_overlap(first: CubeReader, other: CubeReader) -> None:
     """Refuse stacks that share no data, or whose line numbers mean different places."""
-    a, b = first.grid, other.grid
+    a = first.grid
+    b = other.grid
     if first.time.start_ms > other.time.end_ms or other.time.start_ms > first.time.end_ms:
         raise InputError(
             f"{first.path} ({first.time}) and {other.path} ({other.time}) share no time. "
@@ -146,14 +176,14 @@ def _common_grid(readers: list[CubeReader]) -> Grid:
     mapped = [grid for grid in grids if grid.x is not None]
     unit = (mapped or grids)[0].metres_per_unit
     measured = np.full((*live.shape, 2), np.nan)
-    for grid in reversed(grids):  # the nearest stack has the last word on positions
+    for grid in reversed(grids):  # so that the nearest stack's positions overwrite the others'
         bins, _ = shared_bins(common, grid)
         live[bins] |= grid.live
         if grid.x is not None:
             measured[bins] = _metres(grid) / unit
     positions = complete_positions(measured)
     x, y = (None, None) if positions is None else np.moveaxis(positions, -1, 0).copy()
-    return Grid(common.inlines, common.crosslines, live, x, y, unit)
+    return replace(common, x=x, y=y, metres_per_unit=unit)
 
 
 def _common_time(axes: list[TimeAxis]) -> TimeAxis:
@@ -161,6 +191,6 @@ def _common_time(axes: list[TimeAxis]) -> TimeAxis:
     finest = min(axes, key=lambda axis: axis.dt_ms)
     before = (finest.start_ms - min(axis.start_ms for axis in axes)) / finest.dt_ms
     after = (max(axis.end_ms for axis in axes) - finest.end_ms) / finest.dt_ms
-    before, after = math.floor(before + 1e-6), math.floor(after + 1e-6)
+    before, after = (math.floor(samples + 1e-6) for samples in (before, after))
     start_ms = finest.start_ms - before * finest.dt_ms
     return TimeAxis(start_ms, finest.dt_ms, before + finest.count + after)

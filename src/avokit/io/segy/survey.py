@@ -21,9 +21,10 @@ _GEOGRAPHIC_UNITS = (2, 3, 4)  # at byte 89: arc seconds, degrees, and degrees-m
 
 
 class Survey:
-    """One file's headers, interpreted on demand so that one fault does not hide the rest.
+    """The geometry and timing that one file's headers give.
 
-    What a user should know about the reading is collected in `notes`.
+    Each property is worked out on demand, so that one fault does not hide the rest. Warnings for
+    the user are collected in `notes`.
     """
 
     def __init__(self, path: str | os.PathLike, options: SegyOptions | None) -> None:
@@ -31,6 +32,7 @@ class Survey:
         self.layout = read_layout(path, self.options.sample_format)
         self.probe = Probe.of(self.layout)
         self.fields = choose_fields(self.probe, self.options)
+        self._probed = {name: self.probe[field] for name, field in self.fields.items()}
         self.length_unit = self.options.length_unit or self.layout.length_unit
         self.metres_per_unit = FOOT_M if self.length_unit == "ft" else 1.0
         self.notes: list[str] = []
@@ -47,7 +49,7 @@ class Survey:
 
     @property
     def line_source(self) -> str:
-        """The same, as a phrase."""
+        """The line bytes as a phrase for messages."""
         inline, crossline = self.line_bytes
         return f"byte {crossline}" if inline is None else f"bytes {inline} and {crossline}"
 
@@ -56,7 +58,7 @@ class Survey:
         return lines.advice(self.probe, self.options, self.line_bytes)
 
     def check_samples(self) -> None:
-        """Refuse floats that belie their label, and note what may distort integers."""
+        """Refuse floats that are not in their declared format, and warn of scaled integers."""
         name = self.layout.sample_format
         other = other_float_format(self.probe.raw_samples, name, self.layout.order)
         if other and not self.options.sample_format and not self.layout.is_ours:
@@ -76,16 +78,16 @@ class Survey:
     def check_probe(self) -> None:
         """Refuse what a few traces already show to be wrong, before the whole file is read."""
         self.check_samples()
-        timing.interval_ms(self.layout, self.probe[self.fields["interval"]], self.options)
-        probed = {name: self.probe[field] for name, field in self.fields.items()}
-        self._check_size(*map(lines.line_range, _line_numbers(probed)))
+        timing.interval_ms(self.layout, self._probed["interval"], self.options)
+        self._check_size(*map(lines.line_range, _line_numbers(self._probed)))
         self._check_really_2d()
 
     @cached_property
     def columns(self) -> dict[str, Array]:
         """The header fields of the live traces."""
         columns = scan(self.layout, self.fields)
-        total, live = self.layout.traces, len(columns["trace"])
+        total = self.layout.traces
+        live = len(columns["trace"])
         if not live:
             raise self.error("every trace is marked as dead (byte 29). Export it again.")
         if live < total:
@@ -131,9 +133,8 @@ class Survey:
         bins = lines.index_in(inlines, inline) * len(crosslines)
         bins += lines.index_in(crosslines, crossline)
         live_bins = 1 + int(np.count_nonzero(np.diff(np.sort(bins))))
-        if lines.is_too_large(inlines, crosslines, live_bins) or lines.is_scattered(
-            inline, crossline, live_bins
-        ):
+        too_large = lines.is_too_large(inlines, crosslines, live_bins)
+        if too_large or lines.is_scattered(inline, crossline, live_bins):
             raise self._no_survey(inlines, crosslines, f"{live_bins:,} live ones")
         return bins
 
@@ -146,7 +147,7 @@ class Survey:
         live.reshape(-1)[bins] = True
         positions = self._positions((len(inlines), len(crosslines)))
         x, y = (None, None) if positions is None else np.moveaxis(positions, -1, 0).copy()
-        return Grid(inlines, crosslines, live, x, y, self.metres_per_unit)
+        return Grid(inlines, crosslines, live, x=x, y=y, metres_per_unit=self.metres_per_unit)
 
     def _check_size(self, inlines: range, crosslines: range) -> None:
         if lines.is_too_large(inlines, crosslines, self.layout.traces):
@@ -162,11 +163,11 @@ class Survey:
 
     def hidden_grid(self) -> lines.Suggestion | None:
         """Return the bytes of a 3D grid, if there is one and those in use give a single line."""
-        probed = {name: self.probe[field] for name, field in self.fields.items()}
-        if self.options.preset == "2d" or min(map(np.ptp, _line_numbers(probed))) > 0:
+        if self.options.preset == "2d" or min(map(np.ptp, _line_numbers(self._probed))) > 0:
             return None
         found = lines.suggest_lines(self.probe, self.options)
-        return found if found and (found.has_gathers or not np.ptp(probed["offset"])) else None
+        is_stacked = not np.ptp(self._probed["offset"])
+        return found if found and (found.has_gathers or is_stacked) else None
 
     def _check_really_2d(self) -> None:
         if self.hidden_grid():

@@ -10,13 +10,14 @@ from avokit.io.segy.layout import Layout
 from avokit.io.segy.options import SegyOptions
 
 _SHORTEST_INTERVAL_US = 50  # less is milliseconds or metres in a field meant for microseconds
-_LONGEST_STAGGER = 4  # trace lengths between the earliest and the latest delay
+_LONGEST_STAGGER = 4  # trace lengths; delays further apart than this are taken as corrupt
 
 
 def is_interval(microseconds: float) -> bool:
     """Return whether a 16-bit header value is a sample interval, and not negative or wrapped."""
-    if microseconds > 32767:  # negative, to those who follow revision 1
+    if microseconds > 32767:  # negative if read as signed, so only whole milliseconds are believed
         return microseconds % 1000 == 0
+    # An interval such as 80 ms overflows 16 bits, and leaves an odd value.
     overflowed = microseconds % 50 != 0 and (microseconds + 65536) % 10_000 == 0
     return microseconds >= _SHORTEST_INTERVAL_US and not overflowed
 
@@ -64,7 +65,8 @@ def common_axis(
     layout: Layout, dt_ms: float, delays: Array, notes: list[str]
 ) -> tuple[TimeAxis, Array | None]:
     """Return the axis that covers all traces, and each one's first sample on it if they differ."""
-    start_ms, latest_ms = float(delays.min()), float(delays.max())
+    start_ms = float(delays.min())
+    latest_ms = float(delays.max())
     if start_ms == latest_ms:
         return TimeAxis(start_ms, dt_ms, layout.samples), None
     steps = (delays - start_ms) / dt_ms

@@ -21,16 +21,16 @@ from avokit.core.grid import Grid, Region
 from avokit.core.seismic import Cube, Gathers
 from avokit.core.time import TimeAxis
 from avokit.io.segy.encoding import Encoding
-from avokit.io.segy.index import stretch
+from avokit.io.segy.index import exact_samples
 from avokit.io.segy.layout import FILE_HEADER_BYTES, read_into
 
 if sys.platform != "win32":
     import fcntl
 
 # Closing any handle on a file drops all of a process's POSIX locks on it, so threads take turns.
-_TURNS = [threading.Lock() for _ in range(64)]
+_THREAD_LOCKS = [threading.Lock() for _ in range(64)]
 _NO_LOCKS = (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP, errno.EINVAL)
-_BATCH_BYTES = 1 << 21
+_BATCH_BYTES = 1 << 21  # bounds the memory that encoding takes
 
 
 class CubeFile:
@@ -61,8 +61,11 @@ class CubeFile:
         unit: str = "",
         sample_format: str = "ieee",
     ) -> None:
-        self.path, self.grid, self.time = Path(path).absolute(), grid, time
-        self.name, self.unit = name, unit
+        self.path = Path(path).absolute()
+        self.grid = grid
+        self.time = time
+        self.name = name
+        self.unit = unit
         self._encoding = Encoding.of(grid, time, sample_format)
         self._header = self._encoding.file_header(grid, name, unit)
         counts = grid.live.sum(axis=1)
@@ -100,8 +103,9 @@ class CubeFile:
 
     def read(self, region: Region, time: TimeAxis | None = None) -> Array:
         """Return float32 values (inline, crossline, time), zero in dead and unwritten bins."""
-        piece, time = self.piece(region), time or self.time
-        samples = stretch(self.time, time)
+        piece = self.piece(region)
+        time = time or self.time
+        samples = exact_samples(self.time, time)
         values = np.zeros((*piece.grid.shape, time.count), np.float32)
         for bins, numbers in piece._batches():
             records = np.empty(len(numbers), self._encoding.record)
@@ -122,7 +126,7 @@ class CubeFile:
 
     @contextmanager
     def _open(self, mode: str) -> Iterator[FileIO]:
-        with _TURNS[hash(self.path) % len(_TURNS)], FileIO(self.path, mode) as file:
+        with _THREAD_LOCKS[hash(self.path) % len(_THREAD_LOCKS)], FileIO(self.path, mode) as file:
             if (size := os.fstat(file.fileno()).st_size) != self.size_bytes:
                 raise InputError(
                     f"{self.path} has {size:,} bytes where {self.size_bytes:,} are expected: it "
@@ -167,7 +171,29 @@ def _replacing(path: str | os.PathLike) -> Iterator[Path]:
 
 
 def write_cube(path: str | os.PathLike, cube: Cube) -> None:
-    """Write a cube's live bins as SEG-Y. The file takes its name only once it is complete."""
+    """Write a cube's live bins as SEG-Y revision 1, in IEEE floats.
+
+    Parameters
+    ----------
+    path : str or Path
+        The file. It takes this name only once it is complete, replacing any file that has it.
+    cube : Cube
+        Its name and unit go in the text header, line numbers at bytes 189 and 193, and X and Y at
+        bytes 181 and 185.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import numpy as np
+    >>> import avokit
+    >>> time = avokit.TimeAxis(1000, 4, 50)
+    >>> cube = avokit.Cube(np.full((2, 3, 50), 2.25), avokit.Grid.regular(2, 3), time, "density")
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     avokit.write_cube(f"{folder}/density.sgy", cube)
+    ...     saved = avokit.read_cube(f"{folder}/density.sgy")
+    >>> saved.name, saved.values.shape, saved.time.start_ms, float(saved.values.mean())
+    ('density', (2, 3, 50), 1000.0, 2.25)
+    """
     with _replacing(path) as temporary:
         file = CubeFile(temporary, cube.grid, cube.time, cube.name, cube.unit)
         file.create()
@@ -175,18 +201,40 @@ def write_cube(path: str | os.PathLike, cube: Cube) -> None:
 
 
 def write_gathers(path: str | os.PathLike, gathers: Gathers) -> None:
-    """Write gathers as SEG-Y, without their padding, taking the name only once complete.
+    """Write gathers as SEG-Y revision 1, in IEEE floats and without their padding.
 
-    Byte 37 holds whole numbers: offsets are rounded in the grid's unit, and angles must be whole.
+    Parameters
+    ----------
+    path : str or Path
+        The file. It takes this name only once it is complete, replacing any file that has it.
+    gathers : Gathers
+        Byte 37 holds whole numbers, so offsets are rounded in the grid's unit, and angles must be
+        whole degrees.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import numpy as np
+    >>> import avokit
+    >>> offsets = np.broadcast_to([100.0, 500.0, 900.0], (2, 2, 3))
+    >>> time = avokit.TimeAxis(1000, 4, 50)
+    >>> gathers = avokit.Gathers(np.ones((2, 2, 3, 50)), offsets, avokit.Grid.regular(2, 2), time)
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     avokit.write_gathers(f"{folder}/gathers.sgy", gathers)
+    ...     saved = avokit.read_gathers(f"{folder}/gathers.sgy")
+    >>> saved.offsets[0, 0].tolist()
+    [100.0, 500.0, 900.0]
     """
-    grid, angles = gathers.grid, gathers.domain == "angle"
+    grid = gathers.grid
+    angles = gathers.domain == "angle"
     present = np.isfinite(gathers.offsets) & grid.live[..., None]
     offsets = gathers.offsets[present] / (1 if angles else grid.metres_per_unit)
     if angles and np.any(np.abs(offsets - np.rint(offsets)) > 1e-3):
         raise InputError(f"{path}: SEG-Y holds whole degrees only. Round the gathers' angles.")
     encoding = Encoding.of(grid, gathers.time, "ieee")
     name = f"{gathers.domain} gathers"
-    places, numbers = np.array(np.nonzero(present)), np.arange(len(offsets))
+    places = np.array(np.nonzero(present))
+    numbers = np.arange(len(offsets))
     step = max(_BATCH_BYTES // encoding.record.itemsize, 1)
     with _replacing(path) as temporary, temporary.open("wb") as file:
         file.write(encoding.file_header(grid, name, "amplitude", present.shape[-1]))

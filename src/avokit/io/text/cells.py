@@ -13,7 +13,7 @@ from avokit.core.units import is_unit
 Splitter = Callable[[str], list[str]]
 
 NULL_VALUES = (-999.25, -999, -999.99, -9999, -9999.25, -9999.99, -99999, -999999, -32767, -32768)
-HUGE = 1e20  # and beyond: the nulls of OpendTect, Landmark and float32
+HUGE = 1e20  # values this large are nulls, such as those of OpendTect and Landmark
 
 _NULL_WORD = re.compile(
     r"|-+|\*+|\?|\.|[-+]?(nan|inf|ind)|na|n/a|n\.a\.|<na>|\(?null\)?|\\n|none|undef(ined)?|err"
@@ -48,7 +48,7 @@ def without_nulls(values: Array, *more: float) -> Array:
 
 
 def decimal_mark(cells: Sequence[str]) -> str | None:
-    """Return the decimal mark that the cells prove: "1,5" proves one, "1,500" does not."""
+    """Return the decimal marks that the cells prove, if any: "1,5" proves one, "1,500" does not."""
     marks = set()
     for cell in filter(is_number, cells):
         mark = cell[max(cell.rfind("."), cell.rfind(","))]
@@ -129,10 +129,10 @@ def choose_splitter(sample: Sequence[str]) -> tuple[Splitter, str | None]:
             continue  # decimal commas between spaces
         if delimiter == "\t" and not all(map(is_number, joined)):
             continue  # tabs mixed with spaces
-        if delimiter == "\t" and _evenness(sample, split_wide) > _evenness(sample, split):
+        if delimiter == "\t" and _regularity(sample, split_wide) > _regularity(sample, split):
             return split_wide, None  # tabs that only align
         return split, delimiter
-    return max((split_words, split_wide, split_names), key=lambda s: _evenness(sample, s)), None
+    return max((split_words, split_wide, split_names), key=lambda s: _regularity(sample, s)), None
 
 
 def _any_cells(line: str) -> list[str]:
@@ -143,8 +143,8 @@ def _data_like(rows: list[list[str]]) -> list[list[str]]:
     return [row for row in rows if any(map(is_number, row))]
 
 
-def _evenness(sample: Sequence[str], split: Splitter) -> tuple[int, bool]:
-    """Count the lines of the commonest shape; a header of the same width breaks a tie."""
+def _regularity(sample: Sequence[str], split: Splitter) -> tuple[int, bool]:
+    """Score a splitter: how many lines it gives one shape, then whether a header has that width."""
     shapes = Counter(
         (len(row), max(i for i, cell in enumerate(row) if is_number(cell) or is_null(cell)))
         for row in _data_like([split(line) for line in sample])

@@ -9,6 +9,7 @@ from avokit.core.errors import InputError
 from avokit.io.guards import file_errors
 
 LARGEST_TEXT_BYTES = 512 * 2**20  # a text file is read whole, so this bounds the memory
+HEAD_CHARACTERS = 20_000  # a package's layout is recognised within this much of a file
 
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

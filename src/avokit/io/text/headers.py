@@ -15,7 +15,7 @@ _NUMBERED = re.compile(r"(?:(?:column|col|field)\s*#?(\d+)\s*[:=.]?|(\d+)\s*:)\s
 
 @dataclass(frozen=True)
 class Column:
-    """A column's heading as written (`label`), and the same parted into name and unit."""
+    """A column's heading as written (`label`), and split into its name and unit."""
 
     label: str = ""
     name: str = ""
@@ -23,8 +23,9 @@ class Column:
 
     @classmethod
     def from_label(cls, label: str, unit: str = "") -> "Column":
-        """Part "TWT (ms)", "twt_ms" or "DT us/ft"; `unit` comes from a units row."""
-        label, unit = label.strip(), "" if is_null(unit) else unit.strip("()[] ")
+        """Split "TWT (ms)", "twt_ms" or "DT us/ft"; `unit` comes from a units row."""
+        label = label.strip()
+        unit = "" if is_null(unit) else unit.strip("()[] ")
         if match := _BRACKETED.fullmatch(label):
             return cls(label, match[1], unit or match[2].strip())
         if re.fullmatch(r"(dt|v|vel|ac)[\s_-]s", label, re.I):  # shear, not seconds
@@ -54,7 +55,8 @@ def find_columns(
     if len(listed) == width:
         return [Column.from_label(label) for label in listed]
     units = [""] * width
-    for line in [line for line in preamble if re.search(r"\w", line)][:-5:-1]:
+    worded = [line for line in preamble if re.search(r"\w", line)]
+    for line in reversed(worded[-4:]):  # the headings are within a few lines of the data
         if _is_units_row(split(line)) or _is_units_row(split_words(line)):
             units = _units_row(line, numeric, split, source)
             continue
@@ -76,7 +78,7 @@ def _listed_labels(preamble: Sequence[str]) -> list[str]:
 
 
 def _splittings(line: str, split: Splitter, width: int) -> Iterator[list[str]]:
-    """Yield each way to part a header line into `width` cells."""
+    """Yield each way to split a header line into `width` cells."""
     words: list[str] = []
     for word in re.findall(r'"[^"]*"|\([^)]*\)|\[[^\]]*\]|[^\s(\[]+', line):
         if words and word[0] in "([":

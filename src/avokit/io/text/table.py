@@ -31,7 +31,7 @@ _COMMENT = re.compile(r'\s*"?(?:#(?!N/A)|[!%@]|//)+\s*')
 _BLANK = ' \t\f,;|"'
 _TYPOGRAPHY = {0xA0: " ", 0x202F: " ", 0x2009: " ", 0x2212: "-", 0x2013: "-", 0x2019: "'"}
 _TYPOGRAPHY |= {0x201C: '"', 0x201D: '"', 0x200B: ""}
-_SAMPLE_LINES = 200
+_SAMPLE_LINES = 200  # the layout is judged from about this many, spread through the file
 
 
 class SeveralNames(InputError):
@@ -78,6 +78,11 @@ class Table:
     def is_numeric(self, column: int) -> bool:
         """Return whether a column holds mostly numbers."""
         return self._matrix is not None or _mostly_numbers(_sample(self.text(column)))
+
+    @property
+    def numeric_columns(self) -> list[int]:
+        """The columns that hold mostly numbers."""
+        return [index for index in range(len(self.columns)) if self.is_numeric(index)]
 
     def find(self, pattern: str) -> list[int]:
         """Return the columns whose lower-case name, less unit and punctuation, fits a pattern."""
@@ -130,7 +135,12 @@ class Table:
     @cached_property
     def _matrix(self) -> Array | None:
         """Every cell at once, when all are plain numbers."""
-        return _plain_matrix(self.rows, self.delimiter, len(self.columns))
+        lines = [line for _, line in self.rows]
+        try:
+            matrix = np.loadtxt(lines, delimiter=self.delimiter, comments=None, ndmin=2)
+        except ValueError:
+            return None
+        return matrix if matrix.shape == (len(lines), len(self.columns)) else None
 
     @cached_property
     def _cells(self) -> list[list[str]]:
@@ -171,7 +181,7 @@ def parse_table(text: str, source: str) -> Table:
         body = [(number, _uncommented(line)) for number, line in lines]
     sample = [line for _, line in _sample(body)]
     split, delimiter = choose_splitter(sample)
-    numeric = _numeric_columns([split(line) for line in sample])
+    numeric = _which_are_numeric([split(line) for line in sample])
     if not any(numeric):
         raise InputError(f"{source} holds no rows of numbers. Check that it is the right file.")
     first, last = _data_span(body, split, numeric, delimiter)
@@ -179,7 +189,7 @@ def parse_table(text: str, source: str) -> Table:
     columns = find_columns(preamble, numeric, split, source)
     headers = set(preamble[-3:])  # repeated on every page of a report
     rows = [row for row in body[first : last + 1] if row[1] not in headers]
-    table = Table(source, columns, rows, split, delimiter, preamble)
+    table = Table(source, columns, rows, split, delimiter=delimiter, preamble=preamble)
     group = _group_size(columns)
     if table._matrix is None:
         _check_widths(table, numeric, group)
@@ -206,14 +216,15 @@ def _mostly_numbers(cells: Sequence[str]) -> bool:
     return 2 * sum(map(looks_numeric, filled)) > len(filled)
 
 
-def _numeric_columns(rows: list[list[str]]) -> list[bool]:
+def _which_are_numeric(rows: list[list[str]]) -> list[bool]:
     """Say of each column whether it holds numbers, going by the commonest kind of row."""
     rows = [row for row in rows if any(map(is_number, row))]
     if not rows:
         return []
-    widths = Counter(len(row) for row in reversed(rows))  # on a tie, titles come first
+    widths = Counter(len(row) for row in reversed(rows))  # on a tie, later rows beat titles
     width = widths.most_common(1)[0][0]
     cells = zip(*(row for row in rows if len(row) == width), strict=True)
+    # Skip the first third of the rows, which may include titles.
     return [_mostly_numbers(column[len(column) // 3 :]) for column in cells]
 
 
@@ -239,14 +250,6 @@ def _data_span(
     while first and is_data(first - 1, False):
         first -= 1
     return first, next((row for row in rows[:first:-1] if is_data(row, False)), first)
-
-
-def _plain_matrix(rows: Sequence[Line], delimiter: str | None, width: int) -> Array | None:
-    try:
-        matrix = np.loadtxt([row for _, row in rows], delimiter=delimiter, comments=None, ndmin=2)
-    except ValueError:
-        return None
-    return matrix if matrix.shape == (len(rows), width) else None
 
 
 def _check_widths(table: Table, numeric: list[bool], group: int) -> None:

@@ -121,7 +121,8 @@ def _unknown_key(schema: type[Schema], location: tuple) -> tuple[str, str | None
     for part in location[:-1]:
         if part in table.model_fields:
             table = nested_schema(table.model_fields[part].annotation) or table
-    key, opening = str(location[-1]), f"{_dotted(location)} is not a known key."
+    key = str(location[-1])
+    opening = f"{_dotted(location)} is not a known key."
     near = difflib.get_close_matches(key.lower(), table.model_fields, 1)
     elsewhere = [
         name

@@ -24,7 +24,7 @@ _WAYS = {"twt": r"twt|(two|2)[\W_]?way", "owt": r"(?<![a-z])owt|owt(?![a-z])|(on
 _USUAL_M_S = (1450.0, 6500.0)  # mean velocities by which an unstated unit is recognised
 _POSSIBLE_M_S = (1000.0, 8000.0)  # beyond these a stated unit is wrong
 _REPEAT_MS = 10  # repeated shots at one depth agree to this
-_MOST_DROPPED = 0.1
+_MOST_DROPPED = 0.1  # of the levels; more reversals than this suggest the wrong column
 
 logger = logging.getLogger(__name__)
 
@@ -38,17 +38,38 @@ def read_checkshots(
     time: str | None = None,
     depth_unit: str | None = None,
 ) -> Checkshots:
-    """Read a time-depth table. Every setting overrides what the header says.
+    """Read checkshots or another time-depth table. Every setting overrides what the header says.
 
     Parameters
     ----------
-    well
+    path : str or Path
+        A delimited or space-aligned table.
+    well : str, optional
         The well to take from a file that holds several.
-    depth_column, time_column
-        Counted from 1. MD is preferred among several depths.
-    depth : "md", "tvd" or "tvdss"
-    time : "twt_ms", "twt_s", "owt_ms" or "owt_s"
-    depth_unit : "m" or "ft"
+    depth_column, time_column : int, optional
+        Counted from 1. By default they are found by heading, and MD is preferred among depths.
+    depth : {"md", "tvd", "tvdss"}, optional
+        The kind of depth.
+    time : {"twt_ms", "twt_s", "owt_ms", "owt_s"}, optional
+        Whether the time is two-way or one-way, and its unit.
+    depth_unit : {"m", "ft"}, optional
+        The unit of depth.
+
+    Returns
+    -------
+    Checkshots
+        Depth in m and two-way time in ms, both increasing. Repeated levels are averaged.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> import avokit
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "checkshots.csv")
+    ...     _ = path.write_text("MD (m),OWT (s)\\n1000,0.5\\n1600,0.75\\n")
+    ...     shots = avokit.read_checkshots(path)
+    >>> shots.depth, shots.twt_ms.tolist()
+    ('md', [1000.0, 1500.0])
     """
     for key, value, known in (("depth", depth, get_args(DepthKind)), ("time", time, TIME_FACTORS)):
         if value is not None and value not in known:
@@ -70,11 +91,12 @@ def read_checkshots(
     times = [time] if time else _stated_times(table, t_index)
     unit, time = _settle_units(table, z, t, unit, times, trusted=bool(time and depth_unit))
     depth_m, twt_ms = _increasing(unit.convert(z), t * TIME_FACTORS[time], table.source)
+    # Adding zero turns the -0.0 of a negated column into 0.0.
     return Checkshots(depth_m + 0.0, twt_ms + 0.0, cast(DepthKind, kind), table.source)
 
 
 def time_columns(table: Table) -> list[int]:
-    """Return the columns of time: those that say which way, and vertical ones, come first."""
+    """Return the columns of time, best first: not raw, labelled one- or two-way, and corrected."""
     named = table.find(r".*(twt|owt|way|time).*|t|tcorr|tv|tt")
     found = [i for i in named if table.is_numeric(i) and not _is_increment(table.columns[i])]
 
@@ -127,9 +149,8 @@ def _kind_of_depth(table: Table, index: int, values: Array) -> str:
     hints = re.search(r"tvd|sub.?sea|vertical depth|msl|sea level", " ".join(table.preamble), re.I)
     if kind == "depth" and not hints and np.median(values) > 0:
         logger.warning(
-            '%s: %s is read as MD. Set depth = "md", "tvd" or "tvdss" to be sure.',
-            table.source,
-            table.title(index),
+            f"{table.source}: {table.title(index)} is read as MD. "
+            'Set depth = "md", "tvd" or "tvdss" to be sure.'
         )
         return "md"
     raise InputError(
@@ -152,7 +173,7 @@ def _stated_times(table: Table, index: int) -> list[str]:
 def _settle_units(
     table: Table, z: Array, t: Array, unit: Unit | None, times: list[str], trusted: bool
 ) -> tuple[Unit, str]:
-    """Return the one reading of depth and time that gives the velocity of rock."""
+    """Return the only depth unit and kind of time that give a velocity that rock can have."""
     units = [unit] if unit else QUANTITIES["depth"][:2]
     spans = [np.ptp(np.percentile(values, [10, 90])) or np.ptp(values) for values in (z, t)]
     speeds = {
@@ -160,7 +181,8 @@ def _settle_units(
         for unit, time in product(units, times)
     }
     low, high = _USUAL_M_S if len(speeds) > 1 else _POSSIBLE_M_S
-    low, high = (low / 3, high * 3) if trusted else (low, high)
+    if trusted:  # the user set both units, so refuse only what is far out
+        low, high = low / 3, high * 3
     fitting = [reading for reading, speed in speeds.items() if low <= speed <= high]
     told = [f'time = "{time}" with depth_unit = "{unit.name}"' for unit, time in fitting]
     if len(fitting) > 1:

@@ -22,7 +22,11 @@ logger = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Role:
-    """Mnemonics, best first, and ranges in our unit: of one sample, and of a curve's median."""
+    """How to recognise a kind of log. Ranges are in the unit of `ROLE_UNITS`.
+
+    `mnemonics` lists its names, best first. A sample outside `physical` is blanked, and a median
+    outside `usual` puts the curve's unit in question.
+    """
 
     mnemonics: str
     quantity: str | None
@@ -73,7 +77,7 @@ _EDITED = r"([\s_.:-]+(\d+|ed|edit|edited|corr?|final|raw|log|merged?|spliced?|d
 _NO_UNIT = ("", "none", "unitless", "unkn", "unknown", "na")
 _LABEL_SLACK = 1.15  # a stated unit is believed a little beyond the usual range
 _FRACTION_SLACK = 0.05  # rounding and overshoot, clipped rather than removed
-_VPVS = (1.2, 8)
+_VPVS = (1.2, 8)  # wider than the median of any logged rock
 
 
 def named_column(table: Table, mnemonic: str, setting: str) -> int:
@@ -91,9 +95,8 @@ def named_column(table: Table, mnemonic: str, setting: str) -> int:
 def unit_setting(column: Column, unit: str) -> str:
     """Return the setting that gives a curve a unit."""
     name = column.label if ":" in column.label else column.name
-    return (
-        f'units = {{ {name if re.fullmatch("[A-Za-z0-9_-]+", name) else f"{name!r}"} = "{unit}" }}'
-    )
+    key = name if re.fullmatch("[A-Za-z0-9_-]+", name) else repr(name)
+    return f'units = {{ {key} = "{unit}" }}'
 
 
 def role_columns(table: Table, role: str) -> list[int]:
@@ -124,7 +127,8 @@ def recognise_curves(
             index = chosen[role] if role in chosen else _best_column(file, role, chosen)
             if index is None:
                 continue
-            column, raw = table.columns[index], _values(file, index)
+            column = table.columns[index]
+            raw = _values(file, index)
             if np.isnan(raw).all():
                 raise InputError(f"{table.source}: curve {column.label} holds only nulls.")
             unit = _unit(table.source, column, role, raw, units.get(index), vp_unit)
@@ -136,7 +140,8 @@ def recognise_curves(
         vp_unit = unit if role == "vp" else vp_unit
         values = _physical(file, index, role, unit.convert(raw))
         if np.isfinite(values).any():
-            curves[role], mnemonics[role] = values, column.label if file.is_las else column.name
+            curves[role] = values
+            mnemonics[role] = column.label if file.is_las else column.name
     _check_ratio(table.source, curves, mnemonics)
     return curves, mnemonics
 
@@ -150,16 +155,16 @@ def _best_column(file: LogFile, role: str, chosen: Mapping[str, int]) -> int | N
     table = file.table
     free = [index for index in role_columns(table, role) if index not in chosen.values()]
     values = {index: _values(file, index) for index in free}
-    counts = {index: np.sum(v > 0 if role in ELASTIC else v == v) for index, v in values.items()}
+    counts = {i: np.sum(v > 0 if role in ELASTIC else ~np.isnan(v)) for i, v in values.items()}
     usable = [index for index in free if counts[index]]
     if not usable:
         return None
     best = next(index for index in usable if 2 * counts[index] >= max(counts.values()))
     if len(usable) > 1 and role in ELASTIC:
-        labels = [table.columns[index].label for index in usable]
+        labels = ", ".join(table.columns[index].label for index in usable)
         logger.warning(
-            '%s: %s could each be %s; %s is used. Set curves = { %s = "..." } to choose.',
-            *(table.source, ", ".join(labels), role, table.columns[best].label, role),
+            f"{table.source}: {labels} could each be {role}; {table.columns[best].label} is used. "
+            f'Set curves = {{ {role} = "..." }} to choose.'
         )
     return best
 
@@ -168,7 +173,8 @@ def _unit(
     source: str, column: Column, role: str, raw: Array, given: str | None, vp_unit: Unit | None
 ) -> Unit:
     """Return a curve's unit: as set, as labelled if the values agree, or the only one that fits."""
-    quantity, (low, high) = ROLES[role].quantity, ROLES[role].usual
+    quantity = ROLES[role].quantity
+    low, high = ROLES[role].usual
     if quantity is None or len(QUANTITIES[quantity]) == 1:
         return Unit("", 1)
     label = given or column.unit
@@ -222,32 +228,34 @@ def _fraction_unit(curve: str, column: Column, raw: Array, stated: Unit | None) 
             f"Set {unit_setting(column, 'v/v')} if it is a fraction."
         )
     top = np.nanpercentile(raw, 90)
-    if top > 150:
+    if top > 150:  # this and 1.5 below allow half as much again as 100 % or 1
         raise InputError(
             f"{curve} reaches {top:.4g}, which is neither a fraction nor a percentage."
         )
     is_percent = top > 1.5 or (stated is not None and stated.name == "%" and np.nanmax(raw) > 1.5)
-    unit = QUANTITIES["fraction"][int(is_percent)]
+    fraction, percent = QUANTITIES["fraction"][:2]
+    unit, other = (percent, fraction) if is_percent else (fraction, percent)
     if unit != stated and (stated or is_percent) and top > 0:
+        said = f"labelled {column.unit}" if column.unit else "unlabelled"
         logger.warning(
-            "%s is %s, but by its values it is read as %s. Set %s if that is wrong.",
-            *(curve, f"labelled {column.unit}" if column.unit else "unlabelled", unit.name),
-            unit_setting(column, QUANTITIES["fraction"][int(not is_percent)].name),
+            f"{curve} is {said}, but by its values it is read as {unit.name}. "
+            f"Set {unit_setting(column, other.name)} if that is wrong."
         )
     return unit
 
 
 def _physical(file: LogFile, index: int, role: str, values: Array) -> Array:
-    """Blank what no rock could give, and say how much beyond the declared nulls was lost."""
+    """Blank values that no rock could give, and warn of those that were not declared nulls."""
     low, high = ROLES[role].physical
     slack = _FRACTION_SLACK if ROLES[role].quantity == "fraction" else 0
     good = (values >= low - slack) & (values <= high + slack)
     written = file.table.numbers(index)
     lost = np.sum(~good & ~np.isnan(written) & ~np.isin(written, file.nulls))
     if lost:
+        label = file.table.columns[index].label
         logger.warning(
-            "%s: %d of %d samples of %s are undeclared nulls or unphysical, and are left out.",
-            *(file.table.source, lost, len(values), file.table.columns[index].label),
+            f"{file.table.source}: {lost} of {len(values)} samples of {label} are undeclared "
+            "nulls or unphysical, and are left out."
         )
     return np.where(good, values.clip(low, high), np.nan)
 

@@ -11,10 +11,13 @@ from avokit.core.units import find_unit
 from avokit.core.well import Deviation
 from avokit.io.text.cells import without_nulls
 from avokit.io.text.table import Table, read_table
-from avokit.io.wells.tables import depth_columns, measured_depth_m, rows_of_well
+from avokit.io.wells.tables import depth_columns, measured_depth_m, rows_downwards, rows_of_well
 
-_LEAST_COMPLETE = 0.7
-_TVD_TOLERANCE = 0.03  # of the length drilled
+_LEAST_COMPLETE = 0.7  # of the stations; with fewer, a column has probably been mistaken
+_TVD_TOLERANCE = 0.03  # of the length drilled: well above rounding, well below a wrong angle unit
+_REVERSAL = (
+    "MD goes back from {:g} to {:g} m. Sort the stations and keep one wellbore, or set md_column."
+)
 
 logger = logging.getLogger(__name__)
 
@@ -27,16 +30,30 @@ def read_deviation(
     azimuth_column: int | None = None,
     depth_unit: str | None = None,
 ) -> Deviation:
-    """Read a survey of MD, inclination and azimuth.
+    """Read a deviation survey of measured depth, inclination and azimuth.
 
-    Columns are recognised by their headings, or given counting from 1. `well` picks from a file
-    that holds several, and `depth_unit` is "m" or "ft".
+    Parameters
+    ----------
+    path : str or Path
+        A delimited or space-aligned table.
+    well : str, optional
+        The well to take from a file that holds several.
+    md_column, inclination_column, azimuth_column : int, optional
+        Counted from 1. By default the columns are found by heading.
+    depth_unit : {"m", "ft"}, optional
+        Overrides the file's label.
+
+    Returns
+    -------
+    Deviation
+        Stations in order of MD in m, with inclination from the vertical and azimuth in degrees.
     """
     table = rows_of_well(read_table(path), well)
     given = {"md": md_column, "inclination": inclination_column, "azimuth": azimuth_column}
     md_index, tilt_index, azimuth_index = _choose_columns(table, given)
     md_m = measured_depth_m(table, md_index, depth_unit)
-    inclination, azimuth = _degrees(table, tilt_index, 0, 180), _degrees(table, azimuth_index, -360)
+    inclination = _degrees(table, tilt_index, 0, 180)
+    azimuth = _degrees(table, azimuth_index, -360)
     azimuth[np.isnan(azimuth) & (inclination == 0)] = 0  # a vertical hole has no azimuth
     rows = np.flatnonzero(np.isfinite(md_m + inclination + azimuth))
     if len(rows) < _LEAST_COMPLETE * len(md_m):
@@ -46,7 +63,9 @@ def read_deviation(
         )
     if len(rows) < len(md_m):
         logger.warning("%s: %d incomplete stations are left out.", path, len(md_m) - len(rows))
-    rows = _downwards(table, md_m, rows)
+    if len(np.unique(md_m[rows])) < 2:
+        raise InputError(f"{path} has fewer than two stations. A vertical well needs no deviation.")
+    rows = rows_downwards(table, md_m, rows, _REVERSAL)
     survey = Deviation(md_m[rows], inclination[rows], azimuth[rows] % 360)
     if inclination_column is None:
         _check_against_tvd(table, survey, rows, md_index)
@@ -98,24 +117,6 @@ def _degrees(table: Table, index: int, low: float, high: float = 360) -> Array:
     return degrees
 
 
-def _downwards(table: Table, md_m: Array, rows: Array) -> Array:
-    """Return the rows in order of depth, each depth once."""
-    if len(np.unique(md_m[rows])) < 2:
-        raise InputError(
-            f"{table.source} has fewer than two stations. A vertical well needs no deviation."
-        )
-    if np.median(np.diff(md_m[rows])) < 0:
-        rows = rows[::-1]
-    steps = np.diff(md_m[rows], prepend=-np.inf)
-    if (steps < 0).any():
-        back = int((steps < 0).argmax())
-        raise InputError(
-            f"{table.place(rows[back])}: MD goes back from {md_m[rows[back - 1]]:g} to "
-            f"{md_m[rows[back]]:g} m. Sort the stations and keep one wellbore, or set md_column."
-        )
-    return rows[steps > 0]
-
-
 def _check_against_tvd(table: Table, survey: Deviation, rows: Array, md_index: int) -> None:
     """Catch dips from the horizontal and unlabelled radians, where the file gives TVD too."""
     index = depth_columns(table).get("tvd")
@@ -125,7 +126,8 @@ def _check_against_tvd(table: Table, survey: Deviation, rows: Array, md_index: i
     cosine = np.cos(np.radians(survey.inclination_deg))
     steps = np.abs(np.diff(md))
     least, most = (steps @ pick(cosine[1:], cosine[:-1]) for pick in (np.minimum, np.maximum))
-    slack, stated = _TVD_TOLERANCE * steps.sum(), abs(tvd[-1] - tvd[0])
+    slack = _TVD_TOLERANCE * steps.sum()
+    stated = abs(tvd[-1] - tvd[0])
     if stated < least - slack or stated > most + slack:
         raise InputError(
             f"{table.source}: the inclinations give a vertical extent of {(least + most) / 2:.0f}, "

@@ -21,10 +21,15 @@ from avokit.io.wells.tables import (
     DEEPEST_WELL_M,
     depth_columns,
     noted_depth_unit,
+    rows_downwards,
     rows_of_well,
     unit_label,
 )
 
+_MOST_MISSING_STEPS = 20  # STOP is often rounded, so data that end this near it are whole
+_REVERSAL = (
+    "depth turns back from {:g} to {:g}. Splice the runs into one, or sort the rows by depth."
+)
 _FOOT_STEPS = (0.25, 0.5, 1.0)  # logs in feet are sampled at these, and some in metres too
 
 logger = logging.getLogger(__name__)
@@ -36,16 +41,35 @@ def read_logs(
     units: Mapping[str, str] | None = None,
     well: str | None = None,
 ) -> Logs:
-    """Read the curves that have a role, in the units of `avokit.core.well.ROLE_UNITS`.
+    """Read a well's logs, recognising each curve's role by its mnemonic.
 
     Parameters
     ----------
-    curves
-        Role, or "depth", to mnemonic: `{"vp": "DTCO"}` overrides detection.
-    units
+    path : str or Path
+        A LAS 1.2, 2.0 or 3.0 file, or a table with a header, indexed by measured depth.
+    curves : dict, optional
+        Role, or "depth", to mnemonic: `{"vp": "DTCO"}` overrides what is recognised.
+    units : dict, optional
         Mnemonic to unit: `{"DTCO": "us/ft"}` overrides the label.
-    well
+    well : str, optional
         The well to take from a table that holds several.
+
+    Returns
+    -------
+    Logs
+        The curves that have a role, against MD in m, with NaN where a value is missing. Sonic logs
+        become velocities in m/s, density is in g/cm3, and volumes are fractions.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> import avokit
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "logs.csv")
+    ...     _ = path.write_text("MD (m),DT (us/ft),RHOB (kg/m3)\\n2000,100,2300\\n2001,80,2450\\n")
+    ...     logs = avokit.read_logs(path)
+    >>> logs.curves["vp"].round().tolist(), logs.curves["density"].round(2).tolist()
+    ([3048.0, 3810.0], [2.3, 2.45])
     """
     file = parse_logs(read_text(path), str(path), well)
     logs = logs_of(file, curves, units)
@@ -62,7 +86,8 @@ def logs_of(
     file: LogFile, curves: Mapping[str, str] | None, units: Mapping[str, str] | None
 ) -> Logs:
     """Return the logs of a parsed file, even if no curve has a role."""
-    table, path = file.table, file.table.source
+    table = file.table
+    path = file.table.source
     for role in curves or {}:
         if role != "depth" and role not in ROLES:
             raise InputError(f'{path}: "{role}" in curves is not one of depth, {", ".join(ROLES)}.')
@@ -97,12 +122,12 @@ def is_time(column: Column) -> bool:
 
 def _depth_column(file: LogFile) -> int:
     table = file.table
-    first, depths = table.columns[0], depth_columns(table)
+    first = table.columns[0]
+    depths = depth_columns(table)
     found = [depths[kind] for kind in ("md", "depth") if kind in depths]
     if file.is_las and is_time(first):
-        remedy = (
-            f', or set curves = {{ depth = "{table.columns[found[0]].label}" }}' if found else ""
-        )
+        label = table.columns[found[0]].label if found else None
+        remedy = f', or set curves = {{ depth = "{label}" }}' if found else ""
         raise InputError(
             f"{table.source} is indexed by time ({first.label}), and logs are needed in measured "
             f"depth. Export them in depth{remedy}."
@@ -131,26 +156,25 @@ def _downwards(file: LogFile, depth: Array, index: int) -> Array:
     if len(rows) == 0:
         raise InputError(f"{table.source}: {table.title(index)} holds no depths. Export it again.")
     step = np.median(np.diff(depth[rows])) if len(rows) > 1 else 0
-    if index == 0 and file.stop and step and (file.stop - depth[rows[-1]]) / step > 20:
+    if (
+        index == 0
+        and file.stop
+        and step
+        and (file.stop - depth[rows[-1]]) / step > _MOST_MISSING_STEPS
+    ):
         logger.warning(
-            "%s: the data end at %g but STOP is %g; the file may be cut short.",
-            *(table.source, depth[rows[-1]], file.stop),
+            f"{table.source}: the data end at {depth[rows[-1]]:g} but STOP is {file.stop:g}; "
+            "the file may be cut short."
         )
-    rows = rows[::-1] if step < 0 else rows
-    steps = np.diff(depth[rows], prepend=-np.inf)
-    if (steps < 0).any():
-        back = int((steps < 0).argmax())
-        raise InputError(
-            f"{table.place(rows[back])}: depth turns back from {depth[rows[back - 1]]:g} to "
-            f"{depth[rows[back]]:g}. Splice the runs into one, or sort the rows by depth."
-        )
-    if lost := len(depth) - np.count_nonzero(steps):
+    rows = rows_downwards(table, depth, rows, _REVERSAL)
+    if lost := len(depth) - len(rows):
         logger.warning("%s: %d rows with a repeated or no depth are left out.", table.source, lost)
-    return rows[steps > 0]
+    return rows
 
 
 def _depth_unit(file: LogFile, index: int, depth: Array, given: str | None) -> Unit:
-    table, column = file.table, file.table.columns[index]
+    table = file.table
+    column = file.table.columns[index]
     remedy = f'Set {unit_setting(column, "m")}, or "ft".'
     label = given or unit_label(column)
     unit = find_unit(label, "depth")

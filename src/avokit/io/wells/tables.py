@@ -3,6 +3,8 @@
 import logging
 import re
 
+import numpy as np
+
 from avokit.core.arrays import Array
 from avokit.core.errors import InputError
 from avokit.core.units import Unit, find_unit, unit_names
@@ -10,7 +12,7 @@ from avokit.io.text.cells import without_nulls
 from avokit.io.text.headers import Column, key_of
 from avokit.io.text.table import Table
 
-DEEPEST_WELL_M = 16000  # along hole
+DEEPEST_WELL_M = 16000  # along hole: a little more than the longest yet drilled
 
 _DATUM = r"(?:md|tvd|ah|b?r?kb|b?rt|df|ss|[ab]?msl|srd|depth)"
 _DEPTH_KINDS = {
@@ -38,6 +40,21 @@ def rows_of_well(table: Table, well: str | None) -> Table:
     return table if column is None else table.only(column, well, "wells", "well")
 
 
+def rows_downwards(table: Table, depth: Array, rows: Array, reversal: str) -> Array:
+    """Return `rows` in order of depth, each depth once. The file may run either way.
+
+    `reversal` words the error for a depth that turns back, with a field for each of the two depths.
+    """
+    if len(rows) > 1 and np.median(np.diff(depth[rows])) < 0:
+        rows = rows[::-1]
+    steps = np.diff(depth[rows], prepend=-np.inf)
+    if (steps < 0).any():
+        back = int((steps < 0).argmax())
+        fault = reversal.format(depth[rows[back - 1]], depth[rows[back]])
+        raise InputError(f"{table.place(rows[back])}: {fault}")
+    return rows[steps > 0]
+
+
 def depth_kind(column: Column) -> str | None:
     """Return "md", "tvd" or "tvdss"; "z" or "depth" where the heading does not say; or None."""
     keys = key_of(column.name + column.unit), column.key
@@ -59,7 +76,7 @@ def depth_columns(table: Table) -> dict[str, int]:
 
 
 def stated_depth_unit(table: Table, column: int, depth_unit: str | None) -> Unit | None:
-    """Return the unit given by the user, the heading, the lines above it, or another depth."""
+    """Return the unit given by the user, or else by the heading or the lines above it."""
     label = depth_unit or unit_label(table.columns[column])
     if not label:
         return noted_depth_unit(table)
@@ -95,9 +112,8 @@ def measured_depth_m(table: Table, column: int, depth_unit: str | None) -> Array
         )
     if unit is None:
         logger.warning(
-            '%s: %s has no unit and is read as m. Set depth_unit = "m" or "ft" to be sure.',
-            table.source,
-            table.title(column),
+            f"{table.source}: {table.title(column)} has no unit and is read as m. "
+            'Set depth_unit = "m" or "ft" to be sure.'
         )
     return -md_m if (md_m < 0).any() and not (md_m > 0).any() else md_m
 

@@ -28,7 +28,8 @@ def read_tops(
             f"{path}: a name and a measured depth cannot be told among the columns "
             f'({table.listing}). Head them "Name" and "MD (m)".'
         )
-    names, md_m = table.text(columns[0]), measured_depth_m(table, columns[1], depth_unit)
+    names = table.text(columns[0])
+    md_m = measured_depth_m(table, columns[1], depth_unit)
     if len(set(names)) < _LEAST_DISTINCT * len(names):
         raise InputError(
             f"{path}: the names in {table.title(columns[0])} recur, as if it held several wells. "
@@ -36,7 +37,8 @@ def read_tops(
         )
     tops: dict[str, float] = {}
     for row in np.argsort(md_m, kind="stable"):
-        name, depth = names[row], float(md_m[row])
+        name = names[row]
+        depth = float(md_m[row])
         if not name or np.isnan(depth):
             logger.warning("%s: a top without a name or a depth is left out.", table.place(row))
         elif tops.setdefault(name, depth) != depth:

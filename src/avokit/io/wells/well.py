@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 from avokit.core.errors import InputError
 from avokit.core.well import Checkshots, Deviation, Well
@@ -27,8 +28,31 @@ def read_well(
 ) -> Well:
     """Read a well's logs, checkshots and deviation survey.
 
-    `name` defaults to the stem of the log file, and picks the well from tables that hold several.
-    `curves` and `units` are those of `read_logs`; `Well` explains the rest.
+    Parameters
+    ----------
+    logs : str or Path
+        The log file: see `read_logs`.
+    name : str, optional
+        Defaults to the stem of the log file. It picks the well from tables that hold several.
+    checkshots : str, Path or Checkshots, optional
+        A time-depth table, or the result of `read_checkshots` if the file needs settings.
+    deviation : str, Path or Deviation, optional
+        A deviation survey, or the result of `read_deviation`. Without one the well is vertical.
+    x, y : float, optional
+        The wellhead, in the survey's coordinates.
+    inline, crossline : float, optional
+        The wellhead in line numbers, in place of `x` and `y`.
+    kb_m : float, optional
+        The height of the depth reference above the seismic datum.
+    blind : bool
+        A blind well informs no wavelet, background, prior or template; it is only scored.
+    curves, units : dict, optional
+        As for `read_logs`.
+
+    Returns
+    -------
+    Well
+        Still in depth: `tie_wells` puts it in time.
     """
     name = name or Path(logs).stem
     for keys, pair in (("x and y", (x, y)), ("inline and crossline", (inline, crossline))):
@@ -39,4 +63,5 @@ def read_well(
         checkshots = read_checkshots(checkshots, name)
     if isinstance(deviation, str | Path):
         deviation = read_deviation(deviation, name)
-    return Well(name, measured, checkshots, deviation, x, y, inline, crossline, kb_m, blind)
+    position: dict[str, Any] = {"x": x, "y": y, "inline": inline, "crossline": crossline}
+    return Well(name, measured, checkshots, deviation, kb_m=kb_m, blind=blind, **position)
