@@ -18,7 +18,7 @@ from avokit.workflow.inputs.survey import read_inputs
 from avokit.workflow.inputs.template import make_template
 from avokit.workflow.job.file import read_job
 
-VERSION_1 = Path(__file__).with_name("template_version_1.toml")
+VERSION_1 = Path(__file__).parents[1] / "released" / "template.toml"
 
 
 def assert_round_trip(template, path):
