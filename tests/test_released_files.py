@@ -79,7 +79,7 @@ def test_a_wavelet_opens():
 
 def test_a_job_runs_in_its_old_output_folder_and_writes_all_that_it_did(job):
     output = shutil.copytree(OUTPUT, job.parent / "out")
-    avokit.run_job(job, settings={"trim.enabled": False, "inversion.facies": False})
+    avokit.run_job(job, settings={"inversion.facies": False})  # for speed
     names = read_json(OUTPUT / ".avokit-output.json")["files"]
     assert [name for name in names if not (output / name).is_file()] == []
     assert lost_entries(OUTPUT / "summary.json", output / "summary.json") == set()

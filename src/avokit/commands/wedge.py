@@ -160,11 +160,13 @@ class _TwoRocks:
 
     def trends(self, depth_m: Array, time: TimeAxis) -> ClassTrends:
         # Round values, not fitted: 1 to 2 % of scatter, mostly shale, and beds near tuning.
-        mean = np.repeat(self.wedge.log_elastic.T[..., None], time.count, -1)
-        covariance = np.array([np.diag([0.02, 0.02, 0.01]) ** 2] * 2)
-        period_ms = 1000 / self.wedge.definition.frequency_hz
         return ClassTrends(
-            ("shale", "sand"), mean, covariance, np.array([0.85, 0.15]), period_ms / 2, time
+            names=("shale", "sand"),
+            mean=np.repeat(self.wedge.log_elastic.T[..., None], time.count, -1),
+            covariance=np.array([np.diag([0.02, 0.02, 0.01]) ** 2] * 2),
+            proportions=np.array([0.85, 0.15]),
+            bed_ms=500 / self.wedge.definition.frequency_hz,  # half a period
+            time=time,
         )
 
 
