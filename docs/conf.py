@@ -19,7 +19,7 @@ extensions = [
 ]
 
 myst_heading_anchors = 3  # so that links to headings work as they do in the repository
-smartquotes = False  # it would turn the two hyphens of a command's option into a dash
+smartquotes_action = "D"  # dashes only: quotes in docstrings are Python strings, and stay straight
 
 default_role = "py:obj"  # `name` in a docstring is a link if the name is documented
 autodoc_member_order = "bysource"
