@@ -10,6 +10,8 @@ from collections.abc import Mapping
 from importlib import import_module
 from pathlib import Path
 
+from sphinx.addnodes import pending_xref
+
 import avokit
 
 FOLDER = Path(__file__).parents[1] / "generated/reference"
@@ -85,6 +87,17 @@ def write_reference(app, config):
     (FOLDER / "index.rst").write_text("\n\n".join(page) + "\n", encoding="utf-8")
 
 
+def unlink_shapes(app, doctree):
+    """Keep the words of a type such as "array (3, time)" from linking to attributes named so.
+
+    Only our classes are worth a link, and their names have a capital.
+    """
+    for link in list(doctree.findall(pending_xref)):
+        if link["reftype"] == "class" and link["reftarget"].islower():
+            link.replace_self(link.children)
+
+
 def setup(app):
     """Write the pages before Sphinx looks for them."""
     app.connect("config-inited", write_reference)
+    app.connect("doctree-read", unlink_shapes)
