@@ -37,8 +37,10 @@ from .core.well import Checkshots as Checkshots
 from .core.well import Deviation as Deviation
 from .core.well import Logs as Logs
 from .core.well import Well as Well
-from .inversion.inverter import invert as invert
 from .inversion.result import Inversion as Inversion
+from .inversion.survey import invert as invert
+from .inversion.system import LinearSystem as LinearSystem
+from .inversion.system import linear_system as linear_system
 from .io.horizons.reader import read_horizon as read_horizon
 from .io.segy import SegyOptions as SegyOptions
 from .io.segy import read_cube as read_cube

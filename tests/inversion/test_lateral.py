@@ -7,6 +7,8 @@ from synthetics import Layers, ricker
 import avokit
 from avokit import AngleStacks, Grid, Horizon, TimeAxis
 from avokit.conditioning.lateral.pooling import Pooled, Pooling
+from avokit.inversion.plan import Options, plan_inversion
+from avokit.inversion.region import invert_region
 
 TIME, COLUMNS = TimeAxis(1000, 4, 150), np.arange(40)
 DIP_MS = 2.0 * COLUMNS
@@ -93,7 +95,8 @@ def test_any_region_alone_gives_the_result_of_the_whole(with_horizon):
     alone = avokit.invert(stacks, tie, background, window_ms=(1100, 1400), lateral=False)
     assert whole.log_elastic.std((0, 1)).mean() < 0.6 * alone.log_elastic.std((0, 1)).mean()
     region = slice(10, 13), slice(2, 9)
-    part = whole.inverter.invert(stacks, background, region)
+    plan = plan_inversion(stacks, tie, background, whole.time, Options())
+    part = invert_region(plan, stacks, background, region)
     np.testing.assert_allclose(part.log_elastic, whole.log_elastic[region], atol=2e-5)
     np.testing.assert_allclose(
         part.realisation(3).log_elastic, whole.realisation(3).log_elastic[region], atol=2e-5

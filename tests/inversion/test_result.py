@@ -1,11 +1,13 @@
 from dataclasses import replace
 
 import numpy as np
+import pylops
 import pytest
+from scipy import sparse
 
 import avokit
 from avokit.inversion.facies.network import Network, Workspace
-from avokit.inversion.result import clip_to_bounds
+from avokit.inversion.result import clip_to_bounds, finish
 
 WINDOW = (1350, 2050)
 
@@ -51,6 +53,28 @@ def test_facies_in_the_loop_lower_the_error(plain, coupled, survey):
     assert np.all(after[:2] < 0.95 * before[:2])
 
 
+def test_facies_can_classify_and_leave_the_cubes_alone(plain, coupled, stacks, tie, background):
+    template = avokit.calibrate_template(tie.wells)
+    result = avokit.invert(
+        stacks, tie, background, window_ms=WINDOW, template=template, facies=False
+    )
+    np.testing.assert_allclose(result.log_elastic, plain.log_elastic, atol=1e-5)
+    assert np.mean(result.facies.codes.values == coupled.facies.codes.values) > 0.99
+
+
+def test_pylops_solves_the_linear_system_as_invert_does(stacks, tie, background):
+    system = avokit.linear_system(stacks, tie, background, window_ms=(1500, 1900))
+    whitened = system.operator @ system.prior
+    assert pylops.utils.dottest(whitened, rtol=1e-8)
+    white = sparse.linalg.lsqr(whitened, system.data, damp=1.0)[0]
+    found = system.cubes(system.prior @ white)
+    result = avokit.invert(
+        stacks, tie, background, window_ms=(1500, 1900), lateral=False, tolerance=0.001
+    )
+    assert np.abs(result.log_elastic - result.log_background).max() > 0.1
+    np.testing.assert_allclose(found.log_elastic, result.log_elastic, atol=5e-4)
+
+
 def test_probabilities_are_honest(coupled, survey):
     live, facies = coupled.grid.live, coupled.facies
     true = survey.facies.values[live][:, survey.facies.time.samples_of(coupled.time)]
@@ -61,10 +85,13 @@ def test_probabilities_are_honest(coupled, survey):
 
 
 def test_a_rock_unlike_every_class_is_unclassified_and_left_alone(coupled, plain):
-    estimate, time = plain.solved.estimate, plain.inverter.solver.time
+    solution, time = plain.posterior.solution, plain.posterior.model.solver.time
+    estimate = solution.estimate
     stringer = np.array([0.9, 0.1, 0.2], np.float32)[:, None] * (np.abs(time.times_ms - 1700) < 15)
-    odd = replace(plain.solved, estimate=replace(estimate, departure=estimate.departure + stringer))
-    with_classes, without = (r.inverter.finish(odd, plain.log_background) for r in (coupled, plain))
+    odd = replace(solution, estimate=replace(estimate, departure=estimate.departure + stringer))
+    with_classes, without = (
+        finish(replace(r.posterior, solution=odd), plain.log_background) for r in (coupled, plain)
+    )
     inside, live = plain.time.samples_within(1692, 1708), plain.grid.live
     assert not with_classes.facies.codes.values[live][:, inside].any()
     np.testing.assert_allclose(
@@ -88,8 +115,8 @@ def test_realisations_are_seeded_continuous_and_as_wide_as_the_posterior(plain):
     assert not np.allclose(plain.realisation(2, 5).log_elastic, plain.realisation(2, 6).log_elastic)
 
 
-def test_density_owes_little_to_the_seismic_at_these_angles(plain):
-    shares = plain.inverter.resolved
+def test_density_owes_little_to_the_seismic_at_these_angles(plain, tie):
+    shares = plain.posterior.model.solver.resolved(tie.band_hz)
     assert shares["ai"] > shares["vpvs"] > 0.3 > shares["density_alone"]
 
 

@@ -138,7 +138,7 @@ def test_variance_is_the_posteriors_and_returns_to_the_priors_without_data():
     operator, _, root = whitened_system(solver, batch, 0)
     design = (operator @ root).todense()
     removed = np.eye(design.shape[1]) - np.linalg.inv(design.T @ design + np.eye(design.shape[1]))
-    prior = solver.prior_variance(batch.doubt)
+    prior = solver.prior_variance(batch.relative_variance)
     expected = prior[0] - np.diag(root.A @ removed @ root.A.T).reshape(3, -1)
     np.testing.assert_allclose(solver.estimate(batch).variance[0], expected, rtol=0.01)
     silent = solver.estimate(replace(batch, weights=0 * batch.weights))

@@ -10,9 +10,9 @@ from numpy.testing import assert_allclose
 import avokit
 from avokit import Cube, Facies, Grid, InputError, Reservoir, TimeAxis, map_zone
 from avokit.core.elastic import ElasticCubes
-from avokit.inversion.inverter import Inverter
+from avokit.inversion.gaussian import GaussianModel
 from avokit.modelling.survey.geology import DEPTHS_M, HORIZON_LEVELS_M, Earth
-from avokit.reservoir.properties import ReservoirModel, classified
+from avokit.reservoir.properties import ReservoirModel
 from avokit.reservoir.sensitivity import NAMES, class_response
 from avokit.reservoir.velocity_clay import VelocityClay
 
@@ -30,7 +30,7 @@ def result(stacks, tie, background, template):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("avokit.inversion.facies.model.STEPS", 400)
         patch.setattr("avokit.inversion.facies.model._SIMULATED_SAMPLES", 0)
-        return classified(plain, template)
+        return plain.with_template(template)
 
 
 @pytest.fixture(scope="module")
@@ -100,12 +100,12 @@ def test_volume_in_place_is_the_earths(reservoir, survey, earth):
 
 
 def test_a_learnt_template_is_used_again_and_another_is_not(result, template, monkeypatch):
-    assert classified(result, template) is result
-    monkeypatch.setattr(Inverter, "with_template", lambda *_: 1 / 0)
+    assert result.with_template(template) is result
+    monkeypatch.setattr(GaussianModel, "learn_facies", lambda *_: 1 / 0)
     sand = template.rocks["sand"]
     other = replace(template, rocks={**template.rocks, "sand": replace(sand, clay=0.2)})
     with pytest.raises(ZeroDivisionError):
-        classified(result, other)
+        result.with_template(other)
 
 
 def test_a_bed_seen_exactly_gives_back_its_porosity(template):
@@ -120,7 +120,7 @@ def test_a_bed_seen_exactly_gives_back_its_porosity(template):
 
 
 def test_the_mixture_has_its_moments_and_masks_strangers(result, template):
-    model = ReservoirModel.plan(result.inverter, template)
+    model = ReservoirModel.plan(result.posterior.model, result.posterior.facies, template)
     grid, time = Grid.regular(1, 1), result.time
     chances = np.broadcast_to(np.array([0.5, 0.2, 0.3])[:, None], (1, 1, 3, time.count))
     codes = (np.arange(time.count) >= 7)[None, None]

@@ -154,7 +154,9 @@ def test_shear_derived_from_vp_does_not_set_the_priors_correlation(caplog):
     tie = avokit.tie_wells([replace(well, logs=Logs(well.logs.md_m, curves))], stacks)
     result = avokit.invert(stacks, tie, avokit.build_background(tie, stacks.grid))
     assert "computed from Vp" in caplog.text
-    assert abs(result.inverter.prior.correlation[0, 1]) < 0.1  # the logs' own is -0.98
+    assert (
+        abs(result.posterior.model.solver.prior.correlation[0, 1]) < 0.1
+    )  # the logs' own is -0.98
 
 
 def test_a_well_whose_trend_disagrees_is_named(caplog):

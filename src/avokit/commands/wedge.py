@@ -15,8 +15,9 @@ from avokit.core.errors import InputError
 from avokit.core.printing import short_repr
 from avokit.core.seismic import Cube
 from avokit.core.time import TimeAxis
-from avokit.inversion.inverter import invert
+from avokit.inversion.plan import Options
 from avokit.inversion.result import Inversion
+from avokit.inversion.survey import invert
 from avokit.io.guards import file_errors
 from avokit.io.text.toml import Schema, read_toml, validate
 from avokit.modelling.wedge import Rock, Wedge, WedgeDefinition
@@ -81,6 +82,7 @@ class WedgeResult:
     wedge: Wedge
     inversion: Inversion
     measures: WedgeMeasures
+    _options: Options
 
     __repr__ = short_repr
 
@@ -90,11 +92,10 @@ class WedgeResult:
         measures = self.measures
         shale, sand = wedge.definition.rocks
         run = measures.recovered_range_ms
-        inverter = self.inversion.inverter
         return {
             "version": _SUMMARY_VERSION,
             "definition": _resolved(wedge),
-            "inversion": asdict(inverter.options) | {"facies": inverter.facies is not None},
+            "inversion": asdict(self._options),
             "shale": shale._asdict() | _named(np.exp(wedge.log_elastic[:, 0])),
             "sand": sand._asdict() | _named(np.exp(wedge.log_elastic[:, 1])),
             "tolerance": TOLERANCE,
@@ -210,7 +211,9 @@ def invert_wedge(wedge: Wedge, *, facies: bool = False, **options: Any) -> Wedge
     inversion = invert(
         stacks, tie, background, template=_TwoRocks(wedge) if facies else None, **options
     )
-    return WedgeResult(wedge, inversion, measure_wedge(wedge, inversion))
+    measures = measure_wedge(wedge, inversion)
+    options.pop("window_ms", None)
+    return WedgeResult(wedge, inversion, measures, Options(facies=facies, **options))
 
 
 def _named(values: Array) -> dict[str, Any]:

@@ -12,26 +12,26 @@ _COLOUR_MS = 100.0
 _WHITE_SHARE = 0.03  # no frequency is trusted without limit
 _SHRINKAGE = 0.15  # of the correlations between stacks, towards none
 _QUIETEST = 0.02  # noise over signal, in amplitude: the convolutional model is no better
-_LASTING_SHARE = 0.25  # at least this much of the misfit does not fall with fold
+_SYSTEMATIC_SHARE = 0.25  # at least this much of the misfit does not fall with fold
 
 
 @dataclass(frozen=True, eq=False)
 class Noise:
-    """A sample's variance is `lasting` + `random` / fold, each given per stack.
+    """A sample's variance is `systematic` + `random` / fold, each given per stack.
 
     `correlation` (stack, stack) and the `whitening` filter describe the noise once that variance
     is divided out.
     """
 
-    lasting: Array
+    systematic: Array
     random: Array
     correlation: Array
     whitening: Array
 
     def weights(self, fold: Array) -> Array:
         """Return 1 / standard deviation for folds (..., stack, time); zero at fold zero."""
-        lasting, random = (x.astype(np.float32)[:, None] for x in (self.lasting, self.random))
-        return np.sqrt(fold / (lasting * fold + random))
+        systematic, random = (x.astype(np.float32)[:, None] for x in (self.systematic, self.random))
+        return np.sqrt(fold / (systematic * fold + random))
 
     def draw(self, shape: tuple[int, ...], generator: np.random.Generator) -> Array:
         """Return noise (..., stack, time) of unit variance, with this colour and correlation."""
@@ -72,7 +72,7 @@ def estimate_noise(
     misfit = np.where(count > 0, misfit, 1e6 * misfit.max())
     thinness = np.where(count > 0, mean(1 / np.maximum(fold, 1e-6)), 1)
     falling = 0.5 * misfit if random is None else random * thinness
-    falling = np.clip(falling, 0.01 * misfit, (1 - _LASTING_SHARE) * misfit)
+    falling = np.clip(falling, 0.01 * misfit, (1 - _SYSTEMATIC_SHARE) * misfit)
     stacks = len(count)
     noise = Noise(misfit - falling, falling / thinness, np.eye(stacks), np.ones(1))
 
@@ -83,4 +83,4 @@ def estimate_noise(
     products = white @ white.T + 1e-12 * np.eye(stacks)
     correlation = products / np.sqrt(np.outer(np.diag(products), np.diag(products)))
     correlation = (1 - _SHRINKAGE) * correlation + _SHRINKAGE * np.eye(stacks)
-    return Noise(noise.lasting, noise.random, correlation, whitening)
+    return Noise(noise.systematic, noise.random, correlation, whitening)

@@ -1,7 +1,6 @@
 """What an inversion returns."""
 
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -9,13 +8,13 @@ from avokit.core.arrays import Array
 from avokit.core.elastic import LABELS, PROPERTIES, UNITS, ElasticCubes
 from avokit.core.errors import InputError
 from avokit.core.facies import Facies
+from avokit.core.printing import short_repr
 from avokit.core.seismic import AngleStacks, Cube
 from avokit.inversion.attributes import ATTRIBUTES
-from avokit.inversion.solver.batch import Estimate, Solved
+from avokit.inversion.posterior import Posterior, elastic_cubes, estimate_beds, facies_cubes
+from avokit.inversion.realisations import draw_errors
+from avokit.modelling.convolution import convolve
 from avokit.templates.trends import ClassModel
-
-if TYPE_CHECKING:
-    from avokit.inversion.inverter import Inverter
 
 # No rock lies outside these; 2 / sqrt(3) in Vp/Vs would be a bulk modulus of zero.
 BOUNDS = {"ai": (1000.0, 30000.0), "vpvs": (1.3, 15.0), "density": (1.1, 3.3)}
@@ -29,31 +28,43 @@ class Inversion(ElasticCubes):
     ----------
     log_std : array (inline, crossline, 3, time)
         Posterior standard deviations of the logarithms, which are relative errors.
+    log_background : array (inline, crossline, 3, time)
+        The logarithms of the low-frequency model.
     clipped : integer array (3,)
         How many samples of each property were held at a physical bound.
-    facies
+    facies : Facies or None
         The classes, if the inversion had a template.
+    posterior, departure
+        Internal: the solution on the solver's own samples, which the methods work from.
     """
 
     log_std: Array
     log_background: Array
     clipped: Array
     facies: Facies | None
-    inverter: "Inverter"
-    solved: Solved  # before facies, and on the solver's own samples
-    departure: Array  # of the live traces after facies, likewise
+    posterior: Posterior = field(repr=False)
+    departure: Array = field(repr=False)
 
-    @property
-    def _estimate(self) -> Estimate:
-        return self.solved.estimate[self.solved.inner]
+    __repr__ = short_repr
 
     @property
     def depth_m(self) -> Array:
         """The wells' mean depth below the datum at each sample."""
-        return self.inverter.depth_m[self.inverter.model_time.samples_of(self.time)]
+        return self.posterior.model.depth_m[self.posterior.model.window]
 
     def cube(self, name: str) -> Cube:
-        """Return "ai", "vpvs", "density", "si", "vp", "vs", "poisson", "lambda_rho" or "mu_rho"."""
+        """Return an inverted property, or one that follows from the three.
+
+        Parameters
+        ----------
+        name
+            "ai", "vpvs", "density", "si", "vp", "vs", "poisson", "lambda_rho" or "mu_rho".
+
+        Returns
+        -------
+        Cube
+            With its unit.
+        """
         if name in PROPERTIES:
             return super().cube(name)
         if name not in ATTRIBUTES:
@@ -61,56 +72,139 @@ class Inversion(ElasticCubes):
                 f"There is no cube {name!r}, only {', '.join([*PROPERTIES, *ATTRIBUTES])}."
             )
         label, unit, formula = ATTRIBUTES[name]
-        return Cube(
-            formula(*np.moveaxis(np.exp(self.log_elastic), 2, 0)), self.grid, self.time, label, unit
-        )
+        values = formula(*np.moveaxis(np.exp(self.log_elastic), 2, 0))
+        return Cube(values, self.grid, self.time, label, unit)
 
     def std(self, name: str) -> Cube:
-        """Return the posterior standard deviation of "ai", "vpvs" or "density", in its unit."""
+        """Return the posterior standard deviation of a property.
+
+        Parameters
+        ----------
+        name
+            "ai", "vpvs" or "density".
+
+        Returns
+        -------
+        Cube
+            In the property's unit.
+        """
         values = self.log_std[:, :, _index(name)] * self.cube(name).values
         return Cube(values, self.grid, self.time, f"{LABELS[name]} standard deviation", UNITS[name])
 
     def resolution(self, name: str) -> Cube:
-        """Return the share of a property's prior variance that the seismic removes, from 0 to 1.
+        """Return the share of a property's prior variance that the seismic removes.
 
         It counts all frequencies, and what is gained by correlation with the other two.
+
+        Parameters
+        ----------
+        name
+            "ai", "vpvs" or "density".
+
+        Returns
+        -------
+        Cube
+            From 0 to 1.
         """
-        index, values = _index(name), np.zeros(self.log_std[:, :, 0].shape, np.float32)
-        prior = self.inverter.solver.prior_variance(self._estimate.doubt)[:, index]
-        share = (prior - self._estimate.variance[:, index]) / (
-            prior + self.inverter.extra_variance[index]
-        )
-        values[self.grid.live] = self.inverter.feed.decimation.stretch(share, self.time).clip(0, 1)
+        index = _index(name)
+        model = self.posterior.model
+        estimate = self.posterior.estimate
+        prior = model.solver.prior_variance(estimate.relative_variance)[:, index]
+        share = (prior - estimate.variance[:, index]) / (prior + model.unsampled_variance[index])
+        values = np.zeros(self.log_std[:, :, 0].shape, np.float32)
+        values[self.grid.live] = model.decimation.interpolate(share, self.time).clip(0, 1)
         return Cube(values, self.grid, self.time, f"{LABELS[name]} resolution", "fraction")
 
     def synthetics(self, stacks: AngleStacks) -> AngleStacks:
-        """Return the result's synthetics, at the angles and mutes of the inverted `stacks`."""
-        live, amplitude = self.grid.live, np.zeros_like(stacks.crop(self.time).amplitude)
-        angle_deg = stacks.crop(self.inverter.model_time).angle_deg[live]
-        amplitude[live] = self.inverter.synthetics(
-            self._estimate.background, self.departure, angle_deg
-        )
-        return replace(
-            stacks.crop(self.time), amplitude=amplitude * (stacks.crop(self.time).fold > 0)
-        )
+        """Return the seismic that the result would give.
 
-    def classify(self, template: ClassModel) -> Facies:
-        """Return the class probabilities, allowing for the result's resolution and its error."""
-        inverter = self.inverter.with_template(template)
-        facies = inverter.finish(self.solved, self.log_background).facies
-        assert facies is not None
-        return facies
+        Parameters
+        ----------
+        stacks
+            The stacks that were inverted; they supply the angles and the mutes.
+
+        Returns
+        -------
+        AngleStacks
+            Within the window.
+        """
+        model = self.posterior.model
+        fine = model.decimation.fine
+        live = self.grid.live
+        background = model.decimation.interpolate(self.posterior.estimate.background, fine)
+        logs = background + model.decimation.refine(self.departure, fine)
+        angle_deg = stacks.crop(fine).angle_deg[live]
+        reflectivity = model.solver.physics.reflectivity(logs, angle_deg, background)
+        inside = stacks.crop(self.time)
+        amplitude = np.zeros_like(inside.amplitude)
+        amplitude[live] = convolve(reflectivity, model.wavelets)[..., model.window]
+        return replace(inside, amplitude=amplitude * (inside.fold > 0))
+
+    def with_template(self, template: ClassModel) -> "Inversion":
+        """Return the result that `invert` would have given with a template.
+
+        Parameters
+        ----------
+        template
+            The rock classes. Learning them takes seconds, unless the result has them already.
+
+        Returns
+        -------
+        Inversion
+            With `facies`.
+        """
+        posterior = self.posterior
+        if posterior.facies and posterior.facies.knows(posterior.model.trends(template)):
+            return self
+        facies = posterior.model.learn_facies(template, posterior.facies_in_cubes)
+        return finish(replace(posterior, facies=facies), self.log_background)
 
     def realisation(self, number: int, seed: int = 0) -> ElasticCubes:
-        """Return one draw from the posterior; the same number and seed give the same cubes.
+        """Return one draw from the posterior.
 
         Draws are Gaussian about the result, with its standard deviations; they add no beds.
+
+        Parameters
+        ----------
+        number, seed
+            The same pair gives the same cubes.
+
+        Returns
+        -------
+        ElasticCubes
+            AI, Vp/Vs and density.
         """
-        values = self.log_elastic + self.log_std * self.inverter.errors.draw(
-            self.grid, seed, number
-        )
+        errors = draw_errors(self.posterior.model, self.grid, seed, number)
+        values = self.log_elastic + self.log_std * errors
         clip_to_bounds(values, self.grid.live)
         return ElasticCubes(values, self.grid, self.time)
+
+
+def finish(posterior: Posterior, log_background: Array, threads: int = 1) -> Inversion:
+    """Return the result on the window's samples, with facies if the posterior has classes."""
+    estimate = posterior.estimate
+    departure = estimate.departure
+    variance = estimate.variance
+    facies = None
+    if posterior.facies:
+        beds = estimate_beds(posterior, posterior.facies, threads)
+        facies = facies_cubes(posterior, beds, posterior.facies.names)
+        if posterior.facies_in_cubes:
+            departure = departure + beds.correction
+            variance = beds.variance
+    mean, std = elastic_cubes(posterior, log_background, departure, variance, threads)
+    clipped = clip_to_bounds(mean, posterior.grid.live)
+    return Inversion(
+        log_elastic=mean,
+        grid=posterior.grid,
+        time=posterior.model.time,
+        log_std=std,
+        log_background=log_background,
+        clipped=clipped,
+        facies=facies,
+        posterior=posterior,
+        departure=departure,
+    )
 
 
 def clip_to_bounds(log_elastic: Array, live: Array) -> Array:

@@ -15,6 +15,7 @@ from avokit.core.signal import interpolate_axis, sinc_weights
 from avokit.core.time import TimeAxis
 from avokit.core.wavelet import Wavelet
 
+LOGS_BAND = 0.85  # of Nyquist: what upscaled logs hold
 _NEGLIGIBLE = 0.05  # of a wavelet's peak amplitude
 _USABLE = 0.7  # of Nyquist
 _BINS_AT_ONCE = 256
@@ -67,7 +68,7 @@ class Decimation:
         angle = stacks.crop(self.fine).angle_deg[..., :: self.factor]
         return replace(stacks, amplitude=amplitude, fold=fold, angle_deg=angle, time=self.coarse)
 
-    def stretch(self, values: Array, time: TimeAxis) -> Array:
+    def interpolate(self, values: Array, time: TimeAxis) -> Array:
         """Return values on the samples of `time`, by straight lines between the kept ones."""
         position = (time.times_ms - self.fine.start_ms) / self.coarse.dt_ms
         return interpolate_axis(values, position, values.ndim - 1)
@@ -86,7 +87,7 @@ class Decimation:
 
 
 @dataclass(frozen=True, eq=False)
-class Thinned:
+class Decimated:
     """Stacks that are decimated as they are read."""
 
     stacks: StackSource

@@ -23,8 +23,8 @@ def record(
     )
 
 
-def doubtful_background(
-    solver: TraceSolver, logs: Array, mean: Array, doubt: Array, typical_doubt: float
+def uncertain_background(
+    solver: TraceSolver, logs: Array, mean: Array, relative_variance: Array, typical_variance: float
 ) -> Array:
     """Return backgrounds that know as much of the logs' low frequencies as the real one does.
 
@@ -32,7 +32,7 @@ def doubtful_background(
     """
     prior = solver.prior
     low = low_pass(logs - mean, solver.time.dt_ms, *prior.high_cut_hz)
-    unknown = np.mean(np.diag(prior.background_error)[:2] / low.var((0, 2))[:2]) / typical_doubt
-    known = np.clip(1 - unknown * doubt, 0.1, 1)[:, None]
+    unknown = np.mean(np.diag(prior.background_error)[:2] / low.var((0, 2))[:2]) / typical_variance
+    known = np.clip(1 - unknown * relative_variance, 0.1, 1)[:, None]
     other = np.sqrt(known * (1 - known)) * np.roll(low, 1, 0)
     return (mean + known * low + other).astype(np.float32)

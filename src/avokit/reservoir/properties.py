@@ -12,7 +12,8 @@ from avokit.core.grid import Grid
 from avokit.core.kernels import kernel
 from avokit.core.seismic import Cube
 from avokit.core.time import TimeAxis
-from avokit.inversion.inverter import Inverter
+from avokit.inversion.facies.model import FaciesModel
+from avokit.inversion.gaussian import GaussianModel
 from avokit.inversion.result import Inversion
 from avokit.reservoir.sensitivity import NAMES, class_response
 from avokit.templates.template import Template
@@ -92,11 +93,13 @@ class ReservoirModel:
     pay: Array
 
     @classmethod
-    def plan(cls, inverter: Inverter, template: Template) -> "ReservoirModel":
-        """Return the model of an inverter that has learnt this template."""
-        learnt, names = inverter.facies, template.class_names
+    def plan(
+        cls, model: GaussianModel, learnt: FaciesModel | None, template: Template
+    ) -> "ReservoirModel":
+        """Return the model of an inversion that has learnt this template."""
+        names = template.class_names
         assert learnt
-        depth_m = inverter.depth_m[inverter.model_time.samples_of(inverter.time)]
+        depth_m = model.depth_m[model.window]
         responses = [
             class_response(template, name, depth_m, gain, error)
             for name, gain, error in zip(
@@ -105,7 +108,7 @@ class ReservoirModel:
         ]
         clay = np.array([template.rocks[kind.rock].clay for kind in template.classes])
         parts = (
-            template.trends(depth_m, inverter.time).mean,
+            template.trends(depth_m, model.time).mean,
             *zip(*responses, strict=True),
             clay <= template.labelling.clay_cutoff,
             [kind.hydrocarbon is not None for kind in template.classes],
@@ -140,21 +143,10 @@ def estimate_reservoir(result: Inversion, template: Template) -> Reservoir:
 
     A result that was inverted without this template is classified first, which takes seconds.
     """
-    result = classified(result, template)
+    result = result.with_template(template)
     assert result.facies
-    return ReservoirModel.plan(result.inverter, template).apply(result, result.facies)
-
-
-def classified(result: Inversion, template: Template) -> Inversion:
-    """Return the result as `invert` gives it with this template."""
-    inverter = result.inverter
-    if inverter.facies and inverter.facies.names == template.class_names:
-        learnt = inverter.facies.features.trends
-        own = template.trends(inverter.depth_m[:: inverter.feed.decimation.factor], learnt.time)
-        keys = "mean", "covariance", "proportions", "bed_ms"
-        if all(np.allclose(getattr(own, key), getattr(learnt, key)) for key in keys):
-            return result
-    return inverter.with_template(template).finish(result.solved, result.log_background)
+    model = ReservoirModel.plan(result.posterior.model, result.posterior.facies, template)
+    return model.apply(result, result.facies)
 
 
 def _index(name: str) -> int:

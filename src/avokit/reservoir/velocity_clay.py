@@ -8,7 +8,6 @@ from avokit.core.arrays import Array
 from avokit.core.elastic import ElasticCubes, vp_vs_density
 from avokit.core.seismic import Cube
 from avokit.inversion.result import Inversion
-from avokit.reservoir.properties import classified
 from avokit.rockphysics import ClayTable, quiet
 from avokit.templates.template import Template
 
@@ -93,7 +92,7 @@ def clay_from_velocity(
     errors of the inversion and the template's misfit pass through `draws` Monte Carlo draws; doubt
     about the class does not. Samples that are unclassified, or that no clay explains, are NaN.
     """
-    result = classified(result, template)
+    result = result.with_template(template)
     assert result.facies
     model = VelocityClay.plan(template, result.depth_m, draws)
     return model.apply(result, result.log_std, result.facies.codes.values)

@@ -268,4 +268,6 @@ class Template:
 
     def classify(self, result: Classifiable) -> Facies:
         """Return the probability of each class throughout an inversion's cubes."""
-        return result.classify(self)
+        facies = result.with_template(self).facies
+        assert facies is not None
+        return facies

@@ -132,5 +132,9 @@ class ClassModel(Protocol):
 class Classifiable(Protocol):
     """An inversion's result, as a template sees it."""
 
-    def classify(self, template: ClassModel) -> Facies:
-        """Return the probability of each of the template's classes."""
+    @property
+    def facies(self) -> Facies | None:
+        """The classes, if it has any."""
+
+    def with_template(self, template: ClassModel) -> "Classifiable":
+        """Return the result with the template's classes."""

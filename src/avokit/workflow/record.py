@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from avokit.background.base import Background
-from avokit.inversion.inverter import Inverter
+from avokit.inversion.plan import Plan
 from avokit.io.segy import CubeFile
 from avokit.reservoir.maps import ZoneMaps
 from avokit.templates.template import Template
@@ -36,7 +36,7 @@ class Record:
     stacks: StoredStacks | None = None
     tie: Tie | None = None
     background: Background | None = None
-    inverter: Inverter | None = None
+    inverter: Plan | None = None
     template: Template | None = None
     wells: list[WellResult] = field(default_factory=list)
     cubes: dict[str, CubeFile] = field(default_factory=dict)

@@ -53,7 +53,12 @@ class ReservoirWork:
             depth_m = inverter.depth_m[inverter.model_time.samples_of(inverter.time)]
             clay = VelocityClay.plan(template, depth_m, job.reservoir.draws)
         zones = tuple(Zone.of(table, record.inputs.framework) for table in job.maps)
-        return cls(ReservoirModel.plan(inverter, template), template.class_names, clay, zones)
+        return cls(
+            ReservoirModel.plan(inverter.model, inverter.facies, template),
+            template.class_names,
+            clay,
+            zones,
+        )
 
     @property
     def labels(self) -> Labels:

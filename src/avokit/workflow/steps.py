@@ -8,7 +8,7 @@ from avokit.background.given import background_from_cubes
 from avokit.background.model import build_background
 from avokit.conditioning.trim.statics import Trim
 from avokit.core.seismic import StackSource
-from avokit.inversion.inverter import Inverter, Options
+from avokit.inversion.plan import Options, Plan, plan_inversion
 from avokit.io.segy import GatherReader
 from avokit.templates.template import Template
 from avokit.tie.result import Tie
@@ -73,8 +73,7 @@ def template(inputs: Inputs) -> Template | None:
 
 def inverter(
     inputs: Inputs, stacks: StackSource, tied: Tie, model: Background, rocks: Template | None
-) -> Inverter:
+) -> Plan:
     """Plan the job's inversion."""
     options = Options(**given(inputs.job.inversion, "window_ms", "realisations", "seed"))
-    planned = Inverter.plan(stacks, tied, model, inputs.window, options)
-    return planned.with_template(rocks) if rocks else planned
+    return plan_inversion(stacks, tied, model, inputs.window, options, rocks)

@@ -41,7 +41,7 @@ def summarise(record: Record) -> dict[str, Any]:
         summary["resolution"] = {
             name: round(share, 3) for name, share in record.inverter.resolved.items()
         }
-        pooling = record.inverter.feed.pooling
+        pooling = record.inverter.pooling
         summary["lateral_range_bins"] = pooling.range_bins if pooling else (0, 0)
         summary["prior_correlation"] = _rounded(record.inverter.prior.correlation)
     if names:

@@ -18,7 +18,8 @@ from avokit.core.elastic import PROPERTIES
 from avokit.core.grid import Grid, Region, within
 from avokit.core.seismic import AngleStacks, Cube, Gathers
 from avokit.core.time import TimeAxis
-from avokit.inversion.inverter import Inverter
+from avokit.inversion.plan import Plan
+from avokit.inversion.region import invert_region
 from avokit.io.segy import CubeFile, CubeReader, GatherReader, StackReader
 from avokit.workflow.extras import Extras
 from avokit.workflow.output.names import file_names
@@ -140,7 +141,7 @@ def background_task(background: Background, files: Files, region: Region) -> Tas
 
 
 def invert_task(
-    inverter: Inverter,
+    inverter: Plan,
     extras: Extras,
     stacks: StoredStacks,
     background: Background,
@@ -172,14 +173,14 @@ def _background(background: Background, files: Files) -> dict[str, Any]:
 
 
 def _invert(
-    inverter: Inverter,
+    inverter: Plan,
     extras: Extras,
     stacks: StoredStacks,
     background: Background,
     region: Region,
     files: Files,
 ) -> dict[str, Any]:
-    result = inverter.invert(stacks, background, region)
+    result = invert_region(inverter, stacks, background, region)
     for name in PROPERTIES:
         files[name].write(result.grid.whole, result.cube(name).values)
         files[f"{name}_std"].write(result.grid.whole, result.std(name).values)

@@ -15,6 +15,7 @@ from avokit.core.errors import InputError
 from avokit.core.grid import Region
 from avokit.core.kernels import available_cores
 from avokit.core.time import TimeAxis
+from avokit.inversion.region import invert_region
 from avokit.tie.result import WellTie
 from avokit.wells.extraction import WellPath
 from avokit.wells.timed import time_wells
@@ -113,7 +114,7 @@ class Trials:
         inverter = steps.inverter(inputs, stacks, tied, model, rocks)
 
         def read(region: Region) -> Array:
-            both = inverter.invert(stacks, model, region), model.read(region, window)
+            both = invert_region(inverter, stacks, model, region), model.read(region, window)
             return np.concatenate([cubes.log_elastic for cubes in both], 2)
 
         found = {}

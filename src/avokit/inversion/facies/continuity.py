@@ -7,31 +7,34 @@ import numpy as np
 from avokit.conditioning.lateral.pooling import Pooling
 from avokit.core.arrays import Array
 from avokit.core.time import TimeAxis
-from avokit.inversion.solver.batch import Solved
+from avokit.inversion.solver.batch import Solution
 
+_VOTING_RANGE = 1.7  # bins; found by trial on synthetic surveys
 _ALIKE = 0.025  # of the posterior variance, most of which neighbours have in common
 
 
+def voting_halo(pooling: Pooling) -> int:
+    """Return how many bins around a trace vote on its classes."""
+    return pooling.at_most(_VOTING_RANGE).halo(True)
+
+
 def continuous_scores(
-    scores: Array, solved: Solved, pooling: Pooling, variance: Array, time: TimeAxis
+    scores: Array, solution: Solution, pooling: Pooling, variance: Array, time: TimeAxis
 ) -> Array:
     """Return class scores (trace, class, time) averaged along the layering.
 
     A neighbour counts where its inverted AI and Vp/Vs are alike, by the measure of `variance` (3,).
     """
-    assert solved.dips is not None
-    live, estimate = solved.grid.live, solved.estimate
+    assert solution.dips is not None
+    live = solution.grid.live
+    elastic = (solution.estimate.background + solution.estimate.departure)[:, :2]
     values = np.zeros((*live.shape, 1 + scores.shape[1], time.count), np.float32)
     # Scores count only against each other, which saves carrying the first.
-    values[live] = np.concatenate(
-        [(estimate.background + estimate.departure)[:, :2], scores[:, 1:] - scores[:, :1]], 1
-    )
+    values[live] = np.concatenate([elastic, scores[:, 1:] - scores[:, :1]], 1)
     fold = np.ones_like(values) * live[..., None, None]
-    compared = replace(
-        pooling, random=np.r_[_ALIKE * variance[:2], np.full(scores.shape[1] - 1, np.inf)]
-    )
-    averaged = compared.average((values, fold, fold), live, solved.dips, solved.region, time.dt_ms)[
-        0
-    ][live]
+    tolerated = np.r_[_ALIKE * variance[:2], np.full(scores.shape[1] - 1, np.inf)]
+    voting = replace(pooling.at_most(_VOTING_RANGE), random=tolerated)
+    arrays = voting.average((values, fold, fold), live, solution.dips, solution.region, time.dt_ms)
+    averaged = arrays[0][live]
     averaged[:, 1] = 0
     return averaged[:, 1:]

@@ -18,7 +18,7 @@ from scipy import fft, ndimage
 from avokit.core.arrays import Array
 from avokit.inversion.facies.network import Network, Workspace
 from avokit.inversion.noise import Noise
-from avokit.inversion.simulation import doubtful_background, record
+from avokit.inversion.simulation import record, uncertain_background
 from avokit.inversion.solver.batch import Batch, Estimate, Traces
 from avokit.inversion.solver.windows import TraceSolver
 from avokit.templates.trends import ClassTrends, ImaginaryWells
@@ -42,14 +42,14 @@ class FaciesEstimate(Traces):
         What beds add to the linear departure, and the variance that then remains.
     scores
         The logarithm of each class's probability, plus a constant.
-    strangeness
+    outlier_distance
         Above one, a sample is farther from every class than the inversion's error explains.
     """
 
     correction: Array
     variance: Array
     scores: Array
-    strangeness: Array
+    outlier_distance: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +81,7 @@ class _Features:
             4 * np.diff(found[:, :2], prepend=found[:, :2, :1]),
             3 * (likely - prior),
             2 * np.log(estimate.variance[:, 1:2] / self.variance[1]),
-            estimate.doubt[:, None] - 1,
+            estimate.relative_variance[:, None] - 1,
             np.broadcast_to(clock, (len(found), 1, len(clock))),
         )
         return np.concatenate(parts, 1, dtype=np.float32)
@@ -112,6 +112,14 @@ class FaciesModel:
         """The classes."""
         return self.features.trends.names
 
+    def knows(self, trends: ClassTrends) -> bool:
+        """Return whether these are the classes that it was trained on."""
+        own = self.features.trends
+        return own.names == trends.names and all(
+            np.allclose(getattr(own, key), getattr(trends, key))
+            for key in ("mean", "covariance", "proportions", "bed_ms")
+        )
+
     @classmethod
     def train(
         cls,
@@ -119,7 +127,7 @@ class FaciesModel:
         noise: Noise,
         sample: Batch,
         trends: ClassTrends,
-        coupled: bool,
+        corrects_cubes: bool,
         shift_error_ms: float,
     ) -> "FaciesModel":
         """Learn from imaginary wells at the places of `sample`, with a fixed seed."""
@@ -141,7 +149,7 @@ class FaciesModel:
         farthest = float(np.quantile(distances.min(1), 0.9999))
         gains = errors = np.zeros((len(trends.names), 3, 3))
         return cls(features, network, farthest, gains, errors)._calibrated(
-            wells, estimate[:200], error[:200], coupled
+            wells, estimate[:200], error[:200], corrects_cubes
         )
 
     def apply(self, estimate: Estimate) -> FaciesEstimate:
@@ -161,8 +169,8 @@ class FaciesModel:
         correction = outputs[:, -6:-3] * self.features.scale
         if self.gain is not None:
             correction = fft.idct(self.gain * fft.dct(correction))
-        strangeness = distances.min(1) / np.float32(self.farthest)
-        doubted = np.clip((strangeness - _STRANGE[0]) / (_STRANGE[1] - _STRANGE[0]), 0, 1)
+        outlier_distance = distances.min(1) / np.float32(self.farthest)
+        doubted = np.clip((outlier_distance - _STRANGE[0]) / (_STRANGE[1] - _STRANGE[0]), 0, 1)
         reach = 2 * round(_STRANGE_REACH_MS / self.features.trends.time.dt_ms) + 1
         trust = (
             1 - ndimage.uniform_filter1d(ndimage.maximum_filter1d(doubted, reach), reach)[:, None]
@@ -172,11 +180,11 @@ class FaciesModel:
             trust * correction,
             trust * variance + (1 - trust) * estimate.variance,
             outputs[:, :-6],
-            strangeness,
+            outlier_distance,
         )
 
     def _calibrated(
-        self, wells: ImaginaryWells, estimate: Estimate, error: Array, coupled: bool
+        self, wells: ImaginaryWells, estimate: Estimate, error: Array, corrects_cubes: bool
     ) -> "FaciesModel":
         """Return the model with the linear maps that follow the network."""
         posterior, count = self.apply(estimate), len(estimate)
@@ -187,7 +195,7 @@ class FaciesModel:
             for x in (wanted, given)
         )
         wiener = np.clip(cross / (power + 1e-30), 0, 1)
-        found = estimate.background + estimate.departure + coupled * fft.idct(wiener * given)
+        found = estimate.background + estimate.departure + corrects_cubes * fft.idct(wiener * given)
         seen = found - np.einsum("nkt,kpt->npt", softmax(posterior.scores, 1), trends.mean)
         gains, errors = [], []
         for index, covariance in enumerate(trends.covariance):
@@ -224,9 +232,15 @@ def _imagine(
     wells = trends.draw(count, generator, shift_error_ms)
     chosen = generator.integers(len(sample), size=count)
     fading = np.minimum(np.exp(generator.normal(0.25, 0.5, (count, 1, 1))), 1.1).astype(np.float32)
-    doubt = sample.doubt[chosen] * generator.uniform(0, 2, (count, 1)).astype(np.float32)
-    background = doubtful_background(
-        solver, wells.logs, trends.overall, doubt, float(sample.doubt.mean())
+    relative_variance = sample.relative_variance[chosen] * generator.uniform(
+        0, 2, (count, 1)
+    ).astype(np.float32)
+    background = uncertain_background(
+        solver,
+        wells.logs,
+        trends.overall,
+        relative_variance,
+        float(sample.relative_variance.mean()),
     )
     estimates = []
     for part in (slice(first, first + 128) for first in range(0, count, 128)):
@@ -235,7 +249,7 @@ def _imagine(
             places,
             weights=places.weights * fading[part],
             background=background[part],
-            doubt=doubt[part],
+            relative_variance=relative_variance[part],
         )
         estimates.append(
             solver.estimate(record(solver, noise, wells.logs[part], places, generator))

@@ -27,16 +27,17 @@ class Traces:
 
 @dataclass(frozen=True, eq=False)
 class Batch(Traces):
-    """Amplitude, weight and angle per stack; the background's three logarithms, and its doubt.
+    """Amplitude, weight and angle per stack, and the background's three logarithms.
 
-    A weight is one over the noise's standard deviation.
+    A weight is one over the noise's standard deviation. `relative_variance` multiplies the
+    variance of the background's error, which grows away from the wells.
     """
 
     amplitude: Array
     weights: Array
     angle_deg: Array
     background: Array
-    doubt: Array
+    relative_variance: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,11 +47,11 @@ class Estimate(Traces):
     departure: Array
     variance: Array
     background: Array
-    doubt: Array
+    relative_variance: Array
 
 
 @dataclass(frozen=True, eq=False)
-class Solved:
+class Solution:
     """The estimates of the live bins of `grid`, which is `region` with a rim around it.
 
     `dips` (2, inline, crossline, time) is None if the traces are not coupled.

@@ -61,7 +61,10 @@ class TraceSolver:
         tolerance: float,
     ) -> "TraceSolver":
         """Decompose the mean of the `sample` traces."""
-        likelihood, doubt = Likelihood(wavelets, noise), float(sample.doubt.mean())
+        likelihood, relative_variance = (
+            Likelihood(wavelets, noise),
+            float(sample.relative_variance.mean()),
+        )
         weights = np.sqrt(np.mean(sample.weights**2, 0))
         highest = _highest_frequency(time, wavelets, noise, prior, weights)
         above = cosine_frequencies(time.count, time.dt_ms)
@@ -71,7 +74,7 @@ class TraceSolver:
         windows = []
         for samples, blend in _overlapping(time):
             part = time[samples]
-            edges = fade_in(np.ones(part.count, bool), round(_EDGE_MS / time.dt_ms))
+            edges = edge_taper(part)
             angle, background = (
                 x[..., samples].mean(0) for x in (sample.angle_deg, sample.background)
             )
@@ -80,7 +83,7 @@ class TraceSolver:
             solver = LinearSolver(
                 likelihood, typical, cosines, prior.spectrum(frequency, time.dt_ms)
             )
-            variances = VarianceTable(solver, part, prior.high_cut_hz, doubt, unseen)
+            variances = VarianceTable(solver, part, prior.high_cut_hz, relative_variance, unseen)
             windows.append(_Window(samples, edges, blend, solver, variances))
         return cls(time, prior, physics, tolerance, highest, tuple(windows))
 
@@ -119,14 +122,14 @@ class TraceSolver:
                 found = window.solver.model(coordinates)
             departure[..., window.samples] += window.blend * found
             variance[..., window.samples] += window.blend * window.variances.posterior(part)
-        return Estimate(departure, variance, batch.background, batch.doubt)
+        return Estimate(departure, variance, batch.background, batch.relative_variance)
 
-    def prior_variance(self, doubt: Array) -> Array:
+    def prior_variance(self, relative_variance: Array) -> Array:
         """Return the variance (trace, 3, time) that there would be without seismic."""
-        variance = np.zeros((len(doubt), 3, self.time.count), np.float32)
+        variance = np.zeros((len(relative_variance), 3, self.time.count), np.float32)
         for window in self.windows:
             variance[..., window.samples] += window.blend * window.variances.prior(
-                doubt[:, window.samples]
+                relative_variance[:, window.samples]
             )
         return variance
 
@@ -169,6 +172,11 @@ class TraceSolver:
         return self.windows[0].solver.likelihood.traces(
             self.physics.reflectivity(model, batch.angle_deg, batch.background)
         )
+
+
+def edge_taper(time: TimeAxis) -> Array:
+    """Return the weights that fade out the data at both ends of a window."""
+    return fade_in(np.ones(time.count, bool), round(_EDGE_MS / time.dt_ms))
 
 
 def _highest_frequency(

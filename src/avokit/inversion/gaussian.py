@@ -1,0 +1,70 @@
+"""The statistics of a survey: all that gives a solution its meaning, before any rock classes."""
+
+from dataclasses import dataclass
+
+from avokit.conditioning.lateral.pooling import Pooling
+from avokit.core.arrays import Array
+from avokit.core.time import TimeAxis
+from avokit.core.wavelet import Wavelet
+from avokit.inversion.facies.model import FaciesModel
+from avokit.inversion.noise import Noise
+from avokit.inversion.sampling import Decimation
+from avokit.inversion.solver.batch import Batch
+from avokit.inversion.solver.windows import TraceSolver
+from avokit.templates.trends import ClassModel, ClassTrends
+
+
+@dataclass(frozen=True, eq=False)
+class GaussianModel:
+    """Wavelets, Gaussian noise and a Gaussian prior, which `solver` holds.
+
+    Attributes
+    ----------
+    time
+        The window. `decimation.fine` adds margins, and the solver works on `decimation.coarse`.
+    sample
+        Traces from all over the survey, as the solver gets them.
+    depth_m : array (time,)
+        The wells' mean depth below the datum, on `decimation.fine`.
+    unsampled_variance : array (3, 1)
+        The prior's variance at the frequencies that decimation leaves out.
+    wavelet_variance
+        The wavelets' relative error, squared.
+    shift_error_ms
+        The error of the ties in time.
+    lattice_lines
+        How many inline and crossline numbers apart the errors of a realisation are independent.
+    """
+
+    time: TimeAxis
+    decimation: Decimation
+    pooling: Pooling | None
+    wavelets: tuple[Wavelet, ...]
+    noise: Noise
+    solver: TraceSolver
+    sample: Batch
+    depth_m: Array
+    unsampled_variance: Array
+    wavelet_variance: float
+    shift_error_ms: float
+    lattice_lines: Array
+
+    @property
+    def window(self) -> slice:
+        """The window's samples within `decimation.fine`."""
+        return self.decimation.fine.samples_of(self.time)
+
+    def trends(self, template: ClassModel) -> ClassTrends:
+        """Return a template's classes on the solver's samples."""
+        return template.trends(self.depth_m[:: self.decimation.factor], self.solver.time)
+
+    def learn_facies(self, template: ClassModel, corrects_cubes: bool) -> FaciesModel:
+        """Return the posterior of a template's classes, trained for this survey."""
+        return FaciesModel.train(
+            self.solver,
+            self.noise,
+            self.sample,
+            self.trends(template),
+            corrects_cubes=corrects_cubes,
+            shift_error_ms=self.shift_error_ms,
+        )

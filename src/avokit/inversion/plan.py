@@ -1,0 +1,278 @@
+"""What is estimated once for a survey, from its wells and a sample of its traces."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from avokit.background.base import Background
+from avokit.conditioning.lateral.pooling import Pooled, Pooling
+from avokit.core.arrays import Array
+from avokit.core.errors import InputError
+from avokit.core.grid import Grid
+from avokit.core.seismic import StackSource
+from avokit.core.signal import cosine_frequencies, low_pass
+from avokit.core.time import TimeAxis
+from avokit.core.wavelet import Wavelet
+from avokit.inversion.facies.continuity import voting_halo
+from avokit.inversion.facies.model import FaciesModel
+from avokit.inversion.gaussian import GaussianModel
+from avokit.inversion.noise import Noise, estimate_noise
+from avokit.inversion.prior import Prior, estimate_prior
+from avokit.inversion.sampling import LOGS_BAND, Decimated, Decimation
+from avokit.inversion.simulation import record
+from avokit.inversion.solver.batch import Batch
+from avokit.inversion.solver.physics import PHYSICS, PhysicsName
+from avokit.inversion.solver.windows import TraceSolver
+from avokit.inversion.traces import TraceReader, surfaces_of
+from avokit.templates.trends import ClassModel
+from avokit.tie.pair import Pair
+from avokit.tie.result import Tie
+from avokit.wells.extraction import WellPath, extract_stacks
+from avokit.wells.timed import TimedWell, mean_depths
+
+MARGIN_MS = 60.0  # reflections this far outside a window still reach into it
+_FEWEST_LOG_SAMPLES = 9  # a shorter log has no spectrum to learn from
+_SAMPLE_PATCHES = 8  # of 3 by 3 bins: enough for the survey's mean fold and angle
+_VARIOGRAM_PATCHES = 5  # to find the lateral range
+_NOISE_PATCHES = 2  # the noise alone needs fewer
+_NOISY_COPIES = 8  # of each well, so that one draw of noise does not choose the blockiness
+
+
+@dataclass(frozen=True)
+class Options:
+    """The choices of `invert`."""
+
+    lateral: bool = True
+    physics: PhysicsName = "aki_richards"
+    blocky: bool = False
+    facies: bool = True
+    constrain_density: bool = True
+    tolerance: float = 0.1
+
+    def __post_init__(self) -> None:
+        if self.physics not in PHYSICS:
+            raise InputError(f"physics is {' or '.join(map(repr, PHYSICS))}, not {self.physics!r}.")
+        if not 0 < self.tolerance <= 1:
+            raise InputError(f"tolerance is above 0 and at most 1, not {self.tolerance}.")
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """Everything needed to invert any region of one survey. It holds no well and no volume.
+
+    Attributes
+    ----------
+    pooling_halo
+        How many bins around a trace are pooled into it.
+    resolved
+        The share of each property's prior variance, within the seismic band, that the data remove.
+    """
+
+    options: Options
+    model: GaussianModel
+    facies: FaciesModel | None
+    pooling_halo: int
+    resolved: dict[str, float]
+
+    @property
+    def time(self) -> TimeAxis:
+        """The window."""
+        return self.model.time
+
+    @property
+    def model_time(self) -> TimeAxis:
+        """The window with its margins."""
+        return self.model.decimation.fine
+
+    @property
+    def depth_m(self) -> Array:
+        """The wells' mean depth below the datum, on `model_time`."""
+        return self.model.depth_m
+
+    @property
+    def prior(self) -> Prior:
+        """The Gaussian prior."""
+        return self.model.solver.prior
+
+    @property
+    def pooling(self) -> Pooling | None:
+        """How far traces are pooled."""
+        return self.model.pooling
+
+    @property
+    def facies_halo(self) -> int:
+        """How many bins around a trace vote on its classes."""
+        return voting_halo(self.pooling) if self.facies and self.pooling else 0
+
+    @property
+    def halo(self) -> int:
+        """How many bins around a region affect its result."""
+        return self.pooling_halo + self.facies_halo
+
+    @property
+    def bytes_per_bin(self) -> int:
+        """The memory that a region needs at its peak, by a count of its float32 arrays."""
+        classes = len(self.facies.names) if self.facies else 0
+        coarse = self.model.solver.time.count
+        pooling = coarse * (10 * len(self.model.wavelets) + 6)
+        finishing = coarse * (24 + 6 * classes) + self.model_time.count * (11 + classes)
+        return 4 * max(pooling, finishing)
+
+
+def plan_inversion(
+    stacks: StackSource,
+    tie: Tie,
+    background: Background,
+    window: TimeAxis,
+    options: Options,
+    template: ClassModel | None = None,
+) -> Plan:
+    """Estimate the lateral range, the noise and the prior, and prepare the solver."""
+    _check_alike(stacks, tie, background)
+    fine = stacks.time.crop(window.start_ms - MARGIN_MS, window.end_ms + MARGIN_MS)
+    decimation = Decimation(fine, 1) if options.blocky else Decimation.holding(tie.wavelets, fine)
+    wavelets = [decimation.wavelet(wavelet) for wavelet in tie.wavelets]
+    wells = [
+        well
+        for well in tie.wells
+        if not well.blind and well.spans(fine).sum() >= _FEWEST_LOG_SAMPLES
+    ]
+
+    pooling = _lateral_range(Decimated(stacks, decimation), background, options.lateral)
+    reader = TraceReader(decimation, pooling)
+    noise = _noise_at_wells(
+        reader.stacks(stacks, background), wells, wavelets, tie.wavelet_error, decimation.coarse
+    )
+    sample = _sample_traces(reader, stacks, background, noise)
+    prior = _prior_from_logs(wells, fine, tie, background, sample)
+    if not options.constrain_density:
+        prior = prior.with_free_density()
+    solver = TraceSolver.plan(
+        time=decimation.coarse,
+        wavelets=wavelets,
+        noise=noise,
+        prior=prior,
+        sample=sample,
+        physics=PHYSICS[options.physics],
+        tolerance=options.tolerance,
+    )
+    if options.blocky:
+        solver = _with_blocks(solver, noise, sample, wells)
+
+    model = GaussianModel(
+        time=window,
+        decimation=decimation,
+        pooling=pooling,
+        wavelets=tuple(tie.wavelets),
+        noise=noise,
+        solver=solver,
+        sample=sample,
+        depth_m=mean_depths(wells, fine),
+        unsampled_variance=_unsampled_variance(prior, decimation),
+        wavelet_variance=float(np.mean(tie.wavelet_error**2, dtype=np.float32)),
+        shift_error_ms=tie.shift_error_ms,
+        lattice_lines=_lattice_lines(stacks.grid, pooling),
+    )
+    return Plan(
+        options=options,
+        model=model,
+        facies=None if template is None else model.learn_facies(template, options.facies),
+        pooling_halo=pooling.halo(surfaces_of(background) is not None) if pooling else 0,
+        resolved=solver.resolved(tie.band_hz),
+    )
+
+
+def _check_alike(stacks: StackSource, tie: Tie, background: Background) -> None:
+    if (
+        len(tie.wavelets) != len(stacks.names)
+        or tie.time.dt_ms != stacks.time.dt_ms
+        or background.grid.shape != stacks.grid.shape
+    ):
+        raise InputError("The tie and the background must come from the stacks that are inverted.")
+
+
+def _lateral_range(stacks: Decimated, background: Background, lateral: bool) -> Pooling | None:
+    """Return the pooling. Uncoupled traces need it too, for its measure of the random noise."""
+    patches = _VARIOGRAM_PATCHES if lateral else _NOISE_PATCHES
+    pooling = Pooling.estimate(stacks, surfaces_of(background), patches)
+    return pooling.at_most(0) if pooling and not lateral else pooling
+
+
+def _noise_at_wells(
+    stacks: Pooled,
+    wells: Sequence[TimedWell],
+    wavelets: Sequence[Wavelet],
+    wavelet_error: Array,
+    time: TimeAxis,
+) -> Noise:
+    """Return the noise of the stacks as the solver gets them, at the wells' nearest traces."""
+    edge = min(round(MARGIN_MS / time.dt_ms), time.count // 5)
+    pairs = []
+    folds = []
+    for well in wells:
+        path = WellPath.through(well, stacks.stacks.grid, time).nearest()
+        if path.inside.any():
+            seismic = extract_stacks(stacks, path)
+            pairs.append(Pair.of(well, seismic, time, time[edge : time.count - edge]))
+            folds.append(seismic.fold * (pairs[-1].weight > 0))
+    if not any(pair.weight.any() for pair in pairs):
+        raise InputError(
+            f"No well has both logs and seismic within {time.start_ms:g}-{time.end_ms:g} ms, so "
+            "prior and noise cannot be estimated. Widen the inversion's window to take in some "
+            "logs."
+        )
+    return estimate_noise(
+        seismic=np.array([pair.seismic for pair in pairs]),
+        synthetic=np.array([pair.synthetic(wavelets) for pair in pairs]),
+        fold=np.array(folds),
+        dt_ms=time.dt_ms,
+        random=stacks.pooling.random if stacks.pooling else None,
+        wavelet_error=wavelet_error,
+    )
+
+
+def _sample_traces(
+    reader: TraceReader, stacks: StackSource, background: Background, noise: Noise
+) -> Batch:
+    patches = stacks.grid.patches(_SAMPLE_PATCHES, 1)
+    return Batch.join([reader.read(stacks, background, patch, noise).batch for patch in patches])
+
+
+def _prior_from_logs(
+    wells: Sequence[TimedWell], time: TimeAxis, tie: Tie, background: Background, sample: Batch
+) -> Prior:
+    return estimate_prior(
+        [well.sample(time) for well in wells],
+        band_hz=tie.band_hz,
+        high_cut_hz=background.high_cut_hz,
+        background_error=float(sample.relative_variance.mean()) * background.error_covariance,
+    )
+
+
+def _unsampled_variance(prior: Prior, decimation: Decimation) -> Array:
+    fine = decimation.fine
+    frequency = cosine_frequencies(fine.count, fine.dt_ms)
+    lost = frequency > LOGS_BAND * decimation.coarse.nyquist_hz
+    lost &= frequency < LOGS_BAND * fine.nyquist_hz
+    variance = np.einsum("fpp->p", prior.spectrum(frequency[lost], fine.dt_ms)) / fine.count
+    return variance[:, None].astype(np.float32)
+
+
+def _lattice_lines(grid: Grid, pooling: Pooling | None) -> Array:
+    """Pooling makes errors alike over twice its range; without it, three bins keep draws smooth."""
+    steps = np.diff(grid.lines_of_index(np.arange(2), np.arange(2)))[:, 0]
+    return steps * np.maximum(2 * np.array(pooling.range_bins if pooling else (0, 0)), 3)
+
+
+def _with_blocks(
+    solver: TraceSolver, noise: Noise, sample: Batch, wells: Sequence[TimedWell]
+) -> TraceSolver:
+    """Return the solver with total variation, its strength chosen on the wells' synthetics."""
+    generator = np.random.default_rng(0)
+    samples = [well.sample(solver.time) for well in wells] * _NOISY_COPIES
+    logs = np.array([well.log_elastic for well in samples], np.float32)
+    smooth = low_pass(logs, solver.time.dt_ms, *solver.prior.high_cut_hz).astype(np.float32)
+    places = replace(sample[generator.integers(len(sample), size=len(logs))], background=smooth)
+    logged = np.array([well.logged for well in samples])
+    return solver.with_blocks(record(solver, noise, logs, places, generator), logs, logged)

@@ -1,0 +1,94 @@
+"""A region's posterior on the solver's samples, and its way onto the samples of the cubes."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from avokit.core.arrays import Array
+from avokit.core.facies import Facies
+from avokit.core.grid import Grid
+from avokit.core.seismic import Cube
+from avokit.inversion.batching import batches, map_on_threads
+from avokit.inversion.facies.continuity import continuous_scores
+from avokit.inversion.facies.model import FaciesEstimate, FaciesModel, softmax
+from avokit.inversion.gaussian import GaussianModel
+from avokit.inversion.solver.batch import Estimate, Solution
+
+_UNCLASSIFIED = 1.3  # outlier distance; halfway up the ramp on which the classes lose their say
+
+
+@dataclass(frozen=True, eq=False)
+class Posterior:
+    """The Gaussian `solution` of a region under `model`, and the classes to refine it with.
+
+    The classes correct the elastic cubes if `facies_in_cubes` is set.
+    """
+
+    solution: Solution
+    model: GaussianModel
+    facies: FaciesModel | None
+    facies_in_cubes: bool
+
+    @property
+    def grid(self) -> Grid:
+        """The region's bins."""
+        return self.solution.grid[self.solution.region]
+
+    @property
+    def estimate(self) -> Estimate:
+        """The Gaussian estimate of the region's live traces."""
+        return self.solution.estimate[self.solution.inner]
+
+    def live_batches(self) -> list[tuple[slice, tuple[Array, Array]]]:
+        """Return the live traces in batches, each with its rows and columns."""
+        rows, columns = np.nonzero(self.grid.live)
+        parts = batches(len(rows), self.model.solver.time)
+        return [(part, (rows[part], columns[part])) for part in parts]
+
+
+def estimate_beds(posterior: Posterior, facies: FaciesModel, threads: int) -> FaciesEstimate:
+    """Return the classes of the region's live traces, and their correction of the estimate."""
+    solution = posterior.solution
+    time = posterior.model.solver.time
+    pooling = posterior.model.pooling
+    parts = (solution.estimate[part] for part in batches(len(solution.estimate), time))
+    beds = FaciesEstimate.join(map_on_threads(facies.apply, parts, threads))
+    if solution.dips is not None and pooling:
+        scores = continuous_scores(beds.scores, solution, pooling, facies.features.variance, time)
+        beds = replace(beds, scores=scores)
+    return beds[solution.inner]
+
+
+def facies_cubes(posterior: Posterior, beds: FaciesEstimate, names: tuple[str, ...]) -> Facies:
+    """Return the probabilities and the most probable class, on the window's samples."""
+    grid = posterior.grid
+    time = posterior.model.time
+    decimation = posterior.model.decimation
+    probabilities = np.zeros((*grid.shape, len(names), time.count), np.float32)
+    codes = np.zeros((*grid.shape, time.count), np.uint8)
+    for part, bins in posterior.live_batches():
+        probability = softmax(decimation.refine(beds.scores[part], time), 1)
+        known = decimation.interpolate(beds.outlier_distance[part], time) < _UNCLASSIFIED
+        probabilities[bins] = probability
+        codes[bins] = (probability.argmax(1) + 1) * known
+    return Facies(names, probabilities, Cube(codes, grid, time, "Facies", "class code"))
+
+
+def elastic_cubes(
+    posterior: Posterior, log_background: Array, departure: Array, variance: Array, threads: int
+) -> tuple[Array, Array]:
+    """Return the mean and standard deviation (inline, crossline, 3, time) of the logarithms."""
+    model = posterior.model
+    mean = log_background.copy()
+    std = np.zeros_like(log_background)
+
+    def refine(batch: tuple[slice, tuple[Array, Array]]) -> None:
+        part, bins = batch
+        mean[bins] += model.decimation.refine(departure[part], model.time)
+        # An error in the wavelets' size scales the departure with it.
+        total = variance[part] + model.unsampled_variance
+        total += model.wavelet_variance * departure[part] ** 2
+        std[bins] = model.decimation.interpolate(np.sqrt(total), model.time)
+
+    map_on_threads(refine, posterior.live_batches(), threads)
+    return mean, std

@@ -1,0 +1,55 @@
+"""From stacks and background to the batches of traces that the solver takes."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from avokit.background.base import Background
+from avokit.conditioning.lateral.pooling import Pooled, Pooling
+from avokit.core.arrays import Array
+from avokit.core.grid import Region
+from avokit.core.seismic import StackSource
+from avokit.inversion.noise import Noise
+from avokit.inversion.sampling import Decimated, Decimation
+from avokit.inversion.solver.batch import Batch
+
+
+class RegionTraces(NamedTuple):
+    """A region's live traces, its dips if traces are coupled, and its undecimated background."""
+
+    batch: Batch
+    dips: Array | None
+    log_background: Array
+
+
+@dataclass(frozen=True, eq=False)
+class TraceReader:
+    """Reads stacks decimated in time, and pooled laterally."""
+
+    decimation: Decimation
+    pooling: Pooling | None
+
+    def stacks(self, stacks: StackSource, background: Background) -> Pooled:
+        """Return the stacks as the solver gets them."""
+        return Pooled(Decimated(stacks, self.decimation), self.pooling, surfaces_of(background))
+
+    def read(
+        self, stacks: StackSource, background: Background, region: Region, noise: Noise
+    ) -> RegionTraces:
+        """Return the traces of `region`, weighted by their noise."""
+        pooled, dips = self.stacks(stacks, background).read_with_dips(region)
+        cubes = background.read(region, self.decimation.fine)
+        live = pooled.grid.live
+        step = self.decimation.factor
+        batch = Batch(
+            amplitude=pooled.amplitude[live],
+            weights=noise.weights(pooled.fold[live]),
+            angle_deg=pooled.angle_deg[live],
+            background=cubes.log_elastic[..., ::step][live],
+            relative_variance=cubes.relative_variance[..., ::step][live],
+        )
+        return RegionTraces(batch, dips, cubes.log_elastic)
+
+
+def surfaces_of(background: Background) -> Array | None:
+    """Return the horizons that lateral coupling follows, if there are any."""
+    return background.framework.surfaces if background.framework.names else None
