@@ -1,7 +1,8 @@
 """What the inversion asks of a low-frequency model."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 from avokit.background.framework import Framework
 from avokit.core.arrays import Array
@@ -59,6 +60,6 @@ class Background(ABC):
     def read(self, region: Region | None = None, time: TimeAxis | None = None) -> BackgroundCubes:
         """Return the cubes in `region` on the samples of `time`; by default, all of them."""
 
-    @abstractmethod
-    def piece(self, region: Region) -> "Background":
+    def piece(self, region: Region) -> Self:
         """Return the same model on the bins of `region` alone."""
+        return replace(self, framework=self.framework.read(region))

@@ -53,10 +53,7 @@ class Framework:
 
     @classmethod
     def build(
-        cls,
-        horizons: "Sequence[Horizon] | Framework",
-        grid: Grid,
-        layering: Mapping[str, Layering] | None = None,
+        cls, horizons: "Horizons", grid: Grid, layering: Mapping[str, Layering] | None = None
     ) -> "Framework":
         """Grid and order the horizons; the arguments are those of `build_background`."""
         if isinstance(horizons, Framework):
@@ -76,10 +73,8 @@ class Framework:
         for name, share in zip(names, crossing, strict=True):
             if share > _CROSSING_SHARE:
                 logger.warning(
-                    "Horizon %s crosses a shallower one over %.0f %% of the survey, "
-                    "and is held at it there.",
-                    name,
-                    100 * share,
+                    f"Horizon {name} crosses a shallower one over {100 * share:.0f} % of the "
+                    "survey, and is held at it there."
                 )
         styles = [(layering or {}).get(name, "proportional") for name in names[:-1]]
         codes = [BASE, *(get_args(Layering).index(style) for style in styles), TOP]
@@ -97,3 +92,6 @@ class Framework:
             where = [*well.position(self.grid, tops), np.arange(len(tops))]
             tops = ndimage.map_coordinates(self.surfaces, where, order=1, mode="nearest")
         return np.maximum.accumulate(tops)
+
+
+Horizons = Sequence[Horizon] | Framework  # as picked, or already gridded

@@ -1,20 +1,18 @@
 """A low-frequency model made elsewhere."""
 
 import logging
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
 
 from avokit.background.base import Background, BackgroundCubes
-from avokit.background.framework import Framework
+from avokit.background.framework import Framework, Horizons
 from avokit.background.model import resolve_high_cut
 from avokit.core.arrays import Array
 from avokit.core.elastic import LABELS, PROPERTIES, UNITS
 from avokit.core.errors import InputError
 from avokit.core.grid import Grid, Region
-from avokit.core.horizon import Horizon
 from avokit.core.seismic import Cube
 from avokit.core.signal import interpolate_axis, low_pass
 from avokit.core.time import TimeAxis
@@ -45,9 +43,6 @@ class CubeSource(Protocol):
 @dataclass(frozen=True, eq=False, repr=False)
 class _FromCubes(Background):
     _cubes: tuple[CubeSource, ...]
-
-    def piece(self, region: Region) -> Background:
-        return replace(self, framework=self.framework.read(region))
 
     def read(self, region: Region | None = None, time: TimeAxis | None = None) -> BackgroundCubes:
         grid = self.grid[region or self.grid.whole]
@@ -88,7 +83,7 @@ def background_from_cubes(
     density: CubeSource,
     tie: Tie,
     grid: Grid,
-    horizons: Sequence[Horizon] | Framework = (),
+    horizons: Horizons = (),
     *,
     high_cut_hz: tuple[float, float] | None = None,
 ) -> Background:

@@ -1,15 +1,16 @@
 """The low-frequency model from wells and horizons, evaluated a region at a time."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from typing import Self
 
 import numpy as np
 from scipy import ndimage
 
 from avokit.background.base import Background, BackgroundCubes
 from avokit.background.carrying import LayeredLogs
-from avokit.background.framework import Framework, Layering
+from avokit.background.framework import Framework, Horizons, Layering
 from avokit.background.seismic_velocity import VelocityGuide
 from avokit.background.trend import compaction_trend
 from avokit.background.validation import error_covariance, warn_about_trends
@@ -18,7 +19,6 @@ from avokit.conditioning.velocity import VelocityField
 from avokit.core.arrays import Array
 from avokit.core.errors import InputError
 from avokit.core.grid import Grid, Region
-from avokit.core.horizon import Horizon
 from avokit.core.signal import fill_gaps, low_pass, resampling_matrix
 from avokit.core.time import TimeAxis
 from avokit.core.velocity import Velocity
@@ -41,10 +41,9 @@ class CarriedBackground(Background):
     positions_m: Array
     guide: VelocityGuide | None
 
-    def piece(self, region: Region) -> Background:
+    def piece(self, region: Region) -> Self:
         """Return the same model on the bins of `region` alone."""
-        framework = self.framework.read(region)
-        return replace(self, framework=framework, positions_m=self.positions_m[region])
+        return replace(super().piece(region), positions_m=self.positions_m[region])
 
     def read(self, region: Region | None = None, time: TimeAxis | None = None) -> BackgroundCubes:
         """Return the cubes in `region` on the samples of `time`; by default, all of them."""
@@ -63,9 +62,8 @@ class CarriedBackground(Background):
         values += (self.trend @ resample).astype(np.float32)
         # Where the wells that count have no logs, the error is that of the bare trend.
         missing = (1 - covered @ smooth).clip(0, 1)
-        relative = (
-            variance[:, None].astype(np.float32) * (1 - missing) + _UNLOGGED_VARIANCE * missing
-        )
+        kriging = variance[:, None].astype(np.float32)
+        relative = kriging * (1 - missing) + _UNLOGGED_VARIANCE * missing
         return BackgroundCubes(values, grid, time, relative.reshape(*grid.shape, -1))
 
 
@@ -83,7 +81,7 @@ def resolve_high_cut(given_hz: tuple[float, float] | None, tie: Tie) -> tuple[fl
 def build_background(
     tie: Tie,
     grid: Grid,
-    horizons: Sequence[Horizon] | Framework = (),
+    horizons: Horizons = (),
     *,
     velocity: Velocity | VelocityField | None = None,
     high_cut_hz: tuple[float, float] | None = None,

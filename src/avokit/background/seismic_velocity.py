@@ -68,9 +68,8 @@ class VelocityGuide:
         # How the properties go with Vp is better known from all frequencies of the logs.
         detail = layered.logs.transpose(1, 0, 2)[:, used]
         with_vp = detail @ (detail[0] - detail[2]) / (np.sum((detail[0] - detail[2]) ** 2) + 1e-12)
-        return replace(
-            bare, trend=trend, gain=reliability * with_vp, reliability=reliability
-        ), along
+        gain = reliability * with_vp
+        return replace(bare, trend=trend, gain=gain, reliability=reliability), along
 
     def at(self, grid: Grid) -> Array:
         """Return the guide (inline, crossline, time)."""

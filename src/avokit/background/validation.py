@@ -49,16 +49,14 @@ def warn_about_trends(wells: LayeredLogs, names: Sequence[str]) -> None:
         error, known = wells.residual(well, np.eye(len(names))[other])
         if well != other and known.sum() * wells.time.dt_ms > _SHORTEST_OVERLAP_MS:
             offsets[well, other] = np.median(error[:, known], 1)
+    others = f"that of {names[1]}" if len(names) == 2 else "the other wells'"
     for well, name in enumerate(names[:1] if len(names) == 2 else names):
         against = offsets[well][np.isfinite(offsets[well, :, 0])]
         odd = np.all(against > _NOTABLE_OFFSET, 0) | np.all(against < -_NOTABLE_OFFSET, 0)
         for index in np.flatnonzero(odd) if len(against) else ():
+            percent = 100 * np.expm1(np.median(against[:, index]))
             logger.warning(
-                "Well %s's %s runs %+.0f %% from %s in the same layers. If that is a logging "
-                "fault and not geology, mend it or set blind = true: the background carries it "
-                "into the result.",
-                name,
-                LABELS[PROPERTIES[index]],
-                100 * np.expm1(np.median(against[:, index])),
-                f"that of {names[1]}" if len(names) == 2 else "the other wells'",
+                f"Well {name}'s {LABELS[PROPERTIES[index]]} runs {percent:+.0f} % from {others} in "
+                "the same layers. If that is a logging fault and not geology, mend it or set "
+                "blind = true: the background carries it into the result."
             )

@@ -54,10 +54,9 @@ class VelocityField:
         if velocity.kind == "interval":
             if cube.time.start_ms > step:
                 logger.warning(
-                    "The interval velocities begin at %g ms. Their first value is used above that, "
-                    "which makes the angles too small; give them from 0 ms, or give RMS "
-                    "velocities.",
-                    cube.time.start_ms,
+                    f"The interval velocities begin at {cube.time.start_ms:g} ms. Their first "
+                    "value is used above that, which makes the angles too small; give them from "
+                    "0 ms, or give RMS velocities."
                 )
             # Smooth before thinning; with no thinning, the width is too small to do anything.
             thinning = step / cube.time.dt_ms
@@ -84,10 +83,8 @@ class VelocityField:
                 "Check the inline and crossline bytes of both."
             )
         if share < 0.9:
-            logger.warning(
-                "The velocities cover %.0f %% of the survey; the nearest trace serves the rest.",
-                100 * share,
-            )
+            covered = f"The velocities cover {100 * share:.0f} % of the survey"
+            logger.warning("%s; the nearest trace serves the rest.", covered)
 
     def at(self, grid: Grid, time: TimeAxis) -> tuple[Array, Array]:
         """Return RMS and interval velocity on other bins and samples, by linear interpolation."""

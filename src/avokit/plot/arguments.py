@@ -47,6 +47,5 @@ def expect_list(kind: type, **arguments: object) -> None:
 
 
 def _refusal(name: str, wanted: str, kind: type, given: str) -> InputError:
-    return InputError(
-        f"The plot needs {wanted} as `{name}`, but was given {given}. {_HOW_TO_GET[kind.__name__]}"
-    )
+    remedy = _HOW_TO_GET[kind.__name__]
+    return InputError(f"The plot needs {wanted} as `{name}`, but was given {given}. {remedy}")

@@ -37,13 +37,6 @@ _TRACKS = {
     },
     "Temperature (°C)": {"temperature": ("temperature", "k")},
 }
-# The customary scales, by a track's first curve. Other tracks follow their data.
-_LIMITS = {
-    "density": (1.65, 2.95),
-    "clay": (0, 1),
-    "porosity": (0.5, 0),
-    "water_saturation": (1.02, 0),
-}
 
 
 def plot_logs(
@@ -70,10 +63,7 @@ def plot_logs(
                 _draw(ax, well, shown, name, label, colour)
         ax.set_title(title, fontsize=9)
         ax.xaxis.set_major_locator(MaxNLocator(4))
-        first = next(iter(_TRACKS[title]))
-        _decorate(ax, well, first)
-        if first in _LIMITS:
-            ax.set_xlim(_LIMITS[first])
+        _decorate(ax, well, next(iter(_TRACKS[title])))
         ax.grid(alpha=0.3)
     _draw_pay(axes[-1], well)
     for ax in axes:
@@ -136,7 +126,10 @@ def _draw(ax: Axes, well: Evaluation, shown: Array, name: str, label: str, colou
 
 
 def _decorate(ax: Axes, well: Evaluation, name: str) -> None:
+    """Set the customary scale and shading of the track whose first curve is `name`."""
     md_m = well.md_m
+    if name == "density":
+        ax.set_xlim(1.65, 2.95)
     if name == "gamma_ray":
         keys = "clean_gapi", "shale_gapi"
         ends = [well.parameters[key].value for key in keys if key in well.parameters]
@@ -157,8 +150,12 @@ def _decorate(ax: Axes, well: Evaluation, name: str) -> None:
             ax.fill_betweenx(md_m, density, neutron, gas, color=_SAND, lw=0, label="gas crossover")
     elif name == "clay":
         ax.fill_betweenx(md_m, 0, well.curves[name], color=_GREY, alpha=0.5, lw=0)
+        ax.set_xlim(0, 1)
+    elif name == "porosity":
+        ax.set_xlim(0.5, 0)
     elif name == "water_saturation":
         ax.fill_betweenx(md_m, 1, well.curves[name], color=_GREEN, alpha=0.4, lw=0)
+        ax.set_xlim(1.02, 0)
 
 
 def _draw_pay(ax: Axes, well: Evaluation) -> None:

@@ -74,9 +74,7 @@ def plot_base_map(
 
 def _live_bins(ax: Axes, grid: Grid) -> None:
     steps = [-(-size // _MOST_CELLS) for size in grid.shape]
-    rows, columns = (
-        np.r_[0:size:step, size] - 0.5 for size, step in zip(grid.shape, steps, strict=True)
-    )
+    rows, columns = (np.r_[0:n:step, n] - 0.5 for n, step in zip(grid.shape, steps, strict=True))
     corners = place(grid, *np.meshgrid(rows, columns, indexing="ij"))
     live = np.where(grid.live[:: steps[0], :: steps[1]], 1, np.nan)
     ax.pcolormesh(*corners, live, cmap=ListedColormap(["0.82"]), rasterized=True)

@@ -45,9 +45,8 @@ def _excess(ax: Axes, ranked: Entries) -> None:
     ax.axvline(0, color="0.6", linewidth=0.8)
     for name, marker in zip(ranked[0]["above_best_percent_by_well"], cycle(_WELL_MARKERS)):
         excess = [entry["above_best_percent_by_well"][name] for entry in ranked]
-        ax.plot(
-            excess, rows, marker, color="0.45", markersize=4, label=f"Well {style.literal(name)}"
-        )
+        label = f"Well {style.literal(name)}"
+        ax.plot(excess, rows, marker, color="0.45", markersize=4, label=label)
     means = [entry["above_best_percent"] for entry in ranked]
     ax.plot(means, rows, "o", color=style.BLUE, label="Inversion, mean of the wells")
     ax.set_xlabel("All three: error above the best's (%)")

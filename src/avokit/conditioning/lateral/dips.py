@@ -47,9 +47,7 @@ def seismic_dips(stacks: AngleStacks) -> Array:
         best = match[1:-1].argmax(0)[None]
         before, top, after = (np.take_along_axis(match, best + k, 0)[0] for k in range(3))
         curvature = 2 * top - before - after
-        vertex = np.divide(
-            after - before, 2 * curvature, out=np.zeros_like(curvature), where=curvature > 0
-        )
+        vertex = (after - before) / np.where(curvature > 0, 2 * curvature, 1)
         dips[axis] = np.where(curvature > 0, lags[best[0] + 1] + vertex.clip(-0.5, 0.5), 0)
     return ndimage.uniform_filter1d(dips, window)
 

@@ -105,12 +105,11 @@ class Pooling:
         """Apply `average_along` on both axes; the result is valid within `region`."""
         window = round(_LIKENESS_MS / dt_ms) | 1
         for axis, taper in enumerate(self.tapers()):
-            if len(taper) > 1:
-                wanted = np.zeros_like(live)
-                wanted[region[: axis + 1]] = live[region[: axis + 1]]
-                arrays = average_along(
-                    axis, *arrays, dips[axis], taper, self.random, window, wanted
-                )
+            if len(taper) == 1:
+                continue
+            wanted = np.zeros_like(live)
+            wanted[region[: axis + 1]] = live[region[: axis + 1]]
+            arrays = average_along(axis, *arrays, dips[axis], taper, self.random, window, wanted)
         return arrays
 
 
@@ -165,8 +164,7 @@ def _variogram(patch: AngleStacks, dips: Array, axis: int) -> Array:
         # Edges are left to the likeness weights: the range describes what lies between them.
         relative = squares / (squares.mean((0, 1, 3), keepdims=True) + 1e-30)
         local = ndimage.uniform_filter1d(relative, window).mean(2, keepdims=True)
-        kept = (pair_fold > 0) & (
-            local <= _EDGE * np.median(local[local > 0]) if local.any() else True
-        )
+        typical = np.median(local[local > 0]) if local.any() else np.inf
+        kept = (pair_fold > 0) & (local <= _EDGE * typical)
         sums[:, lag - 1] = np.sum(squares * kept, (0, 1, 3)), kept.sum((0, 1, 3))
     return sums
