@@ -58,17 +58,18 @@ def peer_times(folder):
     import pylops
 
     import avokit as api
-    from avokit.workflow import steps
     from avokit.workflow.inputs.survey import read_inputs
     from avokit.workflow.job.file import read_job
+    from avokit.workflow.stages import BackgroundStage, TieStage
 
     inputs = read_inputs(read_job(job))
     names = zip(inputs.stack_names, inputs.ranges_deg, strict=True)
     stacks = api.read_stacks({folder / f"stacks/{name}.sgy": angles for name, angles in names})
     for index, name in enumerate(inputs.stack_names):
         stacks.fold[:, :, index] = api.read_cube(folder / f"stacks/fold/{name}.sgy").values
-    tie = steps.tie(inputs, stacks)
-    background, window = steps.background(inputs, tie), inputs.window
+    tie = TieStage.plan(inputs, stacks)
+    background = BackgroundStage.plan(inputs, tie)
+    window = inputs.window
     ours = timed(
         lambda: api.invert(
             stacks, tie, background, window_ms=(window.start_ms, window.end_ms), lateral=False

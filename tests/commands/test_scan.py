@@ -11,9 +11,9 @@ from avokit.commands.scan.ranking import clearly_worse
 from avokit.commands.scan.settings import parse_variations
 from avokit.commands.scan.stacks import KeptStacks
 from avokit.commands.scan.trials import Roles, Trials
-from avokit.workflow import steps
 from avokit.workflow.inputs.survey import read_inputs
 from avokit.workflow.job.file import read_job
+from avokit.workflow.stages import StackStage
 
 QUICK = {"angles.count": 3, "inversion.window_ms": [1500, 1900]}
 
@@ -66,7 +66,7 @@ def test_scatter_is_judged_by_a_paired_t_test():
 
 def test_kept_stacks_are_those_of_the_job(small_job):
     inputs = read_inputs(read_job(small_job, QUICK))
-    source = steps.conditioning(inputs)
+    source = StackStage.plan(inputs)
     kept = KeptStacks(source, source.grid)
     kept.read((slice(0, 2), slice(0, 3)))
     kept, region = kept.around(inputs.timed[:1], 0), (slice(1, 6), slice(3, 11))

@@ -13,7 +13,6 @@ from templates.known_rocks import DEPTHS, SAND, changed, make_logs, means, truth
 import avokit
 from avokit import InputError
 from avokit.rockphysics import FRAMES, Fluid
-from avokit.workflow import steps
 from avokit.workflow.inputs.survey import read_inputs
 from avokit.workflow.inputs.template import make_template
 from avokit.workflow.job.file import read_job
@@ -155,7 +154,7 @@ def test_job_keys_reach_the_calibration(small_job):
     settings = {"water_depth_m": 90, "fluids.salinity": 0.1, "frames.sand": "stiff"}
     settings |= {"minerals.clay": "muscovite", "clay_cutoff": 0.5, "interval_m": [1200, 1900]}
     job = read_job(small_job, {f"template.{key}": value for key, value in settings.items()})
-    template = steps.template(read_inputs(job))
+    template = read_inputs(job).template
     assert (template.burial.surface_m, template.fluids.salinity) == (90, 0.1)
     assert type(template.rocks["sand"].frame) is FRAMES["stiff"]
     assert template.rocks["shale"].clay_mineral.bulk_gpa == 61.5

@@ -16,9 +16,10 @@ from PIL import Image
 import avokit
 from avokit import Cube, Grid, TimeAxis
 from avokit.commands.demo import write_demo
+from avokit.inversion.scores import confusion_matrix
 from avokit.io.segy import CubeFile
 from avokit.modelling.survey import SurveyDefinition
-from avokit.workflow.report import facies, page, slices, verdict
+from avokit.workflow.report import page, slices, verdict
 from avokit.workflow.report.axes import svg_path, value_axis
 from avokit.workflow.report.raster import Scale
 from avokit.workflow.report.sampling import lattice, read_stepped
@@ -76,7 +77,8 @@ def test_a_whole_run_gives_every_chapter_needs_no_network_and_keeps_names_as_tex
     job["wells"][2]["name"] = job["horizons"][2]["name"] = AWKWARD
     job["maps"] = [{"top": job["horizons"][0]["name"], "base": job["horizons"][3]["name"]}]
     html, summary = report(job)
-    assert list(html.chapters) == [t.lower().replace(" ", "-") for t in ("Verdict", *page.CHAPTERS)]
+    titles = ["Verdict", *(chapter.title for chapter in page.CHAPTERS)]
+    assert list(html.chapters) == [title.lower().replace(" ", "-") for title in titles]
     assert all(address.startswith(("data:image/", "#")) for address in html.addresses)
     assert html.tags.count("script") == 1
     scores = summary["wells"][AWKWARD]["scores"]["ai"]
@@ -153,7 +155,7 @@ def test_ready_stacks_without_horizons_or_template(report, job, folder):
 
 
 def test_a_faulty_chapter_is_a_warning_and_loses_no_cubes(folder, tmp_path, monkeypatch):
-    monkeypatch.setattr(page, "CHAPTERS", {"Broken": lambda run: 1 / 0})
+    monkeypatch.setattr(page, "CHAPTERS", [page.Chapter("Broken", lambda run: 1 / 0)])
     summary = avokit.run_job(folder / "job.toml", output=tmp_path, until="stack")
     html = Page((tmp_path / "report.html").read_text(encoding="utf-8"))
     assert 'The report lacks "Broken"' in summary["warnings"][-1]
@@ -187,9 +189,9 @@ def test_density_is_judged_by_its_own_part(alone, words):
 def test_false_gas_is_named_although_most_samples_are_right():
     logged = np.repeat([1, 1, 2, 0, 2], [170, 20, 10, 5, 7])
     codes = np.repeat([1, 2, 2, 2, 0], [170, 20, 10, 5, 7])
-    inverted = np.where(np.arange(212) < 205, 0.0, np.nan)[None]  # the rest is off the survey
-    well = SimpleNamespace(codes=codes, log_codes=logged, inverted=inverted)
-    counts = facies.confusion_matrix([well], 2)
+    inside = np.arange(212) < 205  # the rest is off the survey
+    well = SimpleNamespace(classified=codes, logged=logged, inside=inside)
+    counts = confusion_matrix([well], 2)
     assert counts.tolist() == [[0, 170, 20], [0, 0, 10]]
     whole, gas = verdict.judge_facies(counts, ["shale", "gas_sand"])
     assert (whole.tone, "90 %" in whole.lead, "95 %" in whole.text) == ("caution", True, True)

@@ -1,5 +1,6 @@
 import errno
 import json
+import logging
 import os
 import shutil
 import signal
@@ -16,11 +17,18 @@ from runs import assert_same_cubes, contents, without_template
 import avokit
 from avokit.core.errors import InputError
 from avokit.io.segy import CubeFile
-from avokit.workflow import outputs, run, steps, volumes
+from avokit.workflow import run
+from avokit.workflow.inputs import survey
 from avokit.workflow.inputs.survey import read_inputs
 from avokit.workflow.job.file import read_job
 from avokit.workflow.output import fingerprints, journal
-from avokit.workflow.record import Record
+from avokit.workflow.stages import (
+    STAGES,
+    InvertStage,
+    StackStage,
+    planned_names,
+    stage_fingerprints,
+)
 
 TILES = {"resources.tile_bins": 4, "resources.threads": 1}  # six of them
 
@@ -61,11 +69,6 @@ def stop_at(stage, tiles):
             raise KeyboardInterrupt
 
     return progress
-
-
-def record_of(job, settings=None):
-    inputs = read_inputs(read_job(job, settings))
-    return Record(inputs, steps.conditioning(inputs), [])
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs SIGKILL")
@@ -149,20 +152,21 @@ def test_a_new_wavelet_length_keeps_the_stacks(job):
 
 
 def test_a_change_reaches_its_own_stage_and_those_after_it(job):
-    before = fingerprints.fingerprints(record_of(job))
+    before = stage_fingerprints(read_inputs(read_job(job)))
+    names = tuple(stage.name for stage in STAGES)
 
     def changed(settings=None):
-        after = fingerprints.fingerprints(record_of(job, settings))
+        after = stage_fingerprints(read_inputs(read_job(job, settings)))
         return tuple(stage for stage in before if before[stage] != after[stage])
 
     assert changed(TILES | {"resources.memory_gb": 9, "output.directory": "other"}) == ()
-    assert changed({"trim.max_shift_ms": 5}) == run.STAGES
-    assert changed({"inversion.window_ms": [1500, 1800]}) == run.STAGES
-    assert changed({"background.high_cut_hz": [3, 5]}) == run.STAGES[2:]
-    assert changed({"output.cubes": ["vp"]}) == run.STAGES[3:]
+    assert changed({"trim.max_shift_ms": 5}) == names
+    assert changed({"inversion.window_ms": [1500, 1800]}) == names
+    assert changed({"background.high_cut_hz": [3, 5]}) == names[2:]
+    assert changed({"output.cubes": ["vp"]}) == names[3:]
     with (job.parent / "W1.las").open("a") as file:
         file.write("\n")
-    assert changed() == run.STAGES[1:]
+    assert changed() == names[1:]
 
 
 def overwrite_last_sample(path):
@@ -248,11 +252,11 @@ def test_a_folder_that_cannot_be_used_is_refused(job, out):
 
 
 def test_a_reused_stage_repeats_its_warnings(job, monkeypatch):
-    def warning(*arguments, work=volumes._stack):
-        avokit.workflow.stages.logger.warning("A tile is odd.")
+    def warning(*arguments, work=StackStage.tile):
+        logging.getLogger("avokit").warning("A tile is odd.")
         return work(*arguments)
 
-    monkeypatch.setattr(volumes, "_stack", warning)
+    monkeypatch.setattr(StackStage, "tile", warning)
     stack(job)
     again = stack(job)
     assert again["reused"] == ["stack"]
@@ -264,8 +268,8 @@ def test_maps_resume_and_every_file_was_planned(small_job, tmp_path, monkeypatch
         made = []
         return lambda *arguments: (made or made.append(step(*arguments)) or made)[0]
 
-    for name in ("template", "inverter"):
-        monkeypatch.setattr(steps, name, once(getattr(steps, name)))
+    monkeypatch.setattr(survey, "make_template", once(survey.make_template))
+    monkeypatch.setattr(InvertStage, "plan", once(InvertStage.plan))
     top, *_, base = (horizon.label for horizon in read_job(small_job).horizons)
     settings = TILES | {"maps": [{"top": top, "base": base}]}
     options = {"output": tmp_path, "settings": settings}
@@ -273,14 +277,13 @@ def test_maps_resume_and_every_file_was_planned(small_job, tmp_path, monkeypatch
         avokit.run_job(small_job, progress=stop_at("classify", 3), **options)
     summary = avokit.run_job(small_job, **options)
     assert summary["tiles"]["classify"] == {"reused": 3, "computed": 3}
-    record = record_of(small_job, settings)
-    record.template = steps.template(record.inputs)
-    assert set(outputs.planned_names(record, run.STAGES)) == set(contents(tmp_path))
-    surfaces = record.inputs.framework.surfaces[record.inputs.grid.live]
+    inputs = read_inputs(read_job(small_job, settings))
+    assert set(planned_names(inputs)) == set(contents(tmp_path))
+    surfaces = inputs.framework.surfaces[inputs.grid.live]
     (zone,) = summary["maps"].values()
     assert zone["bins"] + zone["bins_outside_window"] == len(surfaces)
     gross = avokit.read_cube(next(tmp_path.glob(".work/classify-*/maps/0.sgy.part")))
-    assert (gross.values[record.inputs.grid.live][:, 0] != 0).all()
+    assert (gross.values[inputs.grid.live][:, 0] != 0).all()
     codes = avokit.read_cube(tmp_path / "facies.sgy")
     assert summary["class_shares"]["shale"] == pytest.approx(
         np.mean(codes.values[codes.grid.live] == 1), abs=1e-4

@@ -25,11 +25,9 @@ def run(
     job: JobFile,
     output: Annotated[Path | None, typer.Option(metavar="DIR", help="Write here instead.")] = None,
     until: Annotated[
-        str,
-        typer.Option(
-            metavar="STAGE", help="Stop after stack, tie, background, invert or classify."
-        ),
-    ] = "classify",
+        str | None,
+        typer.Option(metavar="STAGE", help="Stop after this stage, such as stack, tie or invert."),
+    ] = None,
     settings: Settings = None,
     workers: Annotated[
         int | None, typer.Option(metavar="N", help="Run the tiles in N Dask processes here.")

@@ -2,7 +2,7 @@
 
 import json
 import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from importlib.util import find_spec
 from pathlib import Path
@@ -12,84 +12,107 @@ from threadpoolctl import threadpool_limits
 
 from avokit.core.errors import InputError
 from avokit.core.kernels import available_cores
-from avokit.io.segy import CubeFile
-from avokit.workflow import outputs, steps
 from avokit.workflow.inputs.survey import read_inputs
-from avokit.workflow.job.file import input_files, read_job
-from avokit.workflow.output.fingerprints import Watch, fingerprints
+from avokit.workflow.job.file import input_files, read_job, with_output
+from avokit.workflow.output.fingerprints import Watch
 from avokit.workflow.output.store import Store, open_store
-from avokit.workflow.record import Record, WarningLog
+from avokit.workflow.output.summary import summarise
 from avokit.workflow.report import render_report
-from avokit.workflow.stages import Progress, Stages
-from avokit.workflow.summary import summarise
+from avokit.workflow.stages import planned_names, stage_fingerprints, stages_until
+from avokit.workflow.stages.base import Stage
 from avokit.workflow.tiles.executors import Executor, Threads
-
-STAGES = ("stack", "tie", "background", "invert", "classify")
+from avokit.workflow.tiles.workspace import Workspace
+from avokit.workflow.warning_log import WarningLog
 
 
 def run_job(
     job_file: str | Path,
     *,
     output: str | Path | None = None,
-    until: str = "classify",
+    until: str | None = None,
     settings: Mapping[str, Any] | None = None,
-    progress: Progress | None = None,
+    progress: Callable[[str, int, int], None] | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
 ) -> dict[str, Any]:
-    """Run a job file, and return what it writes to summary.json.
+    """Run a job file, as `avokit run` does: from gathers or stacks to cubes and a report.
 
     Tiles that an earlier run into the same folder finished are reused, unless something that
-    they depend on has changed.
+    they depend on has changed. The files get their final names only when the run is whole.
 
     Parameters
     ----------
+    job_file
+        The job, in TOML. Paths in it are relative to its own folder.
     output
         The folder to write to, instead of the job's.
     until
-        The last stage to run: "stack", "tie", "background", "invert" or "classify".
+        The last stage to run, such as "stack", "tie" or "invert". By default all are run.
     settings
-        Changes to the job, such as {"wavelet.length_ms": 160}.
+        Changes to the job by dotted key, such as {"wavelet.length_ms": 160}.
     progress
         Called with a stage's name, the tiles done and the tiles in all.
     workers
         Run the tiles in this many Dask worker processes on this machine, instead of on threads.
     scheduler
         Run them on the Dask cluster at this address; its workers must see the same files.
+
+    Returns
+    -------
+    dict
+        What is written to summary.json: the ties and scores at the wells, the warnings, and the
+        settings with every default filled in.
+
+    Raises
+    ------
+    InputError
+        If the job or its files have faults, or the output folder cannot be written.
     """
-    if until not in STAGES:
-        raise InputError(f"There is no stage {until!r}. The stages are {', '.join(STAGES)}.")
+    stages = stages_until(until)
     _check_dask(workers, scheduler)
-    changes = dict(settings or {}) | (
-        {"output.directory": Path(output).absolute()} if output else {}
-    )
-    job = read_job(job_file, changes)
+    job = read_job(job_file, with_output(settings, output))
     seconds: dict[str, float] = {}
+    results: dict[type[Stage], Stage] = {}
+    tiles = {}
     # Tiles keep every core busy, so the libraries' own threads would only compete with them.
     with WarningLog() as warnings, threadpool_limits(1):
         with _timed(seconds, "inputs"):
             watch = Watch(path for _, path in input_files(job))
             inputs = read_inputs(job)
-            record = Record(inputs, steps.conditioning(inputs), warnings, seconds=seconds)
-            record.template = steps.template(inputs)
-            store = Store(job.output.directory, fingerprints(record), watch, Path(job_file))
-        wanted = STAGES[: STAGES.index(until) + 1]
-        store.check_names(outputs.planned_names(record, wanted))
+            _ = inputs.template  # made now, so that its faults are told before any long work
+            store = Store(job.output.directory, stage_fingerprints(inputs), watch, Path(job_file))
+        store.check_names(planned_names(inputs, stages))
+        cubes = {
+            stage.name: store.cubes_for(stage.name, stage.planned_cubes(inputs), inputs.grid)
+            for stage in stages
+        }
         with open_store(store):
-            store.check_space(_planned_files(record, store, wanted))
+            store.check_space(cubes)
             with _executor(store, job.resources.threads, workers, scheduler) as executor:
-                stages = Stages(record, store, executor, progress or (lambda *_: None))
-                for stage in wanted:
-                    with _timed(seconds, stage):
-                        getattr(stages, stage)()
+                for stage in stages:
+                    work = Workspace(
+                        stage=stage.name,
+                        inputs=inputs,
+                        cubes=cubes[stage.name],
+                        store=store,
+                        executor=executor,
+                        progress=progress or (lambda *_: None),
+                        warnings=warnings,
+                    )
+                    with _timed(seconds, stage.name):
+                        results[stage] = stage.run(work, *(results[need] for need in stage.needs))
+                    if work.tiles:
+                        tiles[stage.name] = work.tiles
             with _timed(seconds, "report"):
-                reused = [stage for stage, tiles in stages.tiles.items() if not tiles["computed"]]
-                summary = summarise(record) | {"reused": reused, "tiles": stages.tiles}
-                store.stage("report.html").write_text(
-                    render_report(record, summary), encoding="utf-8"
+                reused = [name for name, counts in tiles.items() if not counts["computed"]]
+                own = {"seconds": seconds, "warnings": warnings, "reused": reused, "tiles": tiles}
+                summary = summarise(
+                    inputs, [own, *(result.summary() for result in results.values())]
                 )
+                page = render_report(inputs, results, summary)
+                store.path_for("report.html").write_text(page, encoding="utf-8")
             text = json.dumps(summary, indent=2, allow_nan=False)
-            store.stage("summary.json").write_text(text + "\n", encoding="utf-8")
+            store.path_for("summary.json").write_text(text + "\n", encoding="utf-8")
             store.publish()
     return json.loads(text)
 
@@ -113,19 +136,6 @@ def _executor(
     from avokit.workflow.tiles.cluster import open_cluster  # Dask is an extra
 
     return open_cluster(store, workers, scheduler)
-
-
-def _planned_files(
-    record: Record, store: Store, stages: Sequence[str]
-) -> dict[str, list[CubeFile]]:
-    grid, cubes = record.inputs.grid, outputs.planned_cubes(record)
-    return {
-        stage: [
-            CubeFile(store.folders[stage].cube_path(name), grid, samples)
-            for name, samples in cubes[stage].items()
-        ]
-        for stage in stages
-    }
 
 
 @contextmanager

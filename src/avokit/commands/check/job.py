@@ -14,15 +14,13 @@ from avokit.io.text.toml import validate
 from avokit.plot.layout import WellTrack, plot_layout
 from avokit.wells.path import minimum_curvature
 from avokit.wells.timed import line_numbers
-from avokit.workflow import outputs, steps
 from avokit.workflow.inputs.reading import Problems, Reading, read_files
 from avokit.workflow.inputs.survey import Inputs, fit_together
 from avokit.workflow.job import schema
-from avokit.workflow.job.file import change, input_files, read_tables
+from avokit.workflow.job.file import change, input_files, read_tables, with_output
 from avokit.workflow.output.fingerprints import Watch
 from avokit.workflow.output.store import Store
-from avokit.workflow.record import Record
-from avokit.workflow.run import STAGES
+from avokit.workflow.stages import StackStage, planned_names
 
 BASE_MAP = "base_map.png"
 
@@ -31,9 +29,9 @@ def check_job(
     job_file: Path, output: Path | None, settings: Mapping[str, Any]
 ) -> tuple[list[str], Problems]:
     """Return what was resolved, in lines of text, and the faults. Only the base map is written."""
-    tables, problems = read_tables(job_file), Problems()
-    changes = dict(settings) | ({"output.directory": output.absolute()} if output else {})
-    for key, value in changes.items():
+    tables = read_tables(job_file)
+    problems = Problems()
+    for key, value in with_output(settings, output).items():
         with problems.noted():
             change(tables, key, value)
     incomplete: list[schema.Well] = []
@@ -50,10 +48,9 @@ def check_job(
     plan: list[str] = []
     with problems.noted():
         inputs = fit_together(job, found)
-        record = Record(inputs, steps.conditioning(inputs), [])
-        record.template = steps.template(inputs)
-        store.check_names(outputs.planned_names(record, STAGES))
-        plan += _plan(inputs, record)
+        StackStage.plan(inputs)  # checks [trim]
+        store.check_names(planned_names(inputs))
+        plan += _plan(inputs)
     found.wells = read
     if found.seismic:
         with problems.noted():
@@ -81,12 +78,12 @@ def _contents(found: Reading) -> Iterator[str]:
         yield f"Horizon {horizon.name}: {len(horizon.twt_ms):,} picks, {span}"
 
 
-def _plan(inputs: Inputs, record: Record) -> Iterator[str]:
+def _plan(inputs: Inputs) -> Iterator[str]:
     yield f"Window: {inputs.window}"
     yield f"Stacks: {', '.join(f'{near:g}-{far:g}' for near, far in inputs.ranges_deg)} degrees"
     yield f"Wavelet: {inputs.job.wavelet.method}"
-    if record.template:
-        yield f"Classes: {', '.join(record.template.class_names)}"
+    if inputs.template:
+        yield f"Classes: {', '.join(inputs.template.class_names)}"
 
 
 def _write_map(path: Path, found: Reading, grid: Grid) -> None:

@@ -10,7 +10,7 @@ from avokit.commands.scan.trials import Prediction, Roles
 from avokit.core.arrays import Array
 from avokit.core.elastic import PROPERTIES
 from avokit.core.errors import InputError
-from avokit.workflow.scores import WellResult
+from avokit.inversion.scores import score_logs
 
 Predictions = Mapping[str, Prediction]  # by well
 
@@ -49,12 +49,10 @@ def score_wells(
         found, md_m = trial[name], _depths(trial[name])
         logs = found.tie.well.sample(found.time)
         logs = replace(logs, measured=logs.measured & (md_m >= top) & (md_m <= base))
-        spread = np.full_like(found.inverted, np.nan)
-        result = WellResult(found.tie.well, logs, found.background, found.inverted, spread)
         wells[name] = {
             "shift_ms": round(found.tie.shift_ms, 2),
             "poor_tie": bool(found.tie.poor),
-            "scores": result.scores(band_hz),
+            "scores": score_logs(logs, found.inverted, found.background, band_hz),
         }
     return wells
 

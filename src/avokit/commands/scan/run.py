@@ -3,7 +3,7 @@
 import json
 import tempfile
 import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from importlib.metadata import version
 from pathlib import Path
@@ -16,8 +16,7 @@ from avokit.commands.scan import words as scan_words
 from avokit.commands.scan.settings import Setting, as_text, read_settings
 from avokit.commands.scan.trials import Roles, Trials, reuse_order
 from avokit.core.errors import InputError
-from avokit.workflow.record import WarningLog
-from avokit.workflow.stages import Progress
+from avokit.workflow.warning_log import WarningLog
 
 FORMAT_VERSION = 1
 
@@ -28,7 +27,7 @@ def scan_job(
     *,
     output: str | Path | None = None,
     settings: Mapping[str, Any] | None = None,
-    progress: Progress | None = None,
+    progress: Callable[[str, int, int], None] | None = None,
 ) -> dict[str, Any]:
     """Rank a job's settings by leave-one-well-out error, and return what is written to scan.json.
 
@@ -92,7 +91,7 @@ def scan_job(
 
 
 def _try_all(
-    trials: Trials, settings: Sequence[Setting], progress: Progress
+    trials: Trials, settings: Sequence[Setting], progress: Callable[[str, int, int], None]
 ) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
     """Return the settings that ran and those that the data refused, each in the given order."""
     entries: list[dict[str, Any]] = [{"values": setting.values} for setting in settings]

@@ -13,7 +13,7 @@ from avokit.core.seismic import AngleStacks
 from avokit.core.time import TimeAxis
 from avokit.wells.extraction import WellPath
 from avokit.wells.timed import TimedWell
-from avokit.workflow.volumes import Conditioning
+from avokit.workflow.stages.stack import Conditioning
 
 _BLOCK = 4  # bins along each side of what is kept as one
 

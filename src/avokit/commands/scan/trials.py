@@ -19,9 +19,9 @@ from avokit.inversion.region import invert_region
 from avokit.tie.result import WellTie
 from avokit.wells.extraction import WellPath
 from avokit.wells.timed import time_wells
-from avokit.workflow import steps
 from avokit.workflow.inputs.survey import Inputs, read_inputs
 from avokit.workflow.job.schema import Job
+from avokit.workflow.stages import BackgroundStage, InvertStage, StackStage, TieStage
 
 Kept = TypeVar("Kept")
 
@@ -89,7 +89,7 @@ class Trials:
     def predict(self, job: Job) -> dict[str, Prediction]:
         """Return each scored well as the job predicts it."""
         inputs = replace(self._kept("inputs", _read_from(job), lambda: read_inputs(job)), job=job)
-        source = steps.conditioning(inputs)
+        source = StackStage.plan(inputs)
         made_from = job.seismic, job.trim, job.angles, source.ranges_deg, source.time
         stacks = self._kept("stacks", made_from, lambda: KeptStacks(source, source.grid))
         stacks = stacks.around(inputs.timed, self.search_bins + 1)
@@ -107,14 +107,16 @@ class Trials:
             raise InputError(f"With {name} left out: {error}") from error
 
     def _fold(self, inputs: Inputs, stacks: KeptStacks, names: list[str]) -> dict[str, Prediction]:
-        job, window = inputs.job, inputs.window
-        rocks = steps.template(inputs) if self.with_facies else None
-        tied = self._kept(f"tie {names}", _tied_from(job), lambda: steps.tie(inputs, stacks))
-        model = steps.background(inputs, tied)
-        inverter = steps.inverter(inputs, stacks, tied, model, rocks)
+        window = inputs.window
+        template = inputs.template if self.with_facies else None
+        tied = self._kept(
+            f"tie {names}", _tied_from(inputs.job), lambda: TieStage.plan(inputs, stacks)
+        )
+        background = BackgroundStage.plan(inputs, tied)
+        plan = InvertStage.plan(inputs, stacks, tied, background, template)
 
         def read(region: Region) -> Array:
-            both = invert_region(inverter, stacks, model, region), model.read(region, window)
+            both = invert_region(plan, stacks, background, region), background.read(region, window)
             return np.concatenate([cubes.log_elastic for cubes in both], 2)
 
         found = {}

@@ -1,6 +1,8 @@
 """Everything that a job reads, read and checked before any long work."""
 
+import logging
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -18,6 +20,7 @@ from avokit.core.wavelet import Wavelet
 from avokit.core.well import Well
 from avokit.io.segy import CubeReader, GatherReader, StackReader
 from avokit.reservoir.maps import check_zone
+from avokit.templates.template import Template
 from avokit.wells.extraction import check_reaches
 from avokit.wells.timed import TimedWell, time_wells
 from avokit.workflow.inputs.horizons import check_in_time
@@ -31,9 +34,12 @@ from avokit.workflow.inputs.reading import (
     read_files,
     read_velocity_field,
 )
+from avokit.workflow.inputs.template import make_template, window_depths
 from avokit.workflow.inputs.wells import with_times
 from avokit.workflow.inputs.zones import Zone
 from avokit.workflow.job import schema
+
+logger = logging.getLogger(__name__)
 
 _STACK_MARGIN_MS = 160.0  # for wavelets, shifts and trim windows at the edges
 _BEYOND_LOGS_MS = 50.0
@@ -63,6 +69,24 @@ class Inputs:
     def grid(self) -> Grid:
         """The survey's bins."""
         return self.seismic.grid
+
+    @property
+    def zones(self) -> tuple[Zone, ...]:
+        """The zones that the job maps."""
+        return tuple(Zone.of(table, self.framework) for table in self.job.maps)
+
+    @cached_property
+    def template(self) -> Template | None:
+        """The job's template, if it has one; made on first use, as calibration takes seconds."""
+        if self.job.template is None:
+            return None
+        if unknown := [well.name for well in self.wells if well.kb_m is None]:
+            logger.warning(
+                "The template follows depth below the datum, but kb_m is not set for %s: it is "
+                "taken as 0.",
+                ", ".join(unknown),
+            )
+        return make_template(self.job.template, self.timed, window_depths(self.timed, self.window))
 
 
 def read_inputs(job: schema.Job) -> Inputs:

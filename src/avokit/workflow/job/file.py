@@ -18,6 +18,12 @@ def read_job(path: str | Path, changes: Mapping[str, Any] | None = None) -> Job:
     return validate(Job, tables, path, folder=Path(path).parent)
 
 
+def with_output(settings: Mapping[str, Any] | None, output: str | Path | None) -> dict[str, Any]:
+    """Return the changes to a job, with its output folder among them if one is given."""
+    folder = {"output.directory": Path(output).absolute()} if output else {}
+    return {**(settings or {}), **folder}
+
+
 def read_tables(path: str | Path) -> dict[str, Any]:
     """Return a job file's tables, not yet validated."""
     return fold_case(Job, read_toml(path))

@@ -11,8 +11,6 @@ from typing import Any, NamedTuple
 
 from avokit.core.errors import InputError
 from avokit.io.text.toml import Schema
-from avokit.workflow.job.file import given
-from avokit.workflow.record import Record
 
 _SMALL_BYTES = 1 << 24  # known by content, so a copy or a checkout of such a file changes nothing
 
@@ -69,28 +67,9 @@ def _program() -> str:
 PROGRAM = _program()  # on import, so that it describes the code in memory after an upgrade too
 
 
-def fingerprints(record: Record) -> dict[str, str]:
-    """Return a digest for each stage of its settings, its files, and the stage before it."""
-    inputs, source, job = record.inputs, record.conditioning, record.inputs.job
-    needs = {
-        # As resolved: the wells and windows reach the stacks only through their times and angles.
-        "stack": [
-            *(job.seismic, source.trim, source.mute_deg),
-            *(source.names, source.ranges_deg, source.time),
-        ],
-        "tie": [
-            *(job.wells, job.horizons, job.tie),
-            *(given(job.wavelet, "window_ms"), inputs.tie_window),
-        ],
-        "background": [job.background, inputs.window],
-        "invert": [given(job.inversion, "window_ms"), job.template, job.output.cubes],
-        "classify": [job.reservoir, job.maps],
-    }
-    found, upstream = {}, PROGRAM
-    for stage, values in needs.items():
-        text = json.dumps([upstream, values], default=_plain)
-        found[stage] = upstream = hashlib.sha256(text.encode()).hexdigest()[:16]
-    return found
+def fingerprint(values: Any) -> str:
+    """Return a digest of settings, and of the files that they name."""
+    return hashlib.sha256(json.dumps(values, default=_plain).encode()).hexdigest()[:16]
 
 
 def _plain(value: Any) -> Any:

@@ -1,7 +1,7 @@
 """Users' names as file names."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 _RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)  # by Windows
 _LONGEST = 60
@@ -19,3 +19,8 @@ def file_names(names: Iterable[str]) -> list[str]:
             candidate = f"{stem}_{copy}"
         safe.append(candidate)
     return safe
+
+
+def named_files(pattern: str, names: Sequence[str]) -> dict[str, str]:
+    """Return the file of each name, from a pattern such as "wells/{}.las"."""
+    return dict(zip(names, map(pattern.format, file_names(names)), strict=True))

@@ -5,15 +5,17 @@ import os
 import re
 import shutil
 import uuid
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 
 from avokit.core.errors import InputError
+from avokit.core.grid import Grid
 from avokit.io.segy import CubeFile
 from avokit.workflow.output import publishing
+from avokit.workflow.output.cubes import Cubes, PlannedCube
 from avokit.workflow.output.fingerprints import Watch
 from avokit.workflow.output.journal import StageFolder
 
@@ -50,11 +52,21 @@ class Store:
         self.staged: dict[str, Path] = {}
         self._inputs = {str(path.resolve()).casefold(): path for path in (job_file, *watch.stamps)}
 
-    def stage(self, name: str) -> Path:
+    def path_for(self, name: str) -> Path:
         """Return where to write the small file that will be published as `name`."""
         path = self.staged[name] = self.scratch / f"{name}.part"
         path.parent.mkdir(parents=True, exist_ok=True)
         return path
+
+    def cubes_for(self, stage: str, planned: Mapping[str, PlannedCube], grid: Grid) -> Cubes:
+        """Return the files in which a stage makes its cubes. They are not yet created."""
+        files = {}
+        for name, cube in planned.items():
+            path = self.folders[stage].cube_path(name)
+            files[name] = CubeFile(path, grid, cube.time, cube.title, cube.unit)
+            if cube.published:
+                self.staged[f"{name}.sgy"] = path
+        return files
 
     def check_names(self, names: Iterable[str]) -> None:
         """Refuse final names that would replace an input, or that cannot be written."""
@@ -75,14 +87,16 @@ class Store:
             if folder.is_relative_to(self.directory) and not os.access(folder, os.W_OK):
                 raise _unwritable(path, f"no permission to write in {folder}")
 
-    def check_space(self, cubes: Mapping[str, Sequence[CubeFile]]) -> None:
+    def check_space(self, stages: Mapping[str, Cubes]) -> None:
         """Refuse to start unless the disk can hold the cubes of all these stages."""
-        needed, copies = _SMALL_FILES_BYTES, not self._can_link()
-        for stage, files in cubes.items():
+        needed = _SMALL_FILES_BYTES
+        copies = 1 if self._can_link() else 2  # without hard links, publishing copies
+        for stage, cubes in stages.items():
+            files = cubes.values()
             size = sum(file.size_bytes for file in files)
             if files and self.folders[stage].usable(files):
                 needed -= sum(min(_stored_bytes(file.path), file.size_bytes) for file in files)
-            needed += size * (1 + copies)
+            needed += size * copies
         if shutil.disk_usage(self.work).free < needed:
             for folder in self._stale():
                 if all(path.stat().st_nlink == 1 for path in folder.cube_paths):

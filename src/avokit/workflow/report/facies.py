@@ -1,16 +1,17 @@
 """The template under the cubes, and the classes at the wells."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
 from avokit.core.arrays import Array
+from avokit.inversion.scores import confusion_matrix
 from avokit.plot.template import plot_crossplot, plot_template
 from avokit.templates.template import Template
 from avokit.workflow.report.blocks import Block, Table, Text, listed, number
 from avokit.workflow.report.pictures import new_axes, picture
 from avokit.workflow.report.run import Run
-from avokit.workflow.scores import WellResult
+from avokit.workflow.stages import ClassifyStage, InvertStage
 
 _REACH_M = 150.0  # compaction moves the template, so only rock near its depth is drawn over it
 _MOST_POINTS = 2500
@@ -18,11 +19,11 @@ _MOST_POINTS = 2500
 
 def template(run: Run) -> Iterator[Block]:
     """Show the template with the cubes over it, or the logs until there are cubes."""
-    if (model := run.record.template) is None:
+    if (model := run.inputs.template) is None:
         return
     ax = new_axes(9, 6)
-    if run.classes:
-        depth, ai, vpvs, index = _cube_points(run)
+    if inverted := run.result(InvertStage):
+        depth, ai, vpvs, index = _cube_points(run, inverted)
         source = "the cubes along the lines shown, coloured by their most probable class"
     else:
         depth, ai, vpvs, index = _log_points(run, model)
@@ -37,14 +38,14 @@ def template(run: Run) -> Iterator[Block]:
     )
 
 
-def confusion(run: Run) -> Iterator[Block]:
+def confusion(run: Run, inverted: InvertStage, classified: ClassifyStage) -> Iterator[Block]:
     """Show the classified samples against the logs' classes, with blind wells apart."""
     for blind, kind in ((True, "Blind"), (False, "In-sample")):
-        wells = [result for result in run.record.wells if result.well.blind == blind]
-        counts = confusion_matrix(wells, len(run.classes))
+        wells = [result for result in classified.wells if result.well.blind == blind]
+        counts = confusion_matrix(wells, len(inverted.classes))
         if not counts.any():
             continue
-        names = [name.replace("_", " ") for name in run.classes]
+        names = [name.replace("_", " ") for name in inverted.classes]
         with np.errstate(invalid="ignore"):
             hits = 100 * np.diag(counts, 1)
             found, right = hits / counts.sum(1), hits / counts.sum(0)[1:]
@@ -55,7 +56,7 @@ def confusion(run: Run) -> Iterator[Block]:
         rows.append(["Right (%)", *(number(share, ".0f") for share in right), "", ""])
         caption = f"{kind}: {listed([result.well.name for result in wells])}"
         yield Table(caption, ["In the logs", *names, "unclassified", "Found (%)"], rows)
-    if run.classes:
+    if inverted.classes:
         yield Text(
             "Samples by their class in the logs (rows) and in the cube (columns). Found is the "
             "share of a logged class that the cube gets; right is the share of the cube's class "
@@ -63,23 +64,12 @@ def confusion(run: Run) -> Iterator[Block]:
         )
 
 
-def confusion_matrix(wells: Sequence[WellResult], classes: int) -> Array:
-    """Return counts (logged class, facies code); the codes start at 0 for unclassified."""
-    counts = np.zeros((classes, classes + 1), int)
-    for result in wells:
-        if result.codes is not None and result.log_codes is not None:
-            known = (result.log_codes > 0) & np.isfinite(result.inverted[0])
-            np.add.at(counts, (result.log_codes[known] - 1, result.codes[known]), 1)
-    return counts
-
-
-def _cube_points(run: Run) -> tuple[float, Array, Array, Array]:
+def _cube_points(run: Run, inverted: InvertStage) -> tuple[float, Array, Array, Array]:
     """Return the median depth of the rarest class, which is usually the pay, and points near it."""
-    inverter = run.record.inverter
-    assert inverter
-    depth = inverter.depth_m[inverter.model_time.samples_of(run.window)]
+    plan = inverted.inversion_plan
+    depth = plan.depth_m[plan.model.window]
     depth = np.interp(run.shown_time.times_ms, run.window.times_ms, depth)
-    ai, vpvs, codes = (run.sample(run.record.cubes[name]) for name in ("ai", "vpvs", "facies"))
+    ai, vpvs, codes = (run.sample(inverted.cubes[name]) for name in ("ai", "vpvs", "facies"))
     index = codes.astype(int) - 1
     present, counts = np.unique(index[index >= 0], return_counts=True)
     rarest = index == (present[counts.argmin()] if len(present) else -1)

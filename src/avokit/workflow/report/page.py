@@ -1,12 +1,13 @@
 """The chapters, put in order and rendered."""
 
 import logging
-from collections.abc import Callable, Iterable
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping
+from typing import NamedTuple
 
 import jinja2
 
-from avokit.workflow.record import Record
+from avokit.workflow.inputs.survey import Inputs
+from avokit.workflow.output.summary import Summary
 from avokit.workflow.report import (
     facies,
     reservoir,
@@ -22,38 +23,53 @@ from avokit.workflow.report.axes import VIEW
 from avokit.workflow.report.blocks import Block, Text
 from avokit.workflow.report.pictures import report_style
 from avokit.workflow.report.run import Run
+from avokit.workflow.stages import (
+    BackgroundStage,
+    ClassifyStage,
+    InvertStage,
+    StackStage,
+    Stage,
+    TieStage,
+)
 
 logger = logging.getLogger(__name__)
 
-Chapter = Callable[[Run], Iterable[Block]]
 
-CHAPTERS: dict[str, Chapter] = {
-    "Base map": survey.base_map,
-    "Trim statics": survey.trim,
-    "Fold and angle": survey.coverage,
-    "Well ties": ties.well_ties,
-    "Wavelets": ties.wavelets,
-    "Angle stacks": sections.stacks,
-    "Background": sections.background,
-    "Inversion": sections.inversion,
-    "Facies": sections.facies,
-    "Slices": slices.slices,
-    "Result at the wells": wells.results,
-    "Template": facies.template,
-    "Facies at the wells": facies.confusion,
-    "Reservoir properties": reservoir.properties,
-    "Maps and volumes": reservoir.maps,
-    "Settings": settings.settings,
-}
+class Chapter(NamedTuple):
+    """`write` takes the `Run`, then the results of `needs`. Without them it is left out."""
+
+    title: str
+    write: Callable[..., Iterable[Block]]
+    needs: tuple[type[Stage], ...] = ()
 
 
-def render_page(record: Record, summary: dict[str, Any]) -> str:
+CHAPTERS = (
+    Chapter("Base map", survey.base_map),
+    Chapter("Trim statics", survey.trim, (StackStage,)),
+    Chapter("Fold and angle", survey.coverage, (StackStage,)),
+    Chapter("Well ties", ties.well_ties, (TieStage,)),
+    Chapter("Wavelets", ties.wavelets, (TieStage,)),
+    Chapter("Angle stacks", sections.stacks, (StackStage,)),
+    Chapter("Background", sections.background, (BackgroundStage,)),
+    Chapter("Inversion", sections.inversion, (InvertStage,)),
+    Chapter("Facies", sections.facies, (InvertStage,)),
+    Chapter("Slices", slices.slices, (InvertStage,)),
+    Chapter("Result at the wells", wells.results, (StackStage, TieStage, InvertStage)),
+    Chapter("Template", facies.template),
+    Chapter("Facies at the wells", facies.confusion, (InvertStage, ClassifyStage)),
+    Chapter("Reservoir properties", reservoir.properties, (ClassifyStage,)),
+    Chapter("Maps and volumes", reservoir.maps, (ClassifyStage,)),
+    Chapter("Settings", settings.settings),
+)
+
+
+def render_page(inputs: Inputs, results: Mapping[type[Stage], Stage], summary: Summary) -> str:
     """Return the HTML of every chapter that has something to show."""
-    run = Run(record, summary)
+    run = Run(inputs, results, summary)
     with report_style():
-        evidence = {title: _blocks(title, chapter, run) for title, chapter in CHAPTERS.items()}
+        evidence = {chapter.title: _blocks(chapter, run) for chapter in CHAPTERS}
     # Written last, so that it holds the warnings of the other chapters too.
-    chapters = {"Verdict": _blocks("Verdict", verdict.verdict, run)} | evidence
+    chapters = {"Verdict": _blocks(Chapter("Verdict", verdict.verdict), run)} | evidence
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__),
         autoescape=True,
@@ -68,11 +84,13 @@ def render_page(record: Record, summary: dict[str, Any]) -> str:
     )
 
 
-def _blocks(title: str, chapter: Chapter, run: Run) -> list[Block]:
+def _blocks(chapter: Chapter, run: Run) -> list[Block]:
+    if not all(stage in run.results for stage in chapter.needs):
+        return []
     try:
-        return list(chapter(run))
+        return list(chapter.write(run, *(run.results[stage] for stage in chapter.needs)))
     except Exception as error:  # hours of inversion must not be lost to a figure
-        message = f'The report lacks "{title}", through a fault in avokit: {error!r}.'
+        message = f'The report lacks "{chapter.title}", through a fault in avokit: {error!r}.'
         logger.warning("%s", message)
         logger.debug("The fault's traceback:", exc_info=True)
         return [Text(message, "poor")]

@@ -10,8 +10,10 @@ from avokit.plot import style
 from avokit.reservoir import velocity_clay
 from avokit.reservoir.maps import CONFIDENT, POSSIBLE, ZoneMaps
 from avokit.reservoir.properties import LABELS
+from avokit.templates.template import Template
 from avokit.wells.timed import TimedWell
 from avokit.workflow.inputs.zones import Zone
+from avokit.workflow.output.cubes import Cubes
 from avokit.workflow.report.axes import cell_axis
 from avokit.workflow.report.blocks import Block, Panel, Panels, Stepper, Table, Text, number
 from avokit.workflow.report.pictures import new_axes, picture
@@ -20,16 +22,18 @@ from avokit.workflow.report.run import Layer, Run
 from avokit.workflow.report.sampling import lattice
 from avokit.workflow.report.sections import Log, line_stepper
 from avokit.workflow.report.slices import well_spots
-from avokit.workflow.reservoir import NULL
+from avokit.workflow.stages.classify import NULL, ClassifyStage
 
 _COLOURS = {"porosity": "cividis", "water_saturation": "YlGnBu"}
 _MOST_BINS = 160  # along each side
 _VOLUMES = ("expected", "confident", "low", "high")
 
 
-def properties(run: Run) -> Iterator[Block]:
+def properties(run: Run, classified: ClassifyStage) -> Iterator[Block]:
     """Show the reservoir cubes above their standard deviations."""
-    if "reservoir" not in run.summary:
+    cubes = classified.cubes
+    template = run.inputs.template
+    if not cubes or template is None:
         return
     yield Text(
         "A few percent of gas slows a sand as much as a full charge does. The saturation of pay "
@@ -46,21 +50,24 @@ def properties(run: Run) -> Iterator[Block]:
         "Below are the standard deviations."
     )
     layers: list[tuple[Layer, Log | None]] = [
-        (_layer(run, name, title), partial(_log, run, name)) for name, title in LABELS.items()
+        (_layer(run, cubes, name, title), partial(_log, run, template, name))
+        for name, title in LABELS.items()
     ]
-    layers += [(_layer(run, f"{name}_std", f"{title} std"), None) for name, title in LABELS.items()]
-    if "reservoir/clay_from_velocity" in run.record.cubes:
+    layers += [
+        (_layer(run, cubes, f"{name}_std", f"{title} std"), None) for name, title in LABELS.items()
+    ]
+    if "reservoir/clay_from_velocity" in cubes:
         title = velocity_clay.LABEL
         layers += [
-            (_layer(run, "clay_from_velocity", title), partial(_log, run, "clay")),
-            (_layer(run, "clay_from_velocity_std", f"{title} std"), None),
+            (_layer(run, cubes, "clay_from_velocity", title), partial(_log, run, template, "clay")),
+            (_layer(run, cubes, "clay_from_velocity_std", f"{title} std"), None),
         ]
     yield line_stepper(run, layers)
 
 
-def maps(run: Run) -> Iterator[Block]:
+def maps(run: Run, classified: ClassifyStage) -> Iterator[Block]:
     """Show each zone's totals and maps."""
-    if not run.record.maps:
+    if not classified.maps:
         return
     rows = []
     for name, zone in run.summary["maps"].items():
@@ -85,18 +92,18 @@ def maps(run: Run) -> Iterator[Block]:
         f"sample above {POSSIBLE:g}, one standard deviation richer. They are not percentiles, and "
         "all four assume pay as saturated as the template's: residual gas would be far below low."
     )
-    if next(iter(run.record.maps.values())).bin_area_m2 is None:
+    if next(iter(classified.maps.values())).bin_area_m2 is None:
         yield Text("There is no volume: that needs a 3D survey with map coordinates.")
     frames = []
-    for table in run.record.inputs.job.maps:
-        zone, found = Zone.of(table, run.record.inputs.framework), run.record.maps[table.label]
+    for zone in run.inputs.zones:
+        found = classified.maps[zone.name]
         block = _map_panels(run, zone, found) if min(run.grid.shape) > 1 else _profile(found)
         frames.append((zone.name, [block]))
     yield Stepper("zones", frames)
 
 
-def _layer(run: Run, name: str, title: str) -> Layer:
-    file = run.record.cubes[f"reservoir/{name}"]
+def _layer(run: Run, cubes: Cubes, name: str, title: str) -> Layer:
+    file = cubes[f"reservoir/{name}"]
     for section in run.sections(file):  # the run keeps these arrays
         section[section == NULL] = np.nan
     values = np.concatenate(run.sections(file), 1)
@@ -108,10 +115,8 @@ def _layer(run: Run, name: str, title: str) -> Layer:
     return Layer(f"{title}, fraction", file, scale)
 
 
-def _log(run: Run, role: str, well: TimedWell) -> Array:
+def _log(run: Run, template: Template, role: str, well: TimedWell) -> Array:
     """Return a well's curve at the window's samples; porosity, which may be effective, in sand."""
-    template = run.record.template
-    assert template
     unknown = np.full(len(well.twt_ms), np.nan)
     values = well.curves.get(role, unknown)
     if role == "porosity":

@@ -1,14 +1,13 @@
 """A run as the report sees it: the lines, wells and colour scales that its chapters share."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import TypeVar, cast
 
 import numpy as np
 
 from avokit.core.arrays import Array
-from avokit.core.elastic import LABELS, UNITS
 from avokit.core.grid import Grid
 from avokit.core.seismic import stack_name
 from avokit.core.time import TimeAxis
@@ -16,9 +15,13 @@ from avokit.io.segy import CubeFile
 from avokit.plot import style
 from avokit.plot.line import Line
 from avokit.wells.timed import TimedWell, WellSamples
-from avokit.workflow.record import Record
+from avokit.workflow.inputs.survey import Inputs
+from avokit.workflow.output.summary import Summary
 from avokit.workflow.report.raster import Scale
 from avokit.workflow.report.sampling import read_stepped
+from avokit.workflow.stages import Stage, TieStage
+
+Result = TypeVar("Result", bound=Stage)
 
 MOST_WELLS = 12  # that get figures of their own; tables hold them all
 
@@ -40,45 +43,45 @@ class Layer:
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """A record and its summary."""
+    """A job's inputs, the results of the stages that ran, and its summary."""
 
-    record: Record
-    summary: dict[str, Any]
+    inputs: Inputs
+    results: Mapping[type[Stage], Stage]
+    summary: Summary
     _sections: dict[CubeFile, list[Array]] = field(default_factory=dict)
     _logs: dict[TimedWell, WellSamples] = field(default_factory=dict)
+
+    def result(self, stage: type[Result]) -> Result | None:
+        """Return a stage's result if it ran, for a chapter that can do without it."""
+        return cast(Result | None, self.results.get(stage))
 
     @property
     def grid(self) -> Grid:
         """The survey's bins."""
-        return self.record.inputs.grid
+        return self.inputs.grid
 
     @property
     def window(self) -> TimeAxis:
         """The inverted samples."""
-        return self.record.inputs.window
+        return self.inputs.window
 
     @cached_property
     def wells(self) -> Sequence[TimedWell]:
         """The wells, blind ones first, with their shifts once they are tied."""
-        wells = self.record.tie.wells if self.record.tie else self.record.inputs.timed
+        tied = self.result(TieStage)
+        wells = tied.tie.wells if tied else self.inputs.timed
         return sorted(wells, key=lambda well: not well.blind)
 
     @cached_property
     def stack_names(self) -> list[str]:
         """The stacks' names, with the unit where a name is just its angles."""
-        inputs = self.record.inputs
-        pairs = zip(inputs.stack_names, inputs.ranges_deg, strict=True)
+        pairs = zip(self.inputs.stack_names, self.inputs.ranges_deg, strict=True)
         return [f"{name}°" if name == stack_name(*angles) else name for name, angles in pairs]
-
-    @cached_property
-    def classes(self) -> list[str]:
-        """The names of facies codes 1, 2 and so on; none before classification."""
-        return sorted(self.summary["classes"], key=self.summary["classes"].get)
 
     def logs(self, well: TimedWell) -> WellSamples:
         """Return a well's logs on the stacks' samples, which reach beyond the window."""
         if well not in self._logs:
-            self._logs[well] = well.sample(self.record.inputs.time)
+            self._logs[well] = well.sample(self.inputs.time)
         return self._logs[well]
 
     def bin_of(self, well: TimedWell) -> tuple[int, int]:
@@ -136,28 +139,8 @@ class Run:
         traces = traces[:, np.isfinite(traces[0])]
         return traces[:, :: traces.size // _SAMPLED_VALUES + 1]
 
-    def stack_layers(self) -> list[Layer]:
-        """Return the nearest, a middle and the farthest stack, on one scale."""
-        stacks = self.record.stacks
-        assert stacks
-        chosen = sorted({0, len(stacks.names) // 2, len(stacks.names) - 1})
-        files = {self.stack_names[k]: stacks.files[k][0] for k in chosen}
-        sample = np.array([self.sample(file) for file in files.values()])
-        limits = style.colour_limits(sample, symmetric=True)
-        scale = Scale.continuous(style.SEISMIC_COLOURS, limits)
-        return [Layer(f"Stack {name}, amplitude", file, scale) for name, file in files.items()]
-
-    def property_layer(self, name: str, *, background: bool = False) -> Layer:
-        """Return the result or the background; they share their colours."""
-        cubes = self.record.cubes
-        low = cubes[f"background/{name}"]
-        limits = style.colour_limits(self.sample(cubes.get(name, low)))
+    def property_layer(self, name: str, file: CubeFile) -> Layer:
+        """Return a cube of "ai", "vpvs" or "density", in colours that span it."""
+        limits = style.colour_limits(self.sample(file))
         scale = Scale.continuous(style.PROPERTY_COLOURS[name], limits)
-        if background:
-            return Layer(f"{LABELS[name]} background, {UNITS[name]}", low, scale)
-        return Layer(style.property_label(name), cubes[name], scale)
-
-    def facies_layer(self) -> Layer:
-        """Return the most probable class."""
-        scale = Scale.of_classes(self.classes)
-        return Layer("Most probable class", self.record.cubes["facies"], scale)
+        return Layer(style.property_label(name), file, scale)

@@ -11,72 +11,87 @@ from avokit.core.signal import low_pass
 from avokit.plot import style
 from avokit.plot.line import Line, well_label
 from avokit.wells.timed import TimedWell
-from avokit.workflow.output.names import file_names
 from avokit.workflow.report.axes import cell_axis, percent, svg_path
 from avokit.workflow.report.blocks import Axis, Block, Mark, Panel, Panels, Stepper, Text
 from avokit.workflow.report.raster import Scale
 from avokit.workflow.report.run import Layer, Run
+from avokit.workflow.stages import BackgroundStage, ClassifyStage, InvertStage, StackStage
+from avokit.workflow.stages.invert import probability_cubes
 
 Log = Callable[[TimedWell], Array]  # a well's curve on the window's samples, NaN where unknown
 
 _LOG_COLUMNS, _LOG_HALF_WIDTH = 133, 1.5  # of the image of the logs; percent of a section
 
 
-def stacks(run: Run) -> Iterator[Block]:
-    """Show the seismic that is inverted."""
-    if run.record.stacks:
-        yield Text("The stacks share one colour scale. Click any panel to enlarge it.")
-        yield line_stepper(run, [(layer, None) for layer in run.stack_layers()])
+def stacks(run: Run, stacked: StackStage) -> Iterator[Block]:
+    """Show the nearest, a middle and the farthest stack, on one scale."""
+    count = len(run.stack_names)
+    chosen = sorted({0, count // 2, count - 1})
+    files = {run.stack_names[index]: stacked.stacks.files[index][0] for index in chosen}
+    sample = np.array([run.sample(file) for file in files.values()])
+    scale = Scale.continuous(style.SEISMIC_COLOURS, style.colour_limits(sample, symmetric=True))
+    layers = [Layer(f"Stack {name}, amplitude", file, scale) for name, file in files.items()]
+    yield Text("The stacks share one colour scale. Click any panel to enlarge it.")
+    yield line_stepper(run, [(layer, None) for layer in layers])
 
 
-def background(run: Run) -> Iterator[Block]:
-    """Show the low-frequency model."""
-    if (model := run.record.background) is None:
-        return
-    passed, stopped = model.high_cut_hz
+def background(run: Run, built: BackgroundStage) -> Iterator[Block]:
+    """Show the low-frequency model, in the colours of the inversion if there is one."""
+    passed, stopped = built.model.high_cut_hz
     yield Text(
         f"The background holds the frequencies that the seismic lacks: all below {passed:g} Hz, "
         f"fading out by {stopped:g} Hz. The wells carry their logs, filtered alike."
     )
-    logs = [partial(_log, run, name, model.high_cut_hz) for name in PROPERTIES]
-    layers = [run.property_layer(name, background=True) for name in PROPERTIES]
-    yield line_stepper(run, list(zip(layers, logs, strict=True)))
+    inverted = run.result(InvertStage)
+    layers = []
+    for name in PROPERTIES:
+        file = built.cubes[f"background/{name}"]
+        scale = run.property_layer(name, inverted.cubes[name] if inverted else file).scale
+        layer = Layer(f"{LABELS[name]} background, {UNITS[name]}", file, scale)
+        layers.append((layer, partial(_log, run, name, built.model.high_cut_hz)))
+    yield line_stepper(run, layers)
 
 
-def inversion(run: Run) -> Iterator[Block]:
+def inversion(run: Run, inverted: InvertStage) -> Iterator[Block]:
     """Show the inverted properties and their standard deviations."""
-    if run.record.inverter is None:
-        return
     yield Text(
         "The wells carry their measured logs in the section's colours, where they pass within "
         "a bin and a half of the line. Below are the posterior standard deviations."
     )
     layers: list[tuple[Layer, Log | None]] = [
-        (run.property_layer(name), partial(_log, run, name, None)) for name in PROPERTIES
+        (run.property_layer(name, inverted.cubes[name]), partial(_log, run, name, None))
+        for name in PROPERTIES
     ]
     for name in PROPERTIES:
-        file = run.record.cubes[f"{name}_std"]
+        file = inverted.cubes[f"{name}_std"]
         scale = Scale.continuous("viridis", (0, style.colour_limits(run.sample(file))[1]))
         title = f"{LABELS[name]} standard deviation, {UNITS[name]}"
         layers.append((Layer(title, file, scale), None))
     yield line_stepper(run, layers)
 
 
-def facies(run: Run) -> Iterator[Block]:
+def facies(run: Run, inverted: InvertStage) -> Iterator[Block]:
     """Show the most probable class, and the probability of each but the first."""
-    if not run.classes:
+    if not inverted.classes:
         return
     shares = ", ".join(
         f"{name.replace('_', ' ')} {100 * share:.1f} %"
         for name, share in run.summary["class_shares"].items()
     )
     yield Text(f"The wells carry the classes of their own logs. Of all samples: {shares}.")
-    layers: list[tuple[Layer, Log | None]] = [(run.facies_layer(), partial(_log_codes, run))]
+    layers: list[tuple[Layer, Log | None]] = [(facies_layer(inverted), partial(_log_codes, run))]
     scale = Scale.continuous("magma", (0, 1))
-    for name, stem in list(zip(run.classes, file_names(run.classes), strict=True))[1:]:
+    for name, cube in list(probability_cubes(inverted.classes).items())[1:]:
         title = f"Probability of {name.replace('_', ' ')}, fraction"
-        layers.append((Layer(title, run.record.cubes[f"probability_{stem}"], scale), None))
+        layers.append((Layer(title, inverted.cubes[cube], scale), None))
     yield line_stepper(run, layers)
+
+
+def facies_layer(inverted: InvertStage) -> Layer:
+    """Return the most probable class."""
+    return Layer(
+        "Most probable class", inverted.cubes["facies"], Scale.of_classes(inverted.classes)
+    )
 
 
 def line_stepper(run: Run, layers: Sequence[tuple[Layer, Log | None]]) -> Stepper:
@@ -122,7 +137,8 @@ def _well_marks(run: Run, tracks: dict[TimedWell, Array], x: Axis, y: Axis) -> I
 
 
 def _horizon_marks(run: Run, line: Line, x: Axis, y: Axis) -> Iterator[Mark]:
-    framework, region = run.record.inputs.framework, line.region()
+    framework = run.inputs.framework
+    region = line.region()
     along = line.numbers if len(line.numbers) > 1 else np.array(x.ends)
     for index, name in enumerate(framework.names):
         times = np.where(run.grid.live[region], framework.surfaces[(*region, index)], np.nan)
@@ -152,7 +168,8 @@ def _log(run: Run, name: str, high_cut_hz: tuple[float, float] | None, well: Tim
 
 
 def _log_codes(run: Run, well: TimedWell) -> Array:
-    for result in run.record.wells:
-        if result.well.name == well.name and result.log_codes is not None:
-            return np.where(result.log_codes > 0, result.log_codes, np.nan)
+    classified = run.result(ClassifyStage)
+    for found in classified.wells if classified else ():
+        if found.well.name == well.name:
+            return np.where(found.logged > 0, found.logged, np.nan)
     return np.full(run.window.count, np.nan)

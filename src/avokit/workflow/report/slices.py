@@ -15,6 +15,8 @@ from avokit.workflow.report.blocks import Axis, Block, Mark, Panel, Panels, Step
 from avokit.workflow.report.raster import Scale
 from avokit.workflow.report.run import Layer, Run
 from avokit.workflow.report.sampling import lattice, read_stepped
+from avokit.workflow.report.sections import facies_layer
+from avokit.workflow.stages import InvertStage
 
 _MOST_BINS = 100  # along each side
 _MOST_SLICES = 8
@@ -22,9 +24,9 @@ _NARROWEST = 0.25  # of the sections' colour range; a narrower one makes noise l
 _THICKNESS_MS = 20.0  # a horizon is an interface: the rock that it names lies below it
 
 
-def slices(run: Run) -> Iterator[Block]:
+def slices(run: Run, inverted: InvertStage) -> Iterator[Block]:
     """Show the inverted properties and the facies in map view."""
-    if run.record.inverter is None or min(run.grid.shape) == 1:
+    if min(run.grid.shape) == 1:
         return
     region = lattice(run.grid, _MOST_BINS)
     grid, tops = run.grid[region], _surfaces(run, region)
@@ -32,8 +34,8 @@ def slices(run: Run) -> Iterator[Block]:
     x, y = cell_axis("Crossline", grid.crosslines, 6), cell_axis("Inline", grid.inlines[::-1])
     height, width = np.multiply(run.grid.shape, run.grid.spacing_m)
     aspect = float(np.clip(width / height, 0.6, 3))
-    layers = [run.property_layer(name) for name in PROPERTIES]
-    layers += [run.facies_layer()] if run.classes else []
+    layers = [run.property_layer(name, inverted.cubes[name]) for name in PROPERTIES]
+    layers += [facies_layer(inverted)] if inverted.classes else []
     maps = {layer: _extract(run, layer, region, np.array([*tops.values()])) for layer in layers}
     frames = []
     for index, (name, top) in enumerate(tops.items()):
@@ -55,7 +57,8 @@ def slices(run: Run) -> Iterator[Block]:
 
 
 def _surfaces(run: Run, region: Region) -> dict[str, Array]:
-    framework, window = run.record.inputs.framework, run.window
+    framework = run.inputs.framework
+    window = run.window
     surfaces = {
         name: top
         for name, top in zip(

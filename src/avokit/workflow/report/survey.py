@@ -17,6 +17,7 @@ from avokit.workflow.report.blocks import Block, Curve, Key, Panel, Panels, Step
 from avokit.workflow.report.pictures import new_axes, picture
 from avokit.workflow.report.raster import Scale
 from avokit.workflow.report.run import Run
+from avokit.workflow.stages import StackStage
 
 _GATHERS = 4
 _COVERAGE_PATCHES = 4
@@ -40,9 +41,9 @@ def base_map(run: Run) -> Iterator[Block]:
     )
 
 
-def trim(run: Run) -> Iterator[Block]:
+def trim(run: Run, stacked: StackStage) -> Iterator[Block]:
     """Show a few gathers before and after trim statics."""
-    source = run.record.conditioning
+    source = stacked.conditioning
     if not isinstance(source.seismic, GatherReader):
         return
     yield Text(
@@ -52,7 +53,7 @@ def trim(run: Run) -> Iterator[Block]:
     )
     frames = []
     for name, region in _gather_bins(run):
-        before, after = source.gathers(region)
+        before, after = source.gathers(source.seismic, region)
         shown = {"Before trim": before, "After trim": after} if source.trim else {"Input": before}
         limits = style.colour_limits(before.amplitude, symmetric=True)
         scale = Scale.continuous(style.SEISMIC_COLOURS, limits)
@@ -60,14 +61,12 @@ def trim(run: Run) -> Iterator[Block]:
     yield Stepper("gathers", frames)
 
 
-def coverage(run: Run) -> Iterator[Block]:
+def coverage(run: Run, stacked: StackStage) -> Iterator[Block]:
     """Show how many traces each stack holds, and at what angle."""
-    stacks = run.record.stacks
-    if stacks is None:
-        return
+    stacks = stacked.stacks
     parts = [stacks.read(part).crop(run.window) for part in run.grid.patches(_COVERAGE_PATCHES, 2)]
     fold = np.concatenate([part.fold[part.grid.live] for part in parts])
-    if not isinstance(run.record.conditioning.seismic, GatherReader):
+    if not isinstance(run.inputs.seismic, GatherReader):
         live = zip(run.stack_names, 100 * np.mean(fold > 0, (0, 2)), strict=True)
         yield Text(
             "Ready stacks carry no fold or angle: each is taken at the middle of its range, and "

@@ -24,12 +24,12 @@ from avokit.workflow.report.blocks import (
     number,
 )
 from avokit.workflow.report.run import MOST_WELLS, Run
+from avokit.workflow.stages import TieStage
 
 
-def well_ties(run: Run) -> Iterator[Block]:
+def well_ties(run: Run, tied: TieStage) -> Iterator[Block]:
     """Show each well's synthetic against the seismic."""
-    if (tie := run.record.tie) is None:
-        return
+    tie = tied.tie
     yield Text(
         "A well that informs the wavelets ties in-sample. Its held-out correlation, in brackets, "
         "predicts each part of the logs with wavelets fitted to the rest. A blind well informs no "
@@ -70,11 +70,9 @@ def well_ties(run: Run) -> Iterator[Block]:
         yield Text(f"Figures are drawn for {MOST_WELLS} wells; the tables hold them all.")
 
 
-def wavelets(run: Run) -> Iterator[Block]:
+def wavelets(run: Run, tied: TieStage) -> Iterator[Block]:
     """Show the wavelets with their amplitude and phase spectra."""
-    if (tie := run.record.tie) is None:
-        return
-    yield _wavelet_panels(tie.wavelets, run.stack_names)
+    yield _wavelet_panels(tied.tie.wavelets, run.stack_names)
     rows = []
     for name, stack in run.summary["stacks"].items():
         wavelet, error = stack["wavelet"], stack["wavelet"]["relative_error"]
@@ -93,7 +91,7 @@ def wavelets(run: Run) -> Iterator[Block]:
 
 def wiggle_panels(run: Run, traces: Sequence[Wiggles], caption: str) -> Panels:
     """Return a panel for each set of the stacks' traces."""
-    angles = np.mean(run.record.inputs.ranges_deg, axis=1)
+    angles = np.mean(run.inputs.ranges_deg, axis=1)
     places = np.arange(0, len(angles), -(-len(angles) // 8))
     labels = [f"{angle:.0f}" for angle in angles[places]]
     x = named_axis("Stack's middle angle (degrees)", (-1.1, len(angles) + 0.1), places, labels)

@@ -6,14 +6,18 @@ import numpy as np
 
 from avokit.core.arrays import Array
 from avokit.core.elastic import LABELS, PROPERTIES
+from avokit.inversion.scores import (
+    Scores,
+    WellResult,
+    confusion_matrix,
+    coverage_percent,
+    mean_scores,
+)
 from avokit.io.segy import GatherReader
 from avokit.workflow.report.blocks import Block, Table, Text, Tone, counted, listed, number
-from avokit.workflow.report.facies import confusion_matrix
 from avokit.workflow.report.run import Run
-from avokit.workflow.report.wells import SCORE_HEADER, percent_in_band, scaled_errors, score_cells
-from avokit.workflow.scores import WellResult
-
-Scores = dict[str, float | None]
+from avokit.workflow.report.wells import SCORE_HEADER, score_cells
+from avokit.workflow.stages import ClassifyStage, InvertStage
 
 _WORDS = {"ai": "acoustic impedance (AI)", "vpvs": "Vp/Vs", "density": "density"}
 _CLEAR_GAIN = 0.9  # an error above this share of the background's is no clear gain
@@ -25,18 +29,16 @@ _NARROW_BAND = 85.0  # percent of the logs inside a 95 % band
 
 def verdict(run: Run) -> Iterator[Block]:
     """Say what was inverted, how it matches the wells, what is resolved, and every warning."""
-    yield Text(_scope(run))
-    if run.record.inverter:
-        blind = [result for result in run.record.wells if result.well.blind]
-        used = [result for result in run.record.wells if not result.well.blind]
-        yield from _blind_test(run, blind)
-        if (shares := run.summary.get("resolution")) and None not in shares.values():
-            yield judge_density(shares)
+    inverted = run.result(InvertStage)
+    yield Text(_scope(run, inverted))
+    if inverted:
+        yield from _blind_test(run, inverted)
+        yield judge_density(run.summary["resolution"])
     yield from (Text(message, "caution", "Warning.") for message in run.summary["warnings"])
     if not run.summary["warnings"]:
         yield Text("The run raised no warnings.")
-    if run.record.inverter:
-        yield _score_table(run, {"Blind": blind, "In-sample": used})
+    if inverted:
+        yield _score_table(run, inverted.wells)
         yield Text(
             "The background is the smooth model that the inversion starts from. In-sample wells "
             "helped to build the result, so their scores flatter it. Correlation measures the "
@@ -44,15 +46,15 @@ def verdict(run: Run) -> Iterator[Block]:
         )
 
 
-def _scope(run: Run) -> str:
-    record, grid, window = run.record, run.grid, run.window
-    inputs, bins = record.inputs, int(grid.live.sum())
+def _scope(run: Run, inverted: InvertStage | None) -> str:
+    inputs = run.inputs
+    grid = run.grid
     gathers = isinstance(inputs.seismic, GatherReader)
     if grid.shape == (1, 1):
         where = "a single gather" if gathers else "a single location"
     else:
         kind = "2D line" if min(grid.shape) == 1 else "3D survey"
-        where = f"a {kind} of {counted(bins, 'bin')} ({grid})"
+        where = f"a {kind} of {counted(int(grid.live.sum()), 'bin')} ({grid})"
     data = (
         f"{counted(len(inputs.stack_names), 'angle stack')}"
         f"{', made from gathers,' if gathers else ''} covering {np.min(inputs.ranges_deg):.0f}° to "
@@ -60,16 +62,14 @@ def _scope(run: Run) -> str:
     )
     used = sum(not well.blind for well in run.wells)
     guides = f"{counted(used, 'well')} and {counted(len(inputs.framework.names), 'horizon')}"
-    span = f"from {window.start_ms:g} to {window.end_ms:g} ms"
-    if record.inverter is None:
-        done = (
-            "the background" if record.background else "the well tie" if record.tie else "stacking"
-        )
+    span = f"from {run.window.start_ms:g} to {run.window.end_ms:g} ms"
+    if inverted is None:
+        last = list(run.results)[-1].name
         return (
-            f"Nothing has been inverted: the run stopped after {done}. The job is {where}, "
-            f"{span}, with {data}, {guides}."
+            f"Nothing has been inverted: the run stopped after the {last} stage. The job is "
+            f"{where}, {span}, with {data}, {guides}."
         )
-    classes = listed([name.replace("_", " ") for name in run.classes])
+    classes = listed([name.replace("_", " ") for name in inverted.classes])
     return (
         f"Acoustic impedance (AI), Vp/Vs and density were inverted for {where}, {span}. "
         f"The data are {data}, guided by {guides}."
@@ -77,8 +77,8 @@ def _scope(run: Run) -> str:
     )
 
 
-def _blind_test(run: Run, blind: Sequence[WellResult]) -> Iterator[Text]:
-    scores = {name: _pooled(run, blind, name) for name in PROPERTIES}
+def _blind_test(run: Run, inverted: InvertStage) -> Iterator[Text]:
+    blind = [result for result in inverted.wells if result.well.blind]
     if not blind:
         yield Text(
             "Every well helped to build the result, so the scores below are in-sample, and nothing "
@@ -94,20 +94,21 @@ def _blind_test(run: Run, blind: Sequence[WellResult]) -> Iterator[Text]:
         return
     at = listed([result.well.name for result in blind])
     for name in PROPERTIES:
-        tone, finding, figures = judge(scores[name])
+        tone, finding, figures = judge(_mean_scores(run, blind, name))
         yield Text(
             figures, tone, f"{LABELS[name]} {finding} at blind well{'s' * (len(blind) > 1)} {at}."
         )
-    errors = np.concatenate([scaled_errors(result) for result in blind], 1)
     narrow = [
         f"{share:.0f} % of {_WORDS[name]}"
-        for name, share in zip(PROPERTIES, map(percent_in_band, errors), strict=True)
-        if share is not None and share < _NARROW_BAND
+        for name in PROPERTIES
+        if (share := coverage_percent(blind, name)) is not None and share < _NARROW_BAND
     ]
     if narrow:
         text = f"The 95 % band holds only {listed(narrow)} in the blind logs."
         yield Text(text, "caution", "The stated uncertainty is too small.")
-    yield from judge_facies(confusion_matrix(blind, len(run.classes)), run.classes)
+    if classified := run.result(ClassifyStage):
+        wells = [found for found in classified.wells if found.well.blind]
+        yield from judge_facies(confusion_matrix(wells, len(inverted.classes)), inverted.classes)
 
 
 def judge_facies(counts: Array, classes: Sequence[str]) -> Iterator[Text]:
@@ -170,23 +171,15 @@ def judge_density(shares: dict[str, float]) -> Text:
     return Text(figures, "good", f"Density is {degree}resolved at these angles.")
 
 
-def _pooled(run: Run, wells: Sequence[WellResult], name: str) -> Scores:
-    """Return the mean correlations and the RMS errors of the wells that have them."""
-    scores = [run.summary["wells"][result.well.name]["scores"][name] for result in wells]
-    pooled: Scores = {}
-    for key, power in (("in_band_r", 1), ("error_percent", 2)):
-        for full in (key, f"background_{key}"):
-            values = np.array([one[full] for one in scores if one[full] is not None])
-            pooled[full] = float(np.mean(values**power) ** (1 / power)) if values.size else None
-    return pooled
+def _mean_scores(run: Run, wells: Sequence[WellResult], name: str) -> Scores:
+    return mean_scores([run.summary["wells"][result.well.name]["scores"][name] for result in wells])
 
 
-def _score_table(run: Run, groups: dict[str, list[WellResult]]) -> Table:
+def _score_table(run: Run, results: Sequence[WellResult]) -> Table:
     rows = []
-    for kind, wells in groups.items():
-        if wells:
-            errors = np.concatenate([scaled_errors(result) for result in wells], 1)
-            for name, row in zip(PROPERTIES, errors, strict=True):
-                cells = *score_cells(_pooled(run, wells, name)), number(percent_in_band(row), ".0f")
+    for blind, kind in ((True, "Blind"), (False, "In-sample")):
+        if wells := [result for result in results if result.well.blind == blind]:
+            for name in PROPERTIES:
+                cells = score_cells(_mean_scores(run, wells, name), coverage_percent(wells, name))
                 rows.append([f"{kind} ({counted(len(wells), 'well')}), {LABELS[name]}", *cells])
     return Table("The result against the logs", ["Wells", *SCORE_HEADER], rows)

@@ -6,11 +6,14 @@ import numpy as np
 
 from avokit.core.arrays import Array
 from avokit.core.elastic import LABELS, PROPERTIES
+from avokit.core.seismic import StackSource
 from avokit.core.signal import fade_in, fill_gaps
+from avokit.inversion.scores import BAND_95, Scores, WellResult, coverage_percent
 from avokit.modelling.convolution import convolve, linear_reflectivity
 from avokit.plot import style
 from avokit.plot.line import well_label
 from avokit.plot.ties import match_wiggles
+from avokit.tie.result import Tie
 from avokit.wells.extraction import WellPath, extract_stacks
 from avokit.workflow.report.axes import cell_axis, named_axis, span, svg_path, value_axis
 from avokit.workflow.report.blocks import (
@@ -27,7 +30,7 @@ from avokit.workflow.report.blocks import (
 )
 from avokit.workflow.report.run import MOST_WELLS, Run
 from avokit.workflow.report.ties import wiggle_panels
-from avokit.workflow.scores import WellResult
+from avokit.workflow.stages import InvertStage, StackStage, TieStage
 
 SCORE_HEADER = (
     "Correlation",
@@ -37,7 +40,6 @@ SCORE_HEADER = (
     "Log inside the 95 % band (%)",
 )
 
-_BAND_95 = 1.96  # standard deviations
 _KEY = Key(
     ["#000000", style.BLUE, style.VERMILION, f"{style.VERMILION}33"],
     names=["Log", "Background", "Inverted", "Its 95 % band"],
@@ -45,12 +47,14 @@ _KEY = Key(
 _EDGE_MS = 40.0  # nearer the window's ends, the seismic holds reflections from outside it
 
 
-def results(run: Run) -> Iterator[Block]:
+def results(
+    run: Run, stacked: StackStage, tied: TieStage, inverted: InvertStage
+) -> Iterator[Block]:
     """Show the result along each well."""
-    wells = sorted(run.record.wells, key=lambda result: not result.well.blind)
+    wells = sorted(inverted.wells, key=lambda result: not result.well.blind)
     if not wells:
         return
-    low, high = run.summary["band_hz"]
+    low, high = tied.tie.band_hz
     yield Text(
         f"Scores count only measured logs. The correlation is within {low:g} to {high:g} Hz, the "
         f"seismic band; the error is the RMS error of the property itself below {high:g} Hz. "
@@ -58,7 +62,7 @@ def results(run: Run) -> Iterator[Block]:
     )
     yield _score_table(run, wells)
     frames = [
-        (well_label(result.well), [_logs(result), _seismic(run, result)])
+        (well_label(result.well), [_logs(result), _seismic(run, stacked.stacks, tied.tie, result)])
         for result in wells[:MOST_WELLS]
     ]
     yield Stepper("wells", frames)
@@ -70,36 +74,21 @@ def _score_table(run: Run, wells: list[WellResult]) -> Table:
     for result in wells:
         scores = run.summary["wells"][result.well.name]["scores"]
         kind = "blind" if result.well.blind else "in-sample"
-        for name, errors in zip(PROPERTIES, scaled_errors(result), strict=True):
-            rows.append(
-                [
-                    f"{result.well.name} ({kind}), {LABELS[name]}",
-                    *score_cells(scores[name]),
-                    number(percent_in_band(errors), ".0f"),
-                ]
-            )
+        for name in PROPERTIES:
+            cells = score_cells(scores[name], coverage_percent([result], name))
+            rows.append([f"{result.well.name} ({kind}), {LABELS[name]}", *cells])
     return Table("The result against the logs", ["Well", *SCORE_HEADER], rows)
 
 
-def score_cells(scores: dict[str, float | None]) -> list[str]:
-    """Return the first four columns of `SCORE_HEADER`."""
+def score_cells(scores: Scores, coverage: float | None) -> list[str]:
+    """Return the columns of `SCORE_HEADER`."""
     return [
-        number(scores[prefix + key], form)
-        for key, form in (("in_band_r", ".2f"), ("error_percent", ".1f"))
-        for prefix in ("", "background_")
+        number(scores["in_band_r"], ".2f"),
+        number(scores["background_in_band_r"], ".2f"),
+        number(scores["error_percent"], ".1f"),
+        number(scores["background_error_percent"], ".1f"),
+        number(coverage, ".0f"),
     ]
-
-
-def scaled_errors(result: WellResult) -> Array:
-    """Return result minus measured log (3, time), in standard deviations."""
-    spread = np.where(result.log_std > 0, result.log_std, np.nan)
-    return (result.inverted - result.logs.measurements) / spread
-
-
-def percent_in_band(errors: Array) -> float | None:
-    """Return how many of the finite `scaled_errors` lie within the 95 % band."""
-    errors = errors[np.isfinite(errors)]
-    return 100 * float(np.mean(np.abs(errors) <= _BAND_95)) if errors.size else None
 
 
 def _logs(result: WellResult) -> Panels:
@@ -108,7 +97,7 @@ def _logs(result: WellResult) -> Panels:
     for index, name in enumerate(PROPERTIES):
         three = (result.logs.measurements, result.background, result.inverted)
         lines = [np.exp(values[index]) for values in three]
-        low, high = (lines[2] * np.exp(k * result.log_std[index]) for k in (-_BAND_95, _BAND_95))
+        low, high = (lines[2] * np.exp(k * result.log_std[index]) for k in (-BAND_95, BAND_95))
         x = value_axis(style.property_label(name), span(low, high, *lines), 5)
         curves = [_band(x, y, low, high, times)]
         for values, colour, width in zip(lines, _KEY.colours, (0.9, 1.5, 1.4), strict=False):
@@ -122,8 +111,8 @@ def _errors(result: WellResult, y: Axis) -> Panel:
     middles, times, curves = np.arange(3) * 8.0, result.logs.time.times_ms, []
     names = [LABELS[name] for name in PROPERTIES]
     x = named_axis("Standard deviations (band: ±1.96)", (-5, 21), middles, names)
-    for middle, errors in zip(middles, scaled_errors(result), strict=True):
-        low, high = (np.full(2, middle + k) for k in (-_BAND_95, _BAND_95))
+    for middle, errors in zip(middles, result.scaled_errors, strict=True):
+        low, high = (np.full(2, middle + k) for k in (-BAND_95, BAND_95))
         curves.append(_band(x, y, low, high, np.array(y.ends)))
         curves.append(Curve(svg_path(x, y, middle + errors, times), "#000000", 0.8))
     return Panel("Inverted minus log", x, y, curves=curves, aspect=0.38)
@@ -137,9 +126,8 @@ def _band(x: Axis, y: Axis, low: Array, high: Array, times: Array) -> Curve:
     return Curve(outline, _KEY.colours[3], 0)
 
 
-def _seismic(run: Run, result: WellResult) -> Panels:
-    stacks, tie, window = run.record.stacks, run.record.tie, run.window
-    assert stacks and tie
+def _seismic(run: Run, stacks: StackSource, tie: Tie, result: WellResult) -> Panels:
+    window = run.window
     along = extract_stacks(stacks, WellPath.through(result.well, run.grid, stacks.time))
     samples = stacks.time.samples_of(window)
     model = np.array([fill_gaps(curve) for curve in result.inverted])

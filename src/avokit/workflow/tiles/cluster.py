@@ -24,8 +24,8 @@ from threadpoolctl import threadpool_limits
 from avokit.core.errors import InputError
 from avokit.workflow.output.fingerprints import PROGRAM, stamp
 from avokit.workflow.output.store import Store
-from avokit.workflow.record import WarningLog
 from avokit.workflow.tiles.executors import Results, Task
+from avokit.workflow.warning_log import WarningLog
 
 logger = logging.getLogger(__name__)
 

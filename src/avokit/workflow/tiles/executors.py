@@ -5,8 +5,9 @@ from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from itertools import islice
 from typing import Any, Protocol
 
-Task = Callable[[], dict[str, Any]]
-Results = Generator[tuple[int, dict[str, Any]], None, None]
+Counts = dict[str, Any]  # numbers, or lists of them, to be summed over the tiles
+Task = Callable[[], Counts]
+Results = Generator[tuple[int, Counts], None, None]
 
 
 class Executor(Protocol):

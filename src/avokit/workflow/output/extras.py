@@ -1,6 +1,6 @@
-"""The cubes that a job writes only on request, and the stacks' intercept and gradient."""
+"""The cubes that the inversion writes only on request: output.cubes, and realisations."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from avokit.conditioning.stacking import intercept_and_gradient
@@ -10,66 +10,67 @@ from avokit.core.grid import Region
 from avokit.core.seismic import StackSource
 from avokit.inversion.attributes import ATTRIBUTES
 from avokit.inversion.result import Inversion
-from avokit.workflow.job.schema import Job
-from avokit.workflow.output.names import file_names
+from avokit.workflow.inputs.survey import Inputs
+from avokit.workflow.output.names import named_files
 
-Labels = dict[str, tuple[str, str]]  # published name to property and unit
+_BYTES_PER_STACK_SAMPLE = 48  # room for a dozen arrays the size of the stacks
 
 
 @dataclass(frozen=True)
 class Extras:
-    """What is asked for. `labels` and `values` go through the cubes in the same order."""
+    """What a job asks for. `labels` and `values` go through the cubes in the same order."""
 
-    cubes: Sequence[str]
+    kinds: tuple[str, ...]
     realisations: int
     seed: int
+    stack_names: tuple[str, ...]
 
     @classmethod
-    def of(cls, job: Job) -> "Extras":
+    def of(cls, inputs: Inputs) -> "Extras":
         """Return a job's requests."""
         return cls(
-            tuple(dict.fromkeys(job.output.cubes)), job.inversion.realisations, job.inversion.seed
+            kinds=tuple(dict.fromkeys(inputs.job.output.cubes)),
+            realisations=inputs.job.inversion.realisations,
+            seed=inputs.job.inversion.seed,
+            stack_names=inputs.stack_names,
         )
 
     def bytes_per_bin(self, stacks: StackSource) -> int:
         """Return the memory that making them takes, beyond the inversion's."""
-        return 48 * len(stacks.names) * stacks.time.count if self.cubes or self.realisations else 0
+        samples = len(stacks.names) * stacks.time.count
+        return _BYTES_PER_STACK_SAMPLE * samples if self.kinds or self.realisations else 0
 
-    def labels(self, stack_names: Sequence[str]) -> Labels:
-        """Return the name, property and unit of each cube."""
-        labels: Labels = {}
-        for kind in self.cubes:
+    def labels(self) -> dict[str, tuple[str, str]]:
+        """Return the title and unit of each cube, by its name."""
+        labels = {}
+        for kind in self.kinds:
             if kind in ATTRIBUTES:
                 labels[kind] = ATTRIBUTES[kind][:2]
             elif kind == "resolution":
-                labels |= {
-                    f"{p}_resolution": (f"{LABELS[p]}: share owed to the seismic", "fraction")
-                    for p in PROPERTIES
-                }
+                for name in PROPERTIES:
+                    title = f"{LABELS[name]}: share owed to the seismic"
+                    labels[f"{name}_resolution"] = title, "fraction"
             elif kind in ("intercept", "gradient"):
                 labels[kind] = f"AVO {kind} of the stacks", "amplitude"
             else:
-                for name, stem in zip(stack_names, file_names(stack_names), strict=True):
-                    labels[f"{kind}/{stem}"] = f"{kind.capitalize()} of stack {name}", "amplitude"
+                for name, file in named_files(kind + "/{}", self.stack_names).items():
+                    labels[file] = f"{kind.capitalize()} of stack {name}", "amplitude"
         for number in range(1, self.realisations + 1):
-            for p in PROPERTIES:
-                labels[f"realisations/{p}_{number}"] = (
-                    f"{LABELS[p]}, realisation {number} of seed {self.seed}",
-                    UNITS[p],
-                )
+            for name in PROPERTIES:
+                title = f"{LABELS[name]}, realisation {number} of seed {self.seed}"
+                labels[f"realisations/{name}_{number}"] = title, UNITS[name]
         return labels
 
     def values(self, result: Inversion, source: StackSource, region: Region) -> Iterator[Array]:
         """Yield each cube's values in `region`, which `result` covers."""
-        for kind in self.cubes:
+        for kind in self.kinds:
             if kind in ATTRIBUTES:
                 yield result.cube(kind).values
             elif kind == "resolution":
                 yield from (result.resolution(name).values for name in PROPERTIES)
             elif kind in ("intercept", "gradient"):
-                yield intercept_and_gradient(source.read(region).crop(result.time))[
-                    kind == "gradient"
-                ].values
+                intercept, gradient = intercept_and_gradient(source.read(region).crop(result.time))
+                yield intercept.values if kind == "intercept" else gradient.values
             else:
                 stacks = source.read(region)
                 traces = result.synthetics(stacks).amplitude

@@ -1,0 +1,192 @@
+"""The invert stage: AI, Vp/Vs, density and facies, with their scores at the wells."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, Self
+
+import numpy as np
+
+from avokit.background.base import Background
+from avokit.core.elastic import LABELS, PROPERTIES, UNITS
+from avokit.core.grid import Region, within
+from avokit.core.seismic import StackSource
+from avokit.inversion.plan import Options, Plan, plan_inversion
+from avokit.inversion.region import invert_region
+from avokit.inversion.scores import WellResult, results_at_wells
+from avokit.templates.template import Template
+from avokit.tie.result import Tie
+from avokit.workflow.inputs.survey import Inputs
+from avokit.workflow.job.file import given
+from avokit.workflow.output.cubes import Cubes, PlannedCube, pieces, read_together
+from avokit.workflow.output.extras import Extras
+from avokit.workflow.output.names import named_files
+from avokit.workflow.output.summary import Summary, rounded
+from avokit.workflow.output.wells import write_well_result
+from avokit.workflow.stages.background import BackgroundStage
+from avokit.workflow.stages.base import Stage
+from avokit.workflow.stages.stack import StackStage
+from avokit.workflow.stages.tie import TieStage
+from avokit.workflow.tiles.executors import Counts, Task
+from avokit.workflow.tiles.workspace import Workspace
+
+logger = logging.getLogger(__name__)
+
+STD_CUBES = tuple(f"{name}_std" for name in PROPERTIES)
+
+
+@dataclass(frozen=True, eq=False)
+class InvertStage(Stage):
+    """The inverted cubes, and the result along each well within the survey.
+
+    `totals` counts samples: those "clipped" by property, and with a template "facies" by code.
+    """
+
+    name = "invert"
+    needs = (StackStage, TieStage, BackgroundStage)
+
+    inversion_plan: Plan
+    cubes: Cubes
+    wells: list[WellResult]
+    band_hz: tuple[float, float]
+    totals: Counts
+
+    @staticmethod
+    def depends_on(inputs: Inputs) -> list[Any]:
+        """Return the inversion's tables; its window has reached it through the background."""
+        job = inputs.job
+        return [given(job.inversion, "window_ms"), job.template, job.output.cubes]
+
+    @staticmethod
+    def planned_cubes(inputs: Inputs) -> dict[str, PlannedCube]:
+        """Return the properties, their standard deviations, the extras and the facies."""
+        labels = Extras.of(inputs).labels()
+        for name in PROPERTIES:
+            labels[name] = LABELS[name], UNITS[name]
+            labels[f"{name}_std"] = f"{LABELS[name]} standard deviation", UNITS[name]
+        if inputs.template:
+            classes = inputs.template.class_names
+            legend = ", ".join(f"{code} {name}" for code, name in enumerate(classes, 1))
+            labels["facies"] = f"Facies: {legend}", "class code"
+            for name, cube in probability_cubes(classes).items():
+                labels[cube] = f"Probability of {name}", "fraction"
+        return {name: PlannedCube(*label, inputs.window) for name, label in labels.items()}
+
+    @staticmethod
+    def planned_files(inputs: Inputs) -> list[str]:
+        """Return each well's LAS file."""
+        return list(_well_files(inputs).values())
+
+    @staticmethod
+    def plan(
+        inputs: Inputs,
+        stacks: StackSource,
+        tie: Tie,
+        background: Background,
+        template: Template | None,
+    ) -> Plan:
+        """Plan the job's inversion."""
+        options = Options(**given(inputs.job.inversion, "window_ms", "realisations", "seed"))
+        return plan_inversion(stacks, tie, background, inputs.window, options, template)
+
+    @classmethod
+    def run(
+        cls, work: Workspace, stacked: StackStage, tied: TieStage, background: BackgroundStage
+    ) -> Self:
+        """Invert the stacks, and compare the result with the wells."""
+        inputs = work.inputs
+        plan = cls.plan(inputs, stacked.stacks, tied.tie, background.model, inputs.template)
+        extras = Extras.of(inputs)
+
+        def task(region: Region) -> Task:
+            wider = inputs.grid.widen(region, plan.halo)
+            return partial(
+                cls.tile,
+                plan=plan,
+                extras=extras,
+                stacks=stacked.stacks.piece(wider),
+                background=background.model.piece(wider),
+                region=within(region, wider),
+                cubes=pieces(work.cubes, region),
+            )
+
+        bytes_per_bin = plan.bytes_per_bin + extras.bytes_per_bin(stacked.stacks)
+        totals = work.run_tiles(task, bytes_per_bin, plan.halo, shared=[plan])
+        for name, count in zip(PROPERTIES, totals["clipped"], strict=True):
+            if count:
+                logger.warning(
+                    "%d samples of %s were clipped to physical bounds.", count, LABELS[name]
+                )
+        wells = results_at_wells(
+            tied.tie.wells,
+            inputs.grid,
+            inputs.window,
+            inverted=partial(read_together, work.cubes, PROPERTIES),
+            background=partial(read_together, background.cubes, list(background.cubes)),
+            std=partial(read_together, work.cubes, STD_CUBES),
+        )
+        files = _well_files(inputs)
+        for result in wells:
+            write_well_result(work.store.path_for(files[result.well.name]), result)
+        return cls(plan, work.cubes, wells, band_hz=tied.tie.band_hz, totals=totals)
+
+    @staticmethod
+    def tile(
+        plan: Plan,
+        extras: Extras,
+        stacks: StackSource,
+        background: Background,
+        region: Region,
+        cubes: Cubes,
+    ) -> Counts:
+        """Invert and write one tile."""
+        result = invert_region(plan, stacks, background, region)
+        whole = result.grid.whole
+        for name in PROPERTIES:
+            cubes[name].write(whole, result.cube(name).values)
+            cubes[f"{name}_std"].write(whole, result.std(name).values)
+        for name, values in zip(
+            extras.labels(), extras.values(result, stacks, region), strict=True
+        ):
+            cubes[name].write(whole, values)
+        counts = {"clipped": result.clipped.tolist()}
+        if facies := result.facies:
+            cubes["facies"].write(whole, facies.codes.values)
+            for name, cube in probability_cubes(facies.names).items():
+                cubes[cube].write(whole, facies.probability(name).values)
+            codes = facies.codes.values[result.grid.live].ravel()
+            counts["facies"] = np.bincount(codes, minlength=len(facies.names) + 1).tolist()
+        return counts
+
+    @property
+    def classes(self) -> Sequence[str]:
+        """The names of facies codes 1, 2 and so on; none without a template."""
+        return self.inversion_plan.facies.names if self.inversion_plan.facies else ()
+
+    def summary(self) -> Summary:
+        """Return the scores at the wells, what the plan estimated, and the share of each class."""
+        plan = self.inversion_plan
+        summary = {
+            "wells": {one.well.name: {"scores": one.scores(self.band_hz)} for one in self.wells},
+            "clipped_samples": dict(zip(PROPERTIES, self.totals["clipped"], strict=True)),
+            "resolution": {name: round(share, 3) for name, share in plan.resolved.items()},
+            "lateral_range_bins": plan.pooling.range_bins if plan.pooling else (0, 0),
+            "prior_correlation": rounded(plan.prior.correlation),
+            "classes": {name: code for code, name in enumerate(self.classes, 1)},
+        }
+        if self.classes:
+            shares = rounded(np.divide(self.totals["facies"], sum(self.totals["facies"])), 4)
+            summary["class_shares"] = dict(
+                zip(("unclassified", *self.classes), shares, strict=True)
+            )
+        return summary
+
+
+def probability_cubes(classes: Sequence[str]) -> dict[str, str]:
+    """Return the name of each class's cube of probability."""
+    return named_files("probability_{}", classes)
+
+
+def _well_files(inputs: Inputs) -> dict[str, str]:
+    return named_files("wells/{}.las", [well.name for well in inputs.wells])
