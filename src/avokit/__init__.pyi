@@ -11,6 +11,7 @@ from .background.model import build_background as build_background
 from .commands.scan.run import scan_job as scan_job
 from .commands.wedge import WedgeResult as WedgeResult
 from .commands.wedge import invert_wedge as invert_wedge
+from .conditioning.coverage import default_angles as default_angles
 from .conditioning.stacking import incidence_angles as incidence_angles
 from .conditioning.stacking import intercept_and_gradient as intercept_and_gradient
 from .conditioning.stacking import mute_angles as mute_angles
@@ -38,6 +39,7 @@ from .core.well import Deviation as Deviation
 from .core.well import Logs as Logs
 from .core.well import Well as Well
 from .inversion.result import Inversion as Inversion
+from .inversion.scores import score_wells as score_wells
 from .inversion.survey import invert as invert
 from .inversion.system import LinearSystem as LinearSystem
 from .inversion.system import linear_system as linear_system

@@ -12,7 +12,8 @@ from avokit.io.guards import file_errors, protect_inputs
 from avokit.io.text.toml import Schema, read_toml, validate
 from avokit.io.wells.well import read_well
 from avokit.templates.logs import AnyWell
-from avokit.workflow.inputs.template import Interval, make_template, window_depths
+from avokit.wells.intervals import window_depths
+from avokit.workflow.inputs.template import Interval, make_template
 from avokit.workflow.job import schema
 from avokit.workflow.job.file import change, input_files, read_job
 from avokit.workflow.job.template_file import write_template

@@ -21,7 +21,7 @@ from avokit.modelling.wavelets import ormsby, ricker, rotate
 from avokit.wells.timed import TimedWell
 from avokit.workflow.inputs.wells import read_job_well
 from avokit.workflow.job import schema
-from avokit.workflow.job.file import given, input_files
+from avokit.workflow.job.file import given, input_files, only
 
 
 class Problems:
@@ -59,16 +59,16 @@ class Reading:
 def read_files(job: schema.Job, problems: Problems) -> Reading:
     """Read each well, horizon and the seismic by itself, and note their faults."""
     found = Reading(problems)
-    _check_files_exist(job, found.problems)
+    _check_files_exist(job, problems)
     for table in filter(files_exist, job.wells):
-        with found.problems.noted():
+        with problems.noted():
             found.wells.append((read_job_well(table), table))
     for entry in filter(files_exist, job.horizons):
-        with found.problems.noted():
+        with problems.noted():
             keys = given(entry, "file", "name", "layering")
             found.horizons.append((read_horizon(entry.file, entry.label, **keys), entry))
     if job.seismic and files_exist((job.seismic.gathers, job.seismic.stacks)):
-        with found.problems.noted():
+        with problems.noted():
             found.seismic = _open_seismic(job.seismic)
     return found
 
@@ -79,14 +79,17 @@ def files_exist(table: Any) -> bool:
 
 
 def segy_options(seismic: schema.Seismic, volume: schema.Volume) -> SegyOptions:
-    """Return a volume's header settings; of the shared ones, sampling reaches only the seismic."""
+    """Return a volume's header settings; its own override those of [seismic].
+
+    Only the seismic itself inherits the keys on sampling: other volumes have their own.
+    """
     keys = set(schema.Headers.model_fields)
-    own = {key: value for key, value in given(volume).items() if key in keys}
+    own = only(volume, keys)
     if volume is not seismic.gathers and volume not in seismic.stacks:
         keys -= {"dt_ms", "start_ms", "sample_format", "duplicates"}
     if "preset" in own:
         keys -= {"inline_byte", "crossline_byte"}
-    return SegyOptions(**{key: value for key, value in given(seismic).items() if key in keys} | own)
+    return SegyOptions(**only(seismic, keys) | own)
 
 
 def _check_files_exist(job: schema.Job, problems: Problems) -> None:
@@ -94,11 +97,9 @@ def _check_files_exist(job: schema.Job, problems: Problems) -> None:
         if not path.is_file():
             beside = [other.name for other in path.parent.glob("*")] if path.parent.is_dir() else []
             near = difflib.get_close_matches(path.name, beside, 1, 0.8)
-            remedy = (
-                f"Did you mean {near[0]}?"
-                if near and not path.exists()
-                else "Paths are relative to the job file."
-            )
+            remedy = "Paths are relative to the job file."
+            if near and not path.exists():
+                remedy = f"Did you mean {near[0]}?"
             problems.messages.append(f"{path} ({key}): there is no such file. {remedy}")
 
 
@@ -132,17 +133,11 @@ def background_cubes(job: schema.Job) -> tuple[CubeReader, ...]:
 def _open_seismic(table: schema.Seismic) -> GatherReader | StackReader:
     if table.gathers:
         return GatherReader(table.gathers.file, segy_options(table, table.gathers), table.domain)
-    return StackReader(
-        [
-            StackFile(
-                stack.name or stack_name(*stack.angles),
-                stack.file,
-                stack.angles,
-                segy_options(table, stack),
-            )
-            for stack in table.stacks
-        ]
-    )
+    files = []
+    for stack in table.stacks:
+        name = stack.name or stack_name(*stack.angles)
+        files.append(StackFile(name, stack.file, stack.angles, segy_options(table, stack)))
+    return StackReader(files)
 
 
 def read_velocity_field(table: schema.Seismic, grid: Grid) -> VelocityField | None:

@@ -4,11 +4,9 @@ import logging
 from dataclasses import dataclass
 from functools import cached_property
 
-import numpy as np
-
 from avokit.background.framework import Framework
-from avokit.conditioning.coverage import stack_count, usable_angles
-from avokit.conditioning.stacking import mute_angles, split_angles, stack_angles
+from avokit.conditioning.coverage import SAMPLED_GATHERS, angle_ranges
+from avokit.conditioning.stacking import mute_angles
 from avokit.conditioning.trim.flatness import warn_if_not_flat
 from avokit.conditioning.velocity import VelocityField
 from avokit.core.errors import InputError
@@ -22,6 +20,7 @@ from avokit.io.segy import CubeReader, GatherReader, StackReader
 from avokit.reservoir.maps import check_zone
 from avokit.templates.template import Template
 from avokit.wells.extraction import check_reaches
+from avokit.wells.intervals import SHORTEST_WINDOW_MS, logged_window, window_depths
 from avokit.wells.timed import TimedWell, time_wells
 from avokit.workflow.inputs.horizons import check_in_time
 from avokit.workflow.inputs.reading import (
@@ -34,7 +33,7 @@ from avokit.workflow.inputs.reading import (
     read_files,
     read_velocity_field,
 )
-from avokit.workflow.inputs.template import make_template, window_depths
+from avokit.workflow.inputs.template import make_template
 from avokit.workflow.inputs.wells import with_times
 from avokit.workflow.inputs.zones import Zone
 from avokit.workflow.job import schema
@@ -42,13 +41,21 @@ from avokit.workflow.job import schema
 logger = logging.getLogger(__name__)
 
 _STACK_MARGIN_MS = 160.0  # for wavelets, shifts and trim windows at the edges
-_BEYOND_LOGS_MS = 50.0
-_SHORTEST_WINDOW_MS = 60.0
 
 
 @dataclass(frozen=True, eq=False)
 class Inputs:
-    """A job's data. `window` is inverted, `tie_window` tied, and `time` stacked."""
+    """A job's data.
+
+    Attributes
+    ----------
+    wells, timed
+        The wells as they were read, and the same placed in time but not yet tied.
+    window, tie_window, time
+        The samples that are inverted, those that are tied, and those that are stacked.
+    wavelets, background_cubes
+        Empty unless the job gives its own.
+    """
 
     job: schema.Job
     seismic: GatherReader | StackReader
@@ -96,15 +103,16 @@ def read_inputs(job: schema.Job) -> Inputs:
 
 def fit_together(job: schema.Job, found: Reading) -> Inputs:
     """Check what was read against the seismic; raise every fault, the earlier ones too."""
-    problems, seismic, velocity, reference = found.problems, found.seismic, None, None
+    problems = found.problems
+    seismic = found.seismic
     if seismic is None:
         problems.raise_any()
     assert seismic
     grid = seismic.grid
+    velocity = reference = None
     with problems.noted():
-        velocity = (
-            read_velocity_field(job.seismic, grid) if files_exist(job.seismic.velocity) else None
-        )
+        if files_exist(job.seismic.velocity):
+            velocity = read_velocity_field(job.seismic, grid)
     with problems.noted():
         if files_exist(job.seismic.reference):
             reference = open_reference(job.seismic, seismic)
@@ -119,7 +127,7 @@ def fit_together(job: schema.Job, found: Reading) -> Inputs:
                 check_in_time(horizon, framework, timed, seismic.time)
     window = tie_window = seismic.time
     with problems.noted():
-        span = job.inversion.window_ms or _logged_span(timed, seismic.time)
+        span = job.inversion.window_ms or logged_window(timed, seismic.time)
         window = tie_window = _window("inversion", span, seismic.time)
     with problems.noted():
         if job.wavelet.window_ms:
@@ -127,7 +135,9 @@ def fit_together(job: schema.Job, found: Reading) -> Inputs:
     for well in timed:
         with problems.noted():
             check_reaches(well, grid, tie_window)
-    names, ranges = _stacks(job, seismic, velocity, window, problems)
+    names: tuple[str, ...] = ()
+    with problems.noted():
+        names, ranges = _stacks(job, seismic, velocity, window)
     with problems.noted():
         if files_exist(job.wavelet):
             count = len(names) or len(job.wavelet.file) or 1
@@ -137,23 +147,23 @@ def fit_together(job: schema.Job, found: Reading) -> Inputs:
         with problems.noted():
             check_zone(zone.name, zone.top_ms, zone.base_ms, grid, window)
     problems.raise_any()
-    first, last = min(window.start_ms, tie_window.start_ms), max(window.end_ms, tie_window.end_ms)
-    time = seismic.time.crop(first - _STACK_MARGIN_MS, last + _STACK_MARGIN_MS)
+    first = min(window.start_ms, tie_window.start_ms) - _STACK_MARGIN_MS
+    last = max(window.end_ms, tie_window.end_ms) + _STACK_MARGIN_MS
     return Inputs(
-        job,
-        seismic,
-        velocity,
-        reference,
-        tuple(wells),
-        tuple(timed),
-        framework,
-        window,
-        tie_window,
-        time,
-        names,
-        ranges,
-        wavelets,
-        cubes,
+        job=job,
+        seismic=seismic,
+        velocity=velocity,
+        reference=reference,
+        wells=tuple(wells),
+        timed=tuple(timed),
+        framework=framework,
+        window=window,
+        tie_window=tie_window,
+        time=seismic.time.crop(first, last),
+        stack_names=names,
+        ranges_deg=ranges,
+        wavelets=wavelets,
+        background_cubes=cubes,
     )
 
 
@@ -205,25 +215,21 @@ def _stacks(
     seismic: GatherReader | StackReader,
     velocity: VelocityField | None,
     window: TimeAxis,
-    problems: Problems,
 ) -> tuple[tuple[str, ...], tuple[tuple[float, float], ...]]:
-    """Return the names and angles of the stacks; none if a fault hides them."""
+    """Return the names and angles of the stacks; none if the velocities could not be read."""
     if isinstance(seismic, StackReader):
         return seismic.names, seismic.ranges_deg
-    if velocity or job.seismic.domain == "angle":
-        with problems.noted():
-            ranges = _angle_ranges(job.angles, seismic, velocity, window)
-            return tuple(stack_name(*pair) for pair in ranges), ranges
-    return (), ()
-
-
-def _logged_span(wells: list[TimedWell], time: TimeAxis) -> tuple[float, float]:
-    used = [well for well in wells if not well.blind]
-    if not used:
-        return time.start_ms, time.end_ms
-    first = max(min(well.twt_ms[0] for well in used) - _BEYOND_LOGS_MS, time.start_ms)
-    last = min(max(well.twt_ms[-1] for well in used) + _BEYOND_LOGS_MS, time.end_ms)
-    return (first, last) if last - first >= _SHORTEST_WINDOW_MS else (time.start_ms, time.end_ms)
+    if velocity is None and job.seismic.domain == "offset":
+        return (), ()
+    warn_if_not_flat(seismic.read(region) for region in seismic.grid.patches(2))
+    samples = [seismic.read(region, window) for region in seismic.grid.patches(SAMPLED_GATHERS)]
+    if job.angles.mute:
+        samples = [mute_angles(gathers, velocity, job.angles.mute) for gathers in samples]
+    try:
+        ranges = angle_ranges(samples, velocity, job.angles.range, job.angles.count)
+    except InputError as error:
+        raise InputError(f"{seismic.path}: {error}") from error
+    return tuple(stack_name(*pair) for pair in ranges), tuple(ranges)
 
 
 def _window(table: str, window_ms: tuple[float, float], time: TimeAxis) -> TimeAxis:
@@ -234,31 +240,6 @@ def _window(table: str, window_ms: tuple[float, float], time: TimeAxis) -> TimeA
             f"{opening} reaches outside the seismic, which covers {time}. Give a window within "
             "that, in ms."
         )
-    if last - first < max(_SHORTEST_WINDOW_MS, 8 * time.dt_ms):
+    if last - first < max(SHORTEST_WINDOW_MS, 8 * time.dt_ms):
         raise InputError(f"{opening} is shorter than a wavelet. Widen it; the times are in ms.")
     return time.crop(first, last)
-
-
-def _angle_ranges(
-    table: schema.Angles, reader: GatherReader, velocity: VelocityField | None, window: TimeAxis
-) -> tuple[tuple[float, float], ...]:
-    """Return the stacks' angles, the defaults coming from a sample of the gathers."""
-    samples = [reader.read(region, window) for region in reader.grid.patches(24)]
-    warn_if_not_flat(reader.read(region) for region in reader.grid.patches(2))
-    if table.mute:
-        samples = [mute_angles(gathers, velocity, table.mute) for gathers in samples]
-    held, fold = usable_angles(samples, velocity)
-    span = table.range or held
-    ranges = tuple(split_angles(span, table.count or stack_count(span, fold)))
-    filled = np.sum(
-        [stack_angles(part, velocity, ranges).fold.sum((0, 1, 3)) for part in samples], 0
-    )
-    empty = [stack_name(*pair) for pair, total in zip(ranges, filled, strict=True) if total == 0]
-    if empty and (table.range or table.count):
-        raise InputError(
-            f"{reader.path}: no trace falls in the stack at {', '.join(empty)} degrees; the window "
-            "holds "
-            f"about {fold:.0f} traces from {held[0]:g} to {held[1]:g} degrees. Narrow "
-            "angles.range, or lower angles.count."
-        )
-    return tuple(pair for pair, total in zip(ranges, filled, strict=True) if total > 0)

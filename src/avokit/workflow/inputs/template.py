@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from avokit.core.time import TimeAxis
 from avokit.rockphysics import Mineral
 from avokit.templates.building import build_template
 from avokit.templates.calibration.calibrate import calibrate_template
@@ -16,9 +15,8 @@ from avokit.templates.kinds import DEFAULT_CLASSES
 from avokit.templates.logs import AnyWell
 from avokit.templates.rocks import Burial
 from avokit.templates.template import Template
-from avokit.wells.timed import TimedWell
 from avokit.workflow.job import schema
-from avokit.workflow.job.file import given
+from avokit.workflow.job.file import given, only
 from avokit.workflow.job.template_file import located, make_fluids, read_template
 from avokit.workflow.job.template_settings import LABEL_KEYS, STATED_KEYS
 
@@ -26,47 +24,32 @@ logger = logging.getLogger(__name__)
 
 Interval = tuple[float, float]
 
-_MARGIN_MS = 150.0  # of logs beyond the window; further off, they may be other formations
-
 
 def make_template(
     table: schema.Template, wells: Sequence[AnyWell], interval_m: Interval | None = None
 ) -> Template:
     """Return the table's template; `interval_m` is the TVDSS of interest, unless it gives one."""
-    keys, interval_m = given(table), table.interval_m or interval_m
+    interval_m = table.interval_m or interval_m
+    labels = only(table, set(LABEL_KEYS) - {"interval_m"})
     if table.file:
         template = _chosen(read_template(table.file), table)
     elif table.depth_m is not None:
-        stated = {key: keys[key] for key in STATED_KEYS if key in keys}
+        stated = only(table, STATED_KEYS)
         classes = table.classes or DEFAULT_CLASSES
         template = build_template(table.depth_m, classes, **stated, **_physics(table))
     else:
-        labels = {key: keys[key] for key in LABEL_KEYS if key in keys}
         labels["interval_m"] = interval_m
         return calibrate_template(wells, table.classes, **labels, **_physics(table))
     # Other wells have their own codes and cut-offs.
-    changes = {key: keys[key] for key in LABEL_KEYS if key in keys and key != "interval_m"}
-    template = replace(template, labelling=replace(template.labelling, **changes))
+    template = replace(template, labelling=replace(template.labelling, **labels))
     not_blind = [well for well in wells if not getattr(well, "blind", False)]
     for check in check_template(not_blind, template, interval_m):
         _warn_if_unsuited(check)
     return template
 
 
-def window_depths(wells: Sequence[TimedWell], window: TimeAxis) -> Interval:
-    """Return the TVDSS that a window and its margins span at the wells that are not blind."""
-    times = window.start_ms - _MARGIN_MS, window.end_ms + _MARGIN_MS
-    ends = [np.interp(times, well.twt_ms, well.tvdss_m) for well in wells if not well.blind]
-    return float(np.min(ends)), float(np.max(ends))
-
-
 def _physics(table: schema.Template) -> dict[str, Any]:
-    keys = given(table)
-    burial = {
-        name: keys[name]
-        for name in ("gradient_mpa_per_km", "surface_temperature_c", "gradient_c_per_km")
-        if name in keys
-    }
+    burial = only(table, ("gradient_mpa_per_km", "surface_temperature_c", "gradient_c_per_km"))
     return {
         "burial": Burial(table.water_depth_m or 0.0, **burial),
         "fluids": make_fluids(table.fluids) if table.fluids else None,

@@ -18,7 +18,7 @@ from avokit.io.wells.tops import read_tops
 from avokit.io.wells.well import read_well
 from avokit.wells.anchors import anchor_to_surface, anchor_to_velocity
 from avokit.workflow.job import schema
-from avokit.workflow.job.file import given
+from avokit.workflow.job.file import given, only
 
 logger = logging.getLogger(__name__)
 
@@ -27,8 +27,7 @@ _PLAIN_KEYS = {"curves", "units", "x", "y", "inline", "crossline", "kb_m", "blin
 
 def read_job_well(table: schema.Well) -> Well:
     """Read the files of one [[wells]] table."""
-    plain = {key: value for key, value in given(table).items() if key in _PLAIN_KEYS}
-    well = read_well(table.logs, name=table.label, **plain)
+    well = read_well(table.logs, name=table.label, **only(table, _PLAIN_KEYS))
     well = replace(well, shift_ms=table.shift_ms, tie_points=table.tie_points)
     named: dict[str, Any] = {"well": well.name}
     if shots := table.checkshots:
@@ -65,7 +64,8 @@ def _anchor_depth(anchor: schema.Anchor, well: str) -> float:
     if anchor.md_m is not None:
         return anchor.md_m
     assert anchor.tops
-    tops, name = read_tops(anchor.tops, well), anchor.top or anchor.horizon
+    tops = read_tops(anchor.tops, well)
+    name = anchor.top or anchor.horizon
     if name not in tops:
         near = difflib.get_close_matches(name, tops, 3, 0.3)
         raise InputError(

@@ -1,7 +1,7 @@
 """Reading a job file, with the changes asked for on the command line."""
 
 import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -66,6 +66,11 @@ def input_files(table: Any, place: str = "") -> Iterator[tuple[str, Path]]:
 def given(table: Schema, *except_for: str) -> dict[str, Any]:
     """Return the keys of a table that have a value, as keyword arguments."""
     return {key: value for key, value in table if value is not None and key not in except_for}
+
+
+def only(table: Schema, keys: Container[str]) -> dict[str, Any]:
+    """Return those of `keys` that have a value in a table, as keyword arguments."""
+    return {key: value for key, value in given(table).items() if key in keys}
 
 
 def change(tables: dict[str, Any], key: str, value: Any) -> None:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from avokit.wells.intervals import window_depths
 from avokit.workflow.inputs.survey import Inputs
 
 Summary = dict[str, Any]
@@ -24,6 +25,8 @@ def summarise(inputs: Inputs, parts: Iterable[Summary]) -> Summary:
     settings = inputs.job.model_dump(mode="json")
     settings["inversion"]["window_ms"] = [inputs.window.start_ms, inputs.window.end_ms]
     settings["wavelet"]["window_ms"] = [inputs.tie_window.start_ms, inputs.tie_window.end_ms]
+    if inputs.job.template and not inputs.job.template.interval_m:
+        settings["template"]["interval_m"] = window_depths(inputs.timed, inputs.window)
     libraries = {name: version(name) for name in _LIBRARIES}
     summary = {
         "format_version": FORMAT_VERSION,
