@@ -9,12 +9,14 @@ import numpy as np
 from avokit.core.arrays import Array
 from avokit.core.elastic import PROPERTIES
 from avokit.core.grid import Grid, Region
-from avokit.core.signal import band_pass, correlation, fill_gaps, low_pass
+from avokit.core.seismic import StackSource
+from avokit.core.signal import band_pass, correlation, fade_in, fill_gaps, low_pass
 from avokit.core.time import TimeAxis
 from avokit.inversion.result import Inversion
+from avokit.modelling.convolution import convolve, linear_reflectivity
 from avokit.templates.template import Template
 from avokit.tie.result import Tie
-from avokit.wells.extraction import WellPath
+from avokit.wells.extraction import WellPath, extract_stacks
 from avokit.wells.timed import TimedWell, WellSamples
 
 Reader = Callable[[Region], Array]  # returns cubes in a region: (inline, crossline, cube, time)
@@ -23,6 +25,7 @@ Scores = dict[str, float | None]
 BAND_95 = 1.96  # standard deviations either side of the mean hold 95 % of a Gaussian
 
 _SHORTEST_SCORE_MS = 60.0  # about a wavelet; less log than that correlates by chance
+_EDGE_MS = 40.0  # nearer the window's ends, the seismic holds reflections from outside it
 _TAPER = 1.4  # the error's filter stops at this multiple of the band's top; a sharp cut would ring
 
 
@@ -174,6 +177,19 @@ def coverage_percent(results: Sequence[WellResult], name: str) -> float | None:
     errors = np.concatenate([result.scaled_errors[PROPERTIES.index(name)] for result in results])
     errors = errors[np.isfinite(errors)]
     return 100 * float(np.mean(np.abs(errors) <= BAND_95)) if errors.size else None
+
+
+def synthetic_at_well(
+    result: WellResult, stacks: StackSource, tie: Tie
+) -> tuple[Array, Array, Array]:
+    """Return the result's synthetic, the seismic, and where they compare, each (stack, time)."""
+    window = result.logs.time
+    along = extract_stacks(stacks, WellPath.through(result.well, stacks.grid, stacks.time))
+    samples = stacks.time.samples_of(window)
+    model = np.array([fill_gaps(curve) for curve in result.inverted])
+    synthetic = convolve(linear_reflectivity(model, along.angle_deg[:, samples]), tie.wavelets)
+    inner = fade_in(np.isfinite(result.inverted[0]), round(_EDGE_MS / window.dt_ms)) > 0.99
+    return synthetic, along.amplitude[:, samples], (along.fold[:, samples] > 0) & inner
 
 
 def facies_at_well(result: WellResult, template: Template, grid: Grid, codes: Reader) -> WellFacies:

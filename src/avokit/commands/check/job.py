@@ -41,17 +41,18 @@ def check_job(
         problems.messages.append(str(error))
         job, incomplete = salvage(tables, job_file.parent)
     found = read_files(job, problems)
-    read = list(found.wells)
-    found.wells = [pair for pair in read if pair[1] not in incomplete]
+    all_wells = found.wells
+    # A well that lost a faulty value would only raise further faults, so it is just drawn.
+    found.wells = [pair for pair in all_wells if pair[1] not in incomplete]
     paths = (path for _, path in input_files(job) if path.is_file())
-    store = Store(job.output.directory, {}, Watch(paths), job_file)
+    store = Store(job.output.directory, fingerprints={}, watch=Watch(paths), job_file=job_file)
     plan: list[str] = []
     with problems.noted():
         inputs = fit_together(job, found)
         StackStage.plan(inputs)  # checks [trim]
         store.check_names(planned_names(inputs))
         plan += _plan(inputs)
-    found.wells = read
+    found.wells = all_wells
     if found.seismic:
         with problems.noted():
             store.check_names([BASE_MAP])

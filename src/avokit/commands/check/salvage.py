@@ -24,7 +24,8 @@ def salvage(tables: dict[str, Any], folder: Path) -> tuple[schema.Job, list[sche
     kept: dict[str, Any] = {"seismic": _seismic(tables.pop("seismic", None), folder)}
     incomplete: list[Any] = []
     for name, field in schema.Job.model_fields.items():
-        model, given = nested_schema(field.annotation), tables.get(name)
+        model = nested_schema(field.annotation)
+        given = tables.get(name)
         if model and name in _LISTS:
             entries = given if isinstance(given, list) else [given]
             saved = [_pruned(model, entry, folder) for entry in entries]
@@ -46,7 +47,7 @@ def _seismic(table: Any, folder: Path) -> Schema | None:
         return None
     stacks = table.get("stacks")
     if isinstance(stacks, list) and all(isinstance(stack, dict) for stack in stacks):
-        for number, stack in enumerate(stacks):
+        for number, stack in enumerate(stacks):  # any distinct, valid ranges will do
             stack["angles"] = [70 * (number + side) / len(stacks) for side in (0, 1)]
     if saved := _pruned(schema.Seismic, table, folder)[0]:
         return saved
@@ -55,6 +56,7 @@ def _seismic(table: Any, folder: Path) -> Schema | None:
 
 
 def _without_half_position(well: Schema) -> Schema:
+    """Drop a coordinate whose partner was faulty, so that it is not reported as a second fault."""
     pairs = [("x", "y"), ("inline", "crossline")]
     halves = [key for pair in pairs if None in map(dict(well).get, pair) for key in pair]
     return well.model_copy(update=dict.fromkeys(halves))

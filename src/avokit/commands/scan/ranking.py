@@ -14,7 +14,7 @@ from avokit.inversion.scores import score_logs
 
 Predictions = Mapping[str, Prediction]  # by well
 
-_CONFIDENCE = 0.9  # one-sided
+_CONFIDENCE = 0.9  # one-sided; with so few wells a stricter test would seldom tell anything apart
 _NEGLIGIBLE = 0.01  # of an error; rounding a density error to 0.01 % can reach this
 _SMALLEST_ERROR = 0.005  # per cent: what rounds to zero
 
@@ -46,7 +46,8 @@ def score_wells(
     """Return the tie and the scores of each well."""
     wells = {}
     for name, (top, base) in depths_m.items():
-        found, md_m = trial[name], _depths(trial[name])
+        found = trial[name]
+        md_m = _depths(found)
         logs = found.tie.well.sample(found.time)
         logs = replace(logs, measured=logs.measured & (md_m >= top) & (md_m <= base))
         wells[name] = {
@@ -58,12 +59,12 @@ def score_wells(
 
 
 def rank(entries: list[dict[str, Any]], roles: Roles) -> list[dict[str, Any]]:
-    """Return entries that have "wells", best first, with their mean scores and their lag.
+    """Return entries that have "wells", best first, with their mean scores and excess error.
 
     Errors are averaged geometrically, so that a tenth less counts the same in density as in AI,
     and the same at a good well as at a bad one.
     """
-    ranking, blind = (_shared(entries, names) for names in (roles.ranking, roles.blind))
+    ranking, blind = (_scored(entries, names) for names in (roles.ranking, roles.blind))
     if not ranking:
         raise InputError(
             f"Too little of the logs of {', '.join(roles.ranking)} lies within the window of every "
@@ -73,7 +74,9 @@ def rank(entries: list[dict[str, Any]], roles: Roles) -> list[dict[str, Any]]:
     order = np.argsort(errors.mean(1), kind="stable")
     ranked = []
     for place, index in enumerate(order, 1):
-        entry, behind = entries[index], errors[index] - errors[order[0]]
+        entry = entries[index]
+        behind = errors[index] - errors[order[0]]
+        by_well = dict(zip(ranking, map(_percent, behind), strict=True))
         ranked.append(
             {
                 "rank": place,
@@ -81,9 +84,7 @@ def rank(entries: list[dict[str, Any]], roles: Roles) -> list[dict[str, Any]]:
                 "scores": _means(entry["wells"], ranking),
                 "blind_scores": _means(entry["wells"], blind) if blind else None,
                 "above_best_percent": _percent(behind.mean()),
-                "above_best_percent_by_well": dict(
-                    zip(ranking, map(_percent, behind), strict=True)
-                ),
+                "above_best_percent_by_well": by_well,
                 "clearly_worse": clearly_worse(behind),
             }
             | entry
@@ -107,9 +108,9 @@ def _depths(found: Prediction) -> Array:
     return np.where(np.isfinite(found.inverted).all(0), md_m, np.nan)
 
 
-def _shared(entries: Sequence[dict[str, Any]], names: Sequence[str]) -> dict[str, list[str]]:
+def _scored(entries: Sequence[dict[str, Any]], names: Sequence[str]) -> dict[str, list[str]]:
     """Return the properties that have a score in every setting, for the wells that have any."""
-    shared = {
+    scored = {
         name: [
             key
             for key in PROPERTIES
@@ -118,14 +119,14 @@ def _shared(entries: Sequence[dict[str, Any]], names: Sequence[str]) -> dict[str
         for name in names
         if name in entries[0]["wells"]
     }
-    return {name: keys for name, keys in shared.items() if keys}
+    return {name: keys for name, keys in scored.items() if keys}
 
 
 def _log_errors(
-    wells: Mapping[str, Any], shared: Mapping[str, list[str]], kind: str = "error_percent"
+    wells: Mapping[str, Any], scored: Mapping[str, list[str]], kind: str = "error_percent"
 ) -> Array:
     return np.array(
-        [_log_mean(wells[name]["scores"][key][kind] for key in shared[name]) for name in shared]
+        [_log_mean(wells[name]["scores"][key][kind] for key in scored[name]) for name in scored]
     )
 
 
@@ -133,13 +134,13 @@ def _log_mean(errors: Iterable[float]) -> float:
     return float(np.log(np.maximum(list(errors), _SMALLEST_ERROR)).mean())
 
 
-def _means(wells: Mapping[str, Any], shared: Mapping[str, list[str]]) -> dict[str, Any]:
+def _means(wells: Mapping[str, Any], scored: Mapping[str, list[str]]) -> dict[str, Any]:
     kinds = "error_percent", "background_error_percent"
     means: dict[str, Any] = {
-        "all": {k: round(float(np.exp(_log_errors(wells, shared, k).mean())), 3) for k in kinds}
+        "all": {k: round(float(np.exp(_log_errors(wells, scored, k).mean())), 3) for k in kinds}
     }
     for key in PROPERTIES:
-        scores = [wells[name]["scores"][key] for name in shared if key in shared[name]]
+        scores = [wells[name]["scores"][key] for name in scored if key in scored[name]]
         means[key] = {
             kind: round(float(np.exp(_log_mean(s[kind] for s in scores))), 3) if scores else None
             for kind in kinds

@@ -11,8 +11,7 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from avokit.commands.scan import ranking as scan_ranking
-from avokit.commands.scan import words as scan_words
+from avokit.commands.scan import ranking, words
 from avokit.commands.scan.settings import Setting, as_text, read_settings
 from avokit.commands.scan.trials import Roles, Trials, reuse_order
 from avokit.core.errors import InputError
@@ -29,13 +28,15 @@ def scan_job(
     settings: Mapping[str, Any] | None = None,
     progress: Callable[[str, int, int], None] | None = None,
 ) -> dict[str, Any]:
-    """Rank a job's settings by leave-one-well-out error, and return what is written to scan.json.
+    """Rank a job's settings by leave-one-well-out error, as `avokit scan` does.
 
     The job is repeated at its wells alone. Blind wells are scored apart, and rank nothing. With one
     usable well the scores are in-sample, and "in_sample" is true.
 
     Parameters
     ----------
+    job_file
+        The job, in TOML.
     vary
         The values of each key, such as {"wavelet.length_ms": [80, 120, 160]}. All combinations are
         tried, up to 100. None leaves a key as the job has it.
@@ -45,6 +46,18 @@ def scan_job(
         Changes to the job that hold throughout.
     progress
         Called with "scan", the settings done and the settings in all.
+
+    Returns
+    -------
+    dict
+        What is written to scan.json. "ranked" lists the settings, best first, each with its
+        "values" and "scores"; "refused" lists those that the data could not run, with the cause.
+        "verdict" and "notes" say in words how far the ranking can be trusted.
+
+    Raises
+    ------
+    InputError
+        If a setting makes an invalid job, if none can be run, or if no well can rank them.
     """
     tried = read_settings(job_file, vary, settings or {})
     jobs = [setting.job for setting in tried]
@@ -57,13 +70,14 @@ def scan_job(
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
     with WarningLog() as warnings, threadpool_limits(1):
-        trials = Trials(roles, with_facies, max(job.tie.search_bins for job in jobs))
+        trials = Trials(roles, with_facies, search_bins=max(job.tie.search_bins for job in jobs))
         entries, refused = _try_all(trials, tried, progress or (lambda *_: None))
     found = [entry.pop("found") for entry in entries]
-    band_hz, depths_m = scan_ranking.common_band(found, roles), scan_ranking.common_depths(found)
+    band_hz = ranking.common_band(found, roles)
+    depths_m = ranking.common_depths(found)
     for entry, trial in zip(entries, found, strict=True):
-        entry["wells"] = scan_ranking.score_wells(trial, band_hz, depths_m)
-    ranked = scan_ranking.rank(entries, roles)
+        entry["wells"] = ranking.score_wells(trial, band_hz, depths_m)
+    ranked = ranking.rank(entries, roles)
     scan = {
         "format_version": FORMAT_VERSION,
         "versions": {"avokit": version("avokit")},
@@ -77,8 +91,8 @@ def scan_job(
         "blind_wells": roles.blind,
         "band_hz": band_hz,
         "scored_md_m": depths_m,
-        "verdict": scan_words.verdict(ranked, roles),
-        "notes": list(scan_words.cautions(ranked, tried, roles, with_facies)),
+        "verdict": words.verdict(ranked, roles),
+        "notes": list(words.cautions(ranked, tried, roles, with_facies)),
         "warnings": warnings,
         "ranked": ranked,
         "refused": refused,
@@ -117,7 +131,7 @@ def _draw(scan: Mapping[str, Any], path: Path) -> None:
 
     ranked = scan["ranked"]
     labels = ["  |  ".join(map(as_text, entry["values"].values())) for entry in ranked]
-    title = f"{scan_words.heading(scan)}\n{scan['verdict']}"
+    title = f"{words.heading(scan)}\n{scan['verdict']}"
     plot_scan(ranked, labels, "  |  ".join(scan["varied"]), title).savefig(path, dpi=130)
 
 

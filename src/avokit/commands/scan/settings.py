@@ -12,7 +12,7 @@ from avokit.workflow.inputs.reading import Problems
 from avokit.workflow.job.file import parse_value, read_job
 from avokit.workflow.job.schema import Job
 
-MOST_SETTINGS = 100
+MOST_SETTINGS = 100  # among more, a few wells would pick the best by chance
 UNCHANGED = "unchanged"  # on the command line, the value that leaves a key as the job has it
 
 
@@ -55,7 +55,8 @@ def read_settings(
 ) -> list[Setting]:
     """Return every combination, or raise one error with the faults of them all."""
     _check(vary, fixed)
-    settings, problems = [], Problems()
+    settings = []
+    problems = Problems()
     for combination in product(*vary.values()):
         values = dict(zip(vary, combination, strict=True))
         changes = {key: value for key, value in values.items() if value is not None}
@@ -85,7 +86,9 @@ def _check(vary: Mapping[str, Sequence[Any]], fixed: Mapping[str, Any]) -> None:
 
 def _split(text: str) -> list[str]:
     """Split at the commas outside brackets and quotes; an unclosed one gives an empty item."""
-    items, depth, quote = [""], 0, ""
+    items = [""]
+    depth = 0
+    quote = ""
     for character in text:
         if quote:
             quote = "" if character == quote else quote

@@ -15,15 +15,16 @@ from avokit.wells.extraction import WellPath
 from avokit.wells.timed import TimedWell
 from avokit.workflow.stages.stack import Conditioning
 
-_BLOCK = 4  # bins along each side of what is kept as one
+_BLOCK = 4  # bins along each side of a cached block
 
 
 @dataclass(frozen=True, eq=False)
 class KeptStacks:
-    """Stacks whose `grid` may call only the bins at the wells live, while `read` serves them all.
+    """A cache of a job's stacks, filled block by block as they are read.
 
-    The tie and the inversion's plan judge a survey by patches around live bins. So they stay near
-    the wells, and yet every trace keeps its true neighbours.
+    The tie and the inversion's plan sample a survey around the live bins of `grid`. `around` marks
+    only the bins near the wells as live, so that little has to be stacked. `read` still returns any
+    bin, so every trace keeps its true neighbours.
     """
 
     source: Conditioning

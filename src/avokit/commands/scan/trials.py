@@ -23,9 +23,10 @@ from avokit.workflow.inputs.survey import Inputs, read_inputs
 from avokit.workflow.job.schema import Job
 from avokit.workflow.stages import BackgroundStage, InvertStage, StackStage, TieStage
 
-Kept = TypeVar("Kept")
+Value = TypeVar("Value")
 
-# What `read_inputs` has no use for. A key that is not listed only costs a second reading.
+# Keys that `read_inputs` ignores, so that jobs which differ only in these share their inputs.
+# Leaving a key out is safe: it only costs a second reading.
 _AFTER_READING: dict[str, Any] = {
     "trim": True,
     "tie": True,
@@ -60,7 +61,8 @@ class Roles:
                 "that is never blind."
             )
         alone = any(sum(not flag for flag in own.values()) < 2 for own in flags)
-        return cls(ranking, blind, tuple(n for n in names if n not in ranking + blind), alone)
+        unscored = tuple(name for name in names if name not in ranking + blind)
+        return cls(ranking=ranking, blind=blind, unscored=unscored, in_sample=alone)
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,28 +90,32 @@ class Trials:
 
     def predict(self, job: Job) -> dict[str, Prediction]:
         """Return each scored well as the job predicts it."""
-        inputs = replace(self._kept("inputs", _read_from(job), lambda: read_inputs(job)), job=job)
+        inputs = replace(self._cached("inputs", _read_from(job), lambda: read_inputs(job)), job=job)
         source = StackStage.plan(inputs)
         made_from = job.seismic, job.trim, job.angles, source.ranges_deg, source.time
-        stacks = self._kept("stacks", made_from, lambda: KeptStacks(source, source.grid))
+        stacks = self._cached("stacks", made_from, lambda: KeptStacks(source, source.grid))
         stacks = stacks.around(inputs.timed, self.search_bins + 1)
         left_out = () if self.roles.in_sample else self.roles.ranking
         rest = [name for name in self.roles.ranking + self.roles.blind if name not in left_out]
-        folds = [partial(self._without, inputs, stacks, name) for name in left_out]
-        folds += [partial(self._fold, inputs, stacks, rest)] if rest else []
+        folds = [partial(self._predict_without, inputs, stacks, name) for name in left_out]
+        folds += [partial(self._predict_at, inputs, stacks, rest)] if rest else []
         with ThreadPoolExecutor(job.resources.threads or available_cores()) as pool:
             return dict(pair for found in pool.map(call, folds) for pair in found.items())
 
-    def _without(self, inputs: Inputs, stacks: KeptStacks, name: str) -> dict[str, Prediction]:
+    def _predict_without(
+        self, inputs: Inputs, stacks: KeptStacks, name: str
+    ) -> dict[str, Prediction]:
         try:
-            return self._fold(leave_out(inputs, name), stacks, [name])
+            return self._predict_at(leave_out(inputs, name), stacks, [name])
         except InputError as error:
             raise InputError(f"With {name} left out: {error}") from error
 
-    def _fold(self, inputs: Inputs, stacks: KeptStacks, names: list[str]) -> dict[str, Prediction]:
+    def _predict_at(
+        self, inputs: Inputs, stacks: KeptStacks, names: list[str]
+    ) -> dict[str, Prediction]:
         window = inputs.window
         template = inputs.template if self.with_facies else None
-        tied = self._kept(
+        tied = self._cached(
             f"tie {names}", _tied_from(inputs.job), lambda: TieStage.plan(inputs, stacks)
         )
         background = BackgroundStage.plan(inputs, tied)
@@ -123,10 +129,13 @@ class Trials:
         for tie in tied.ties:
             if tie.well.name in names:
                 along = WellPath.through(tie.well, inputs.grid, window).extract(read)
-                found[tie.well.name] = Prediction(tie, tied.band_hz, window, along[:3], along[3:])
+                found[tie.well.name] = Prediction(
+                    tie, tied.band_hz, window, inverted=along[:3], background=along[3:]
+                )
         return found
 
-    def _kept(self, what: str, key: Any, make: Callable[[], Kept]) -> Kept:
+    def _cached(self, what: str, key: Any, make: Callable[[], Value]) -> Value:
+        """Return the last `what` that was made, unless its key has changed since."""
         if what not in self._latest or self._latest[what][0] != key:
             self._latest[what] = key, make()
         return self._latest[what][1]

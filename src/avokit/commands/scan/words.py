@@ -41,7 +41,8 @@ def cautions(
     ranked: Entries, settings: Sequence[Setting], roles: Roles, with_facies: bool
 ) -> Iterator[str]:
     """Yield what a reader must know before trusting the ranking."""
-    jobs, best = [setting.job for setting in settings], ranked[0]
+    jobs = [setting.job for setting in settings]
+    best = ranked[0]
     if roles.in_sample:
         yield (
             "In-sample scores: where a setting has one usable well, none can be left out. The "

@@ -17,13 +17,17 @@ _FAR = 0.25  # of the last sample's time; a cropped cube may well have a horizon
 def check_in_time(
     horizon: Horizon, framework: Framework, wells: Sequence[TimedWell], time: TimeAxis
 ) -> None:
-    """Refuse or query a horizon that misses the seismic, or meets the logs only as a depth."""
+    """Warn of a horizon that misses the seismic, or meets the logs only as a depth.
+
+    One that does both, or misses the seismic by far, is refused.
+    """
     index = framework.names.index(horizon.name)
     tops = [(well, framework.well_tops(well)[index]) for well in wells]
     in_time = any(well.twt_ms[0] <= top <= well.twt_ms[-1] for well, top in tops)
     in_depth = [well.tvdss_m[0] <= top <= well.tvdss_m[-1] for well, top in tops]
     like_depth = bool(wells) and all(in_depth) and not in_time
-    first, last = horizon.twt_ms.min(), horizon.twt_ms.max()
+    first = horizon.twt_ms.min()
+    last = horizon.twt_ms.max()
     gap_ms = max(time.start_ms - last, first - time.end_ms)
     signs = [f"lies outside the seismic ({time})"] if gap_ms > 0 else []
     signs += ["meets the wells' logs as a depth in m, but not as a time"] if like_depth else []

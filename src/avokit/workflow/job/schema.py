@@ -272,11 +272,8 @@ class Wavelet(Schema):
                 raise ValueError(f'method = "{method}" needs {key}')
         if self.file and "method" not in self.model_fields_set:
             raise ValueError('a file is used only with method = "file"')
-        if self.phase_deg is not None and self.method in (
-            "least_squares",
-            "constant_phase",
-            "white",
-        ):
+        finds_phase = self.method in ("least_squares", "constant_phase", "white")
+        if finds_phase and self.phase_deg is not None:
             raise ValueError(f'method = "{self.method}" finds the phase, so it takes no phase_deg')
         return self
 
@@ -296,12 +293,9 @@ class Background(Schema):
     def _all_or_none(self) -> Self:
         if 0 < [self.ai, self.vpvs, self.density].count(None) < 3:
             raise ValueError("give all three of ai, vpvs and density, or none")
-        if self.ai and (
-            unused := self.model_fields_set & {"interpolation", "range_m", "use_velocity"}
-        ):
-            raise ValueError(
-                f"your own cubes are used as they are, so remove {', '.join(sorted(unused))}"
-            )
+        unused = sorted(self.model_fields_set & {"interpolation", "range_m", "use_velocity"})
+        if self.ai and unused:
+            raise ValueError(f"your own cubes are used as they are, so remove {', '.join(unused)}")
         return self
 
 
@@ -412,9 +406,10 @@ class Job(Schema):
     @model_validator(mode="after")
     def _usable(self) -> Self:
         stacks = [stack.name for stack in self.seismic.stacks if stack.name]
+        horizons = [horizon.label for horizon in self.horizons]
         for what, names in (
             ("wells", [well.label for well in self.wells]),
-            ("horizons", [horizon.label for horizon in self.horizons]),
+            ("horizons", horizons),
             ("stacks", stacks),
             ("maps", [zone.label for zone in self.maps]),
         ):
@@ -428,9 +423,7 @@ class Job(Schema):
                     f"wavelet.wells names {name}, which is blind or not among the wells"
                 )
         for well in self.wells:
-            if well.anchor and well.anchor.horizon not in (
-                horizon.label for horizon in self.horizons
-            ):
+            if well.anchor and well.anchor.horizon not in horizons:
                 raise ValueError(
                     f"well {well.label} is anchored to {well.anchor.horizon}, which is not among "
                     "the horizons"

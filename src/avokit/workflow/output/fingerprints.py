@@ -12,7 +12,9 @@ from typing import Any, NamedTuple
 from avokit.core.errors import InputError
 from avokit.io.text.toml import Schema
 
-_SMALL_BYTES = 1 << 24  # known by content, so a copy or a checkout of such a file changes nothing
+# A file up to this size is quick to read, and is known by its content, so that copying it changes
+# nothing. A larger one is known by its `Stamp`.
+_SMALL_BYTES = 1 << 24
 
 
 class Stamp(NamedTuple):
@@ -58,7 +60,8 @@ class Watch:
 
 def _program() -> str:
     """Return the package's version with a digest of its source."""
-    digest, package = hashlib.sha256(), Path(__file__).parents[2]
+    digest = hashlib.sha256()
+    package = Path(__file__).parents[2]
     for name in sorted(path.relative_to(package).as_posix() for path in package.rglob("*.py")):
         digest.update(name.encode() + (package / name).read_bytes())
     return f"{version('avokit')} (source {digest.hexdigest()[:12]})"

@@ -24,8 +24,9 @@ _SYNCED = {"synced": True}
 class StageFolder:
     """The work of one stage under one fingerprint.
 
-    The journal gets a line for each finished tile. The seal, written when all are finished, holds
-    the cubes' stamps: published cubes are the same files, so users can change them.
+    The journal gets a line for each finished tile. The seal is written when all are finished, and
+    holds each cube's `Stamp`. A published cube is a hard link to the one here, so the seal shows
+    whether a user has since changed it.
 
     Attributes
     ----------
@@ -34,9 +35,12 @@ class StageFolder:
     """
 
     def __init__(self, path: Path) -> None:
-        self.path, self._journal, self._seal = path, path / "journal.jsonl", path / "seal.json"
+        self.path = path
         self.tiles: list[dict[str, Any]] = []
-        self._synced_at, self._long = time.monotonic(), False
+        self._journal = path / "journal.jsonl"
+        self._seal = path / "seal.json"
+        self._synced_at = time.monotonic()
+        self._has_synced = False
 
     def cube_path(self, name: str) -> Path:
         """Return where the cube `name` is made."""
@@ -51,7 +55,8 @@ class StageFolder:
     def sealed(self) -> bool:
         """Whether the stage was finished, and its cubes are as they were then."""
         try:
-            before, now = json.loads(self._seal.read_bytes()), self._stamps()
+            before = json.loads(self._seal.read_bytes())
+            now = self._stamps()
         except (OSError, ValueError):
             return False
         return before.keys() == now.keys() and all(
@@ -102,13 +107,13 @@ class StageFolder:
 
     def finish(self) -> None:
         """Record that every tile has been written."""
-        if self._long:
+        if self._has_synced:  # a stage too short for that is quicker redone than waited for
             self._sync()
         if not self._seal.exists():
             self.seal()
 
     def seal(self, linking: bool = False) -> None:
-        """Record the cubes' stamps; while `linking`, without the time of change that links set."""
+        """Record the cubes' stamps; if `linking`, without the time of change, which links alter."""
         stamps = {name: state[: -1 if linking else None] for name, state in self._stamps().items()}
         write_whole(self._seal, json.dumps(stamps))
 
@@ -128,7 +133,8 @@ class StageFolder:
         """Return the journal's entries that can be trusted, and whether any were lost."""
         if not self._journal.exists():
             return [], True
-        lines, entries = self._journal.read_bytes().splitlines(), []
+        lines = self._journal.read_bytes().splitlines()
+        entries = []
         for line in lines:
             try:
                 entries.append(json.loads(line))
@@ -148,7 +154,8 @@ class StageFolder:
             with path.open("r+b") as file:
                 os.fsync(file.fileno())
         self._append(_SYNCED)
-        self._synced_at, self._long = time.monotonic(), True
+        self._synced_at = time.monotonic()
+        self._has_synced = True
 
 
 def write_whole(path: Path, text: str) -> None:
@@ -169,7 +176,8 @@ def _boot() -> str:
 
 def _rectangles(mask: Array, region: Region) -> Iterator[Region]:
     """Yield disjoint rectangles that cover the true bins of `region`."""
-    inside, (top, left) = mask[region], (part.start for part in region)
+    inside = mask[region]
+    top, left = (part.start for part in region)
     changes = np.flatnonzero((inside[1:] != inside[:-1]).any(axis=1)) + 1
     for first, last in pairwise([0, *changes.tolist(), len(inside)]):
         edges = np.flatnonzero(np.diff(inside[first], prepend=False, append=False))

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 
 _RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)  # by Windows
-_LONGEST = 60
+_LONGEST = 60  # characters; leaves room for the folders within Windows's 260
 
 
 def file_names(names: Iterable[str]) -> list[str]:
@@ -13,7 +13,8 @@ def file_names(names: Iterable[str]) -> list[str]:
     for name in names:
         stem = re.sub(r"[^\w\-+.,()# ]", "_", name).strip(". ")[:_LONGEST] or "_"
         stem = f"_{stem}" if _RESERVED.match(stem) else stem
-        candidate, copy = stem, 1
+        candidate = stem
+        copy = 1
         while candidate.casefold() in (taken.casefold() for taken in safe):
             copy += 1
             candidate = f"{stem}_{copy}"

@@ -12,12 +12,14 @@ from avokit.core.errors import InputError
 from avokit.workflow.output.journal import write_whole
 
 LAYOUT_VERSION = 1
-MANIFEST, SUMMARY, PREVIOUS = ".avokit-output.json", "summary.json", "previous"
+MANIFEST = ".avokit-output.json"
+SUMMARY = "summary.json"
 
 
 def read_manifest(directory: Path) -> set[str]:
     """Return the names that earlier runs published; refuse a layout that is not this one."""
-    path, remedy = directory / MANIFEST, "Write to another folder with --output"
+    path = directory / MANIFEST
+    remedy = "Write to another folder with --output"
     try:
         manifest = json.loads(path.read_bytes())
         if manifest["version"] == LAYOUT_VERSION:
@@ -75,7 +77,7 @@ def _set_aside(directory: Path, names: set[str]) -> None:
     """Move files to a new numbered folder, with the summary that describes them."""
     if not names:
         return
-    folders = (directory / PREVIOUS / str(number) for number in count(1))
+    folders = (directory / "previous" / str(number) for number in count(1))
     folder = next(folder for folder in folders if not folder.exists())
     summary = [SUMMARY] if (directory / SUMMARY).is_file() else []
     for name in [*summary, *sorted(names)]:

@@ -19,8 +19,6 @@ from avokit.workflow.output.cubes import Cubes, PlannedCube
 from avokit.workflow.output.fingerprints import Watch
 from avokit.workflow.output.journal import StageFolder
 
-WORK = ".work"
-
 _STAGE_FOLDER = re.compile(r"[a-z]+-[0-9a-f]{16}")
 _FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _SMALL_FILES_BYTES = 30e6  # the report, wells, wavelets and journals
@@ -35,6 +33,8 @@ class Store:
         Where each stage works, whether or not this run reaches it.
     watch
         The job's inputs, and the cubes of the stages that are finished.
+    staged
+        Where each file is being made, by the name under which it will be published.
     token
         A file with a name that is new in each run, by which workers know the folder.
     """
@@ -42,7 +42,9 @@ class Store:
     def __init__(
         self, directory: Path, fingerprints: Mapping[str, str], watch: Watch, job_file: Path
     ) -> None:
-        self.directory, self.work, self.watch = directory, directory / WORK, watch
+        self.directory = directory
+        self.work = directory / ".work"
+        self.watch = watch
         self.folders = {
             stage: StageFolder(self.work / f"{stage}-{fingerprint}")
             for stage, fingerprint in fingerprints.items()

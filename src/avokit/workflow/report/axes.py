@@ -27,7 +27,7 @@ def named_axis(
     label: str, ends: Sequence[float] | Array, places: Array, names: Sequence[str]
 ) -> Axis:
     """Return an axis with ticks of one's own."""
-    first, last = float(ends[0]), float(ends[1])
+    first, last = map(float, ends)
     ticks = zip(percent((first, last), places).tolist(), names, strict=True)
     return Axis(label, (first, last), list(ticks))
 

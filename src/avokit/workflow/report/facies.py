@@ -14,7 +14,7 @@ from avokit.workflow.report.run import Run
 from avokit.workflow.stages import ClassifyStage, InvertStage
 
 _REACH_M = 150.0  # compaction moves the template, so only rock near its depth is drawn over it
-_MOST_POINTS = 2500
+_MOST_POINTS = 2500  # more would hide the template's lines
 
 
 def template(run: Run) -> Iterator[Block]:
@@ -48,7 +48,8 @@ def confusion(run: Run, inverted: InvertStage, classified: ClassifyStage) -> Ite
         names = [name.replace("_", " ") for name in inverted.classes]
         with np.errstate(invalid="ignore"):
             hits = 100 * np.diag(counts, 1)
-            found, right = hits / counts.sum(1), hits / counts.sum(0)[1:]
+            found = hits / counts.sum(1)
+            right = hits / counts.sum(0)[1:]
         rows = [
             [name, *map(str, np.roll(row, -1)), number(share, ".0f")]
             for name, row, share in zip(names, counts, found, strict=True)
@@ -79,7 +80,8 @@ def _cube_points(run: Run, inverted: InvertStage) -> tuple[float, Array, Array, 
 
 
 def _log_points(run: Run, model: Template) -> tuple[float, Array, Array, Array]:
-    depth, points = model.reference_depth_m, []
+    depth = model.reference_depth_m
+    points = []
     for well in (well for well in run.wells if not well.blind):
         vp, vs, density = (well.curves[role] for role in ("vp", "vs", "density"))
         near = np.abs(well.tvdss_m - depth) <= _REACH_M

@@ -35,9 +35,9 @@ def report_style() -> Iterator[None]:
 
 def new_axes(width: float, height: float) -> Axes:
     """Return the axes of a new figure, whose size is in inches."""
-    left, right, bottom, top = 1.0, 0.15, 0.5, 0.3
-    inner = width - left - right, height - bottom - top
-    box = left / width, bottom / height, inner[0] / width, inner[1] / height
+    # Margins in inches: 1.0 left, 0.15 right, 0.5 below and 0.3 above.
+    inner = width - 1.15, height - 0.8
+    box = 1.0 / width, 0.5 / height, inner[0] / width, inner[1] / height
     ax = Figure(figsize=(width, height)).add_axes(box)
     ax.xaxis.set_label_coords(0.5, -0.3 / inner[1])
     ax.yaxis.set_label_coords(-0.75 / inner[0], 0.5)
@@ -46,11 +46,11 @@ def new_axes(width: float, height: float) -> Axes:
 
 def picture(ax: Axes, caption: str) -> Picture:
     """Return the whole figure that `ax` is part of."""
-    figure, buffer = ax.get_figure(), io.BytesIO()
+    figure = ax.get_figure()
     assert isinstance(figure, Figure)
-    figure.savefig(
-        buffer, format="svg", dpi=130, metadata=dict.fromkeys(("Date", "Creator", "Format", "Type"))
-    )
+    buffer = io.BytesIO()
+    no_metadata = dict.fromkeys(("Date", "Creator", "Format", "Type"))
+    figure.savefig(buffer, format="svg", dpi=130, metadata=no_metadata)
     width = round(figure.get_figwidth() * _PIXELS_PER_INCH)
     return Picture(data_uri("image/svg+xml", buffer), width, caption)
 

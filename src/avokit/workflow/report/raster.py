@@ -42,21 +42,20 @@ class Scale:
     @cached_property
     def key(self) -> Key:
         """The legend."""
+        colours = [to_hex(colour) for colour in self.colours]
         if self.names:
-            return Key([to_hex(colour) for colour in self.colours], names=self.names)
-        stops = np.linspace(0, len(self.colours) - 1, 9).round().astype(int)
-        return Key(
-            [to_hex(colour) for colour in self.colours[stops]], value_axis("", self.limits, 4).ticks
-        )
+            return Key(colours, names=self.names)
+        stops = np.linspace(0, len(colours) - 1, 9).round().astype(int)
+        return Key([colours[stop] for stop in stops], value_axis("", self.limits, 4).ticks)
 
     def image(self, values: Array) -> str:
         """Return values (row, column) as a PNG data URI; NaN is clear."""
-        count, (low, high) = len(self.colours), self.limits
+        count = len(self.colours)
+        low, high = self.limits
         level = np.clip((values - low) * (count / (high - low)), 0, count - 1)
         image = Image.fromarray(np.where(np.isnan(level), count, level).astype(np.uint8, order="C"))
-        image.putpalette(
-            (255 * self.colours[:, :3]).round().astype(np.uint8).tobytes() + b"\xff" * 3
-        )
+        palette = (255 * self.colours[:, :3]).round().astype(np.uint8).tobytes()
+        image.putpalette(palette + b"\xff" * 3)  # and one more colour, for NaN
         buffer = io.BytesIO()
         image.save(buffer, "png", transparency=count, compress_level=2)
         return data_uri("image/png", buffer)

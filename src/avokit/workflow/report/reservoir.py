@@ -1,12 +1,14 @@
 """Porosity, clay and saturation in section, and the maps and volumes of each zone."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from avokit.core.arrays import Array
 from avokit.plot import style
+from avokit.plot.line import Line
 from avokit.reservoir import velocity_clay
 from avokit.reservoir.maps import CONFIDENT, POSSIBLE, ZoneMaps
 from avokit.reservoir.properties import LABELS
@@ -14,18 +16,17 @@ from avokit.templates.template import Template
 from avokit.wells.timed import TimedWell
 from avokit.workflow.inputs.zones import Zone
 from avokit.workflow.output.cubes import Cubes
-from avokit.workflow.report.axes import cell_axis
-from avokit.workflow.report.blocks import Block, Panel, Panels, Stepper, Table, Text, number
+from avokit.workflow.report.blocks import Block, Panels, Stepper, Table, Text, number
 from avokit.workflow.report.pictures import new_axes, picture
 from avokit.workflow.report.raster import Scale
 from avokit.workflow.report.run import Layer, Run
 from avokit.workflow.report.sampling import lattice
-from avokit.workflow.report.sections import Log, line_stepper
-from avokit.workflow.report.slices import well_spots
+from avokit.workflow.report.sections import line_stepper
+from avokit.workflow.report.slices import map_panels
 from avokit.workflow.stages.classify import NULL, ClassifyStage
 
 _COLOURS = {"porosity": "cividis", "water_saturation": "YlGnBu"}
-_MOST_BINS = 160  # along each side
+_MOST_BINS = 160  # along each side of a map, to keep the page small
 _VOLUMES = ("expected", "confident", "low", "high")
 
 
@@ -43,25 +44,21 @@ def properties(run: Run, classified: ClassifyStage) -> Iterator[Block]:
     )
     masked = run.summary["reservoir"]["unclassified_samples"]
     yield Text(
-        "Each cube is a mean over the classes, so a value between sand's and shale's may be doubt "
-        "about which it is. Porosity is total, with the water bound in shale; the wells carry "
-        "their porosity logs in sand alone. "
+        "Each cube is a mean over the classes, so a value between sand's and shale's may only mean "
+        "that the class is uncertain. Porosity is total, with the water bound in shale; the wells "
+        "carry their porosity logs in sand alone. "
         f"Unclassified samples, {masked:,} in all, are blank. "
         "Below are the standard deviations."
     )
-    layers: list[tuple[Layer, Log | None]] = [
-        (_layer(run, cubes, name, title), partial(_log, run, template, name))
-        for name, title in LABELS.items()
-    ]
-    layers += [
-        (_layer(run, cubes, f"{name}_std", f"{title} std"), None) for name, title in LABELS.items()
-    ]
+    groups = [LABELS]
     if "reservoir/clay_from_velocity" in cubes:
-        title = velocity_clay.LABEL
-        layers += [
-            (_layer(run, cubes, "clay_from_velocity", title), partial(_log, run, template, "clay")),
-            (_layer(run, cubes, "clay_from_velocity_std", f"{title} std"), None),
-        ]
+        groups.append({"clay_from_velocity": velocity_clay.LABEL})
+    layers = []
+    for titles in groups:
+        for name, title in titles.items():
+            log = partial(_log, run, template, name.removesuffix("_from_velocity"))
+            layers.append(replace(_layer(run, cubes, name, title), log=log))
+        layers += [_layer(run, cubes, f"{name}_std", f"{titles[name]} std") for name in titles]
     yield line_stepper(run, layers)
 
 
@@ -132,37 +129,27 @@ def _largest(values: Array, least: float = 0.01) -> float:
 
 def _map_panels(run: Run, zone: Zone, found: ZoneMaps) -> Block:
     region = lattice(run.grid, _MOST_BINS)
-    grid = run.grid[region]
-    x, y = cell_axis("Crossline", grid.crosslines, 6), cell_axis("Inline", grid.inlines[::-1])
-    height, width = np.multiply(run.grid.shape, run.grid.spacing_m)
-    # A barren zone's crumbs must not fill the colour scale.
+    # The scales reach at least 1 m, so that a barren zone looks barren.
     column = Scale.continuous("magma", (0, _largest(found.column_m, 1.0)))
     sand = Scale.continuous("cividis", (0, _largest(found.net_sand_m, 1.0)))
-    images = {
-        "Net sand, m": (sand, found.net_sand_m),
-        "Hydrocarbon column, m": (column, found.column_m),
-        "Column from confident samples, m": (column, found.confident_column_m),
-    }
-    marks = list(well_spots(run, region, zone.top_ms[region], x, y))
-    aspect = float(np.clip(width / height, 0.6, 3))
-    return Panels(
-        [
-            Panel(title, x, y, scale.key, scale.image(z[region][::-1]), marks=marks, aspect=aspect)
-            for title, (scale, z) in images.items()
-        ],
-        "Blank where there is no seismic, or the zone leaves the inverted window.",
-    )
+    images = [
+        ("Net sand, m", sand, found.net_sand_m[region]),
+        ("Hydrocarbon column, m", column, found.column_m[region]),
+        ("Column from confident samples, m", column, found.confident_column_m[region]),
+    ]
+    caption = "Blank where there is no seismic, or the zone leaves the inverted window."
+    return Panels(map_panels(run, region, zone.top_ms[region], images), caption)
 
 
 def _profile(found: ZoneMaps) -> Block:
-    ax, grid = new_axes(9, 3.5), found.grid
-    along, numbers = (
-        ("Crossline", grid.crosslines) if grid.shape[0] == 1 else ("Inline", grid.inlines)
+    ax = new_axes(9, 3.5)
+    line = Line(found.grid, axis=int(np.argmin(found.grid.shape)), index=0)
+    high = found.high_column_m.ravel()
+    ax.fill_between(
+        line.numbers, found.low_column_m.ravel(), high, color="0.85", label="low to high"
     )
-    low, high = found.low_column_m.ravel(), found.high_column_m.ravel()
-    ax.fill_between(numbers, low, high, color="0.85", label="low to high")
-    ax.plot(numbers, found.column_m.ravel(), color=style.VERMILION, label="expected")
-    ax.plot(numbers, found.confident_column_m.ravel(), "k", linewidth=0.8, label="confident")
-    ax.set(xlabel=along, ylabel="Hydrocarbon column (m)", ylim=(0, 1.05 * _largest(high, 1.0)))
+    ax.plot(line.numbers, found.column_m.ravel(), color=style.VERMILION, label="expected")
+    ax.plot(line.numbers, found.confident_column_m.ravel(), "k", linewidth=0.8, label="confident")
+    ax.set(xlabel=line.along, ylabel="Hydrocarbon column (m)", ylim=(0, 1.05 * _largest(high, 1.0)))
     ax.legend()
     return picture(ax, "The hydrocarbon column along the line.")

@@ -1,6 +1,6 @@
 """A run as the report sees it: the lines, wells and colour scales that its chapters share."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TypeVar, cast
@@ -25,20 +25,27 @@ Result = TypeVar("Result", bound=Stage)
 
 MOST_WELLS = 12  # that get figures of their own; tables hold them all
 
+# These limits keep the page small and quick to make, whatever the size of the survey.
 _MOST_LINES = 6
-_MOST_TRACES, _MOST_TRACES_2D, _MOST_SAMPLES = 240, 720, 480
+_MOST_TRACES = 240
+_MOST_TRACES_2D = 720
+_MOST_SAMPLES = 480
 _PIXELS = 450_000  # in one cube's sections together: about 3 MB for all the cubes
 _COARSEST_MS = 4.0  # sparser samples would alias
-_SAMPLED_VALUES = 20_000
+_SAMPLED_VALUES = 20_000  # to set a colour scale by
 
 
 @dataclass(frozen=True, eq=False)
 class Layer:
-    """A cube, with the title and colours that it has wherever it is shown."""
+    """A cube, with the title and colours that it has wherever it is shown.
+
+    `log` returns the curve that a well carries on a section: on the window, NaN where unknown.
+    """
 
     title: str
     file: CubeFile
     scale: Scale
+    log: Callable[[TimedWell], Array] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,7 +101,8 @@ class Run:
     @cached_property
     def lines(self) -> list[Line]:
         """The lines shown: through the wells, then spread over the survey, as many as fit."""
-        grid, first = self.grid, int(np.argmin(self.grid.shape))
+        grid = self.grid
+        first = int(np.argmin(grid.shape))  # the axis whose lines are longest
         if min(grid.shape) == 1:
             return [Line(grid, first, 0)]
         wanted = []

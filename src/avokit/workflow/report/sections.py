@@ -1,6 +1,7 @@
 """Sections of every cube, with wells and horizons, at several lines to step through."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -18,9 +19,8 @@ from avokit.workflow.report.run import Layer, Run
 from avokit.workflow.stages import BackgroundStage, ClassifyStage, InvertStage, StackStage
 from avokit.workflow.stages.invert import probability_cubes
 
-Log = Callable[[TimedWell], Array]  # a well's curve on the window's samples, NaN where unknown
-
-_LOG_COLUMNS, _LOG_HALF_WIDTH = 133, 1.5  # of the image of the logs; percent of a section
+_LOG_COLUMNS = 133  # pixels across the image of the logs
+_LOG_HALF_WIDTH = 1.5  # percent of a section
 
 
 def stacks(run: Run, stacked: StackStage) -> Iterator[Block]:
@@ -32,7 +32,7 @@ def stacks(run: Run, stacked: StackStage) -> Iterator[Block]:
     scale = Scale.continuous(style.SEISMIC_COLOURS, style.colour_limits(sample, symmetric=True))
     layers = [Layer(f"Stack {name}, amplitude", file, scale) for name, file in files.items()]
     yield Text("The stacks share one colour scale. Click any panel to enlarge it.")
-    yield line_stepper(run, [(layer, None) for layer in layers])
+    yield line_stepper(run, layers)
 
 
 def background(run: Run, built: BackgroundStage) -> Iterator[Block]:
@@ -47,8 +47,8 @@ def background(run: Run, built: BackgroundStage) -> Iterator[Block]:
     for name in PROPERTIES:
         file = built.cubes[f"background/{name}"]
         scale = run.property_layer(name, inverted.cubes[name] if inverted else file).scale
-        layer = Layer(f"{LABELS[name]} background, {UNITS[name]}", file, scale)
-        layers.append((layer, partial(_log, run, name, built.model.high_cut_hz)))
+        log = partial(_log, run, name, built.model.high_cut_hz)
+        layers.append(Layer(f"{LABELS[name]} background, {UNITS[name]}", file, scale, log))
     yield line_stepper(run, layers)
 
 
@@ -58,15 +58,15 @@ def inversion(run: Run, inverted: InvertStage) -> Iterator[Block]:
         "The wells carry their measured logs in the section's colours, where they pass within "
         "a bin and a half of the line. Below are the posterior standard deviations."
     )
-    layers: list[tuple[Layer, Log | None]] = [
-        (run.property_layer(name, inverted.cubes[name]), partial(_log, run, name, None))
+    layers = [
+        replace(run.property_layer(name, inverted.cubes[name]), log=partial(_log, run, name, None))
         for name in PROPERTIES
     ]
     for name in PROPERTIES:
         file = inverted.cubes[f"{name}_std"]
         scale = Scale.continuous("viridis", (0, style.colour_limits(run.sample(file))[1]))
         title = f"{LABELS[name]} standard deviation, {UNITS[name]}"
-        layers.append((Layer(title, file, scale), None))
+        layers.append(Layer(title, file, scale))
     yield line_stepper(run, layers)
 
 
@@ -79,41 +79,33 @@ def facies(run: Run, inverted: InvertStage) -> Iterator[Block]:
         for name, share in run.summary["class_shares"].items()
     )
     yield Text(f"The wells carry the classes of their own logs. Of all samples: {shares}.")
-    layers: list[tuple[Layer, Log | None]] = [(facies_layer(inverted), partial(_log_codes, run))]
+    layers = [facies_layer(run, inverted)]
     scale = Scale.continuous("magma", (0, 1))
     for name, cube in list(probability_cubes(inverted.classes).items())[1:]:
         title = f"Probability of {name.replace('_', ' ')}, fraction"
-        layers.append((Layer(title, inverted.cubes[cube], scale), None))
+        layers.append(Layer(title, inverted.cubes[cube], scale))
     yield line_stepper(run, layers)
 
 
-def facies_layer(inverted: InvertStage) -> Layer:
+def facies_layer(run: Run, inverted: InvertStage) -> Layer:
     """Return the most probable class."""
-    return Layer(
-        "Most probable class", inverted.cubes["facies"], Scale.of_classes(inverted.classes)
-    )
+    scale = Scale.of_classes(inverted.classes)
+    return Layer("Most probable class", inverted.cubes["facies"], scale, partial(_log_codes, run))
 
 
-def line_stepper(run: Run, layers: Sequence[tuple[Layer, Log | None]]) -> Stepper:
-    """Return a frame for each of the run's lines, with a panel for each layer and its log."""
+def line_stepper(run: Run, layers: Sequence[Layer]) -> Stepper:
+    """Return a frame for each of the run's lines, with a panel for each layer."""
     frames = []
     y = cell_axis(style.TIME_LABEL, run.shown_time.times_ms)
     for index, line in enumerate(run.lines):
         x = cell_axis(line.along, line.numbers[:: run.trace_step(line)], 6)
         tracks = _tracks(run, line, x)
         marks = [*_horizon_marks(run, line, x, y), *_well_marks(run, tracks, x, y)]
-        panels = [
-            Panel(
-                layer.title,
-                x,
-                y,
-                layer.scale.key,
-                layer.scale.image(run.sections(layer.file)[index]),
-                marks=marks,
-                logs=_log_image(tracks, x, log, layer.scale) if log and tracks else "",
-            )
-            for layer, log in layers
-        ]
+        panels = []
+        for layer in layers:
+            image = layer.scale.image(run.sections(layer.file)[index])
+            logs = _log_image(tracks, x, layer)
+            panels.append(Panel(layer.title, x, y, layer.scale.key, image, marks=marks, logs=logs))
         frames.append((line.name, [Panels(panels)]))
     return Stepper("lines", frames)
 
@@ -149,17 +141,20 @@ def _horizon_marks(run: Run, line: Line, x: Axis, y: Axis) -> Iterator[Mark]:
             yield Mark("horizon", name, svg_path(x, y, along, times, 120), *start)
 
 
-def _log_image(tracks: dict[TimedWell, Array], x: Axis, log: Log, scale: Scale) -> str:
+def _log_image(tracks: dict[TimedWell, Array], x: Axis, layer: Layer) -> str:
+    if not (layer.log and tracks):
+        return ""
     columns = (np.arange(_LOG_COLUMNS) + 0.5) * 100 / _LOG_COLUMNS
     painted = np.array(np.nan, np.float32)
     for well, along in tracks.items():
         inside = np.abs(columns - percent(x.ends, along)[:, None]) < _LOG_HALF_WIDTH
-        painted = np.where(inside, log(well)[:, None].astype(np.float32), painted)
-    return scale.image(painted)
+        painted = np.where(inside, layer.log(well)[:, None].astype(np.float32), painted)
+    return layer.scale.image(painted)
 
 
 def _log(run: Run, name: str, high_cut_hz: tuple[float, float] | None, well: TimedWell) -> Array:
-    samples, index = run.logs(well), PROPERTIES.index(name)
+    samples = run.logs(well)
+    index = PROPERTIES.index(name)
     values = samples.log_elastic[index]
     if high_cut_hz:
         values = low_pass(values, run.window.dt_ms, *high_cut_hz)

@@ -1,12 +1,12 @@
 """Maps of the cubes along each horizon, or at fixed times where there is none."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from avokit.core.arrays import Array
 from avokit.core.elastic import PROPERTIES
-from avokit.core.grid import Region
+from avokit.core.grid import Grid, Region
 from avokit.core.time import TimeAxis
 from avokit.plot import style
 from avokit.plot.line import well_label
@@ -18,6 +18,7 @@ from avokit.workflow.report.sampling import lattice, read_stepped
 from avokit.workflow.report.sections import facies_layer
 from avokit.workflow.stages import InvertStage
 
+# These two keep the page small.
 _MOST_BINS = 100  # along each side
 _MOST_SLICES = 8
 _NARROWEST = 0.25  # of the sections' colour range; a narrower one makes noise look like geology
@@ -29,26 +30,18 @@ def slices(run: Run, inverted: InvertStage) -> Iterator[Block]:
     if min(run.grid.shape) == 1:
         return
     region = lattice(run.grid, _MOST_BINS)
-    grid, tops = run.grid[region], _surfaces(run, region)
-    # Inlines increase upwards, so the rows of every image are reversed.
-    x, y = cell_axis("Crossline", grid.crosslines, 6), cell_axis("Inline", grid.inlines[::-1])
-    height, width = np.multiply(run.grid.shape, run.grid.spacing_m)
-    aspect = float(np.clip(width / height, 0.6, 3))
+    live = run.grid.live[region]
+    tops = _surfaces(run, region)
     layers = [run.property_layer(name, inverted.cubes[name]) for name in PROPERTIES]
-    layers += [facies_layer(inverted)] if inverted.classes else []
+    layers += [facies_layer(run, inverted)] if inverted.classes else []
     maps = {layer: _extract(run, layer, region, np.array([*tops.values()])) for layer in layers}
     frames = []
     for index, (name, top) in enumerate(tops.items()):
         images = [_own_scale(layer, values[index]) for layer, values in maps.items()]
         if np.ptp(top) > 0:
-            scale = Scale.continuous("viridis_r", style.colour_limits(top[grid.live]))
-            images.append((style.TIME_LABEL, scale, np.where(grid.live, top, np.nan)))
-        marks = list(well_spots(run, region, top, x, y))
-        panels = [
-            Panel(title, x, y, scale.key, scale.image(values[::-1]), marks=marks, aspect=aspect)
-            for title, scale, values in images
-        ]
-        frames.append((name, [Panels(panels)]))
+            scale = Scale.continuous("viridis_r", style.colour_limits(top[live]))
+            images.append((style.TIME_LABEL, scale, np.where(live, top, np.nan)))
+        frames.append((name, [Panels(map_panels(run, region, top, images))]))
     yield Text(
         f"The mean, or the commonest class, over the {_THICKNESS_MS:g} ms below each level. "
         "Every map has its own colour scale, and is blank where the level leaves the window."
@@ -56,14 +49,29 @@ def slices(run: Run, inverted: InvertStage) -> Iterator[Block]:
     yield Stepper("slices", frames)
 
 
+def map_panels(
+    run: Run, region: Region, top: Array, images: Sequence[tuple[str, Scale, Array]]
+) -> list[Panel]:
+    """Return a map of `region` for each title, scale and values, with the wells at times `top`."""
+    grid = run.grid[region]
+    x = cell_axis("Crossline", grid.crosslines, 6)
+    y = cell_axis("Inline", grid.inlines[::-1])  # inlines increase upwards, so rows are reversed
+    height, width = np.multiply(run.grid.shape, run.grid.spacing_m)
+    aspect = float(np.clip(width / height, 0.6, 3))  # true to shape, unless that is a sliver
+    marks = list(_well_spots(run, grid, top, x, y))
+    return [
+        Panel(title, x, y, scale.key, scale.image(values[::-1]), marks=marks, aspect=aspect)
+        for title, scale, values in images
+    ]
+
+
 def _surfaces(run: Run, region: Region) -> dict[str, Array]:
     framework = run.inputs.framework
     window = run.window
+    tops = np.moveaxis(framework.surfaces[region], -1, 0)
     surfaces = {
         name: top
-        for name, top in zip(
-            framework.names, np.moveaxis(framework.surfaces[region], -1, 0), strict=True
-        )
+        for name, top in zip(framework.names, tops, strict=True)
         if np.any((top >= window.start_ms) & (top <= window.end_ms - _THICKNESS_MS))
     }
     if surfaces:
@@ -97,16 +105,16 @@ def _own_scale(layer: Layer, values: Array) -> tuple[str, Scale, Array]:
     return layer.title, Scale(layer.scale.colours, (low - margin, high + margin)), values
 
 
-def well_spots(run: Run, region: Region, top: Array, x: Axis, y: Axis) -> Iterator[Mark]:
+def _well_spots(run: Run, grid: Grid, top: Array, x: Axis, y: Axis) -> Iterator[Mark]:
     """Mark each well where it crosses the level."""
-    grid = run.grid[region]
     for well in run.wells:
         time = top.mean()
-        for _ in range(3):
+        for _ in range(3):  # a deviated well's place depends on the time, and the time on it
             index = np.clip(np.rint(well.position(grid, time)), 0, np.subtract(grid.shape, 1))
             time = top[tuple(index.astype(int))]
         inline, crossline = grid.lines_of_index(*well.position(grid, time))
-        across, down = float(percent(x.ends, crossline)), float(percent(y.ends, inline))
+        across = float(percent(x.ends, crossline))
+        down = float(percent(y.ends, inline))
         if 0 <= across <= 100 and 0 <= down <= 100:
             dot = svg_path(x, y, np.full(2, crossline), np.full(2, inline))
             yield Mark("spot", well_label(well), dot, across, down)

@@ -19,8 +19,8 @@ from avokit.workflow.report.raster import Scale
 from avokit.workflow.report.run import Run
 from avokit.workflow.stages import StackStage
 
-_GATHERS = 4
-_COVERAGE_PATCHES = 4
+_GATHERS = 4  # that are shown
+_COVERAGE_PATCHES = 4  # of 5 by 5 bins, over which fold and angle are averaged
 
 
 def base_map(run: Run) -> Iterator[Block]:
@@ -67,22 +67,21 @@ def coverage(run: Run, stacked: StackStage) -> Iterator[Block]:
     parts = [stacks.read(part).crop(run.window) for part in run.grid.patches(_COVERAGE_PATCHES, 2)]
     fold = np.concatenate([part.fold[part.grid.live] for part in parts])
     if not isinstance(run.inputs.seismic, GatherReader):
-        live = zip(run.stack_names, 100 * np.mean(fold > 0, (0, 2)), strict=True)
+        shares = zip(run.stack_names, 100 * np.mean(fold > 0, (0, 2)), strict=True)
+        live = ", ".join(f"{name} {share:.0f} %" for name, share in shares)
         yield Text(
             "Ready stacks carry no fold or angle: each is taken at the middle of its range, and "
-            "muted samples get no weight. Live in the window: "
-            + ", ".join(f"{name} {share:.0f} %" for name, share in live)
-            + "."
+            f"muted samples get no weight. Live in the window: {live}."
         )
         return
     total = np.sum(fold * np.concatenate([part.angle_deg[part.grid.live] for part in parts]), 0)
     angle = total / np.where(fold.any(0), fold.sum(0), np.nan)
-    times, colours = run.window.times_ms, style.stack_colours(len(stacks.names))
-    y, panels = cell_axis(style.TIME_LABEL, times), []
-    for title, unit, values in (
-        ("Live fold", "traces", fold.mean(0)),
-        ("Mean angle", "degrees", angle),
-    ):
+    times = run.window.times_ms
+    colours = style.stack_colours(len(stacks.names))
+    y = cell_axis(style.TIME_LABEL, times)
+    panels = []
+    means = ("Live fold", "traces", fold.mean(0)), ("Mean angle", "degrees", angle)
+    for title, unit, values in means:
         x = value_axis(f"{title} ({unit})", (0, span(values)[1]))
         curves = [
             Curve(svg_path(x, y, curve, times, 300), colour)
@@ -113,7 +112,8 @@ def _gather_bins(run: Run) -> list[tuple[str, Region]]:
 
 
 def _gather(run: Run, title: str, gather: Gathers, scale: Scale) -> Panel:
-    window, present = run.window, np.isfinite(gather.offsets[0, 0])
+    window = run.window
+    present = np.isfinite(gather.offsets[0, 0])
     traces = gather.amplitude[0, 0, present][:, gather.time.samples_of(window)]
     ticks = offset_ticks(gather.offsets[0, 0, present])
     flatness = semblance(gather, (window.start_ms, window.end_ms))

@@ -38,27 +38,22 @@ def well_ties(run: Run, tied: TieStage) -> Iterator[Block]:
         "ties better than any one trace. Chance is what unrelated logs would reach once in a "
         "hundred tries, given the same freedom."
     )
-    ties, rows = sorted(tie.ties, key=lambda one: not one.well.blind), []
+    ties = sorted(tie.ties, key=lambda one: not one.well.blind)
+    rows = []
     for one in ties:
         cells = [
             number(fitted) + ("" if one.well.blind else f" ({number(held_out)})")
             for fitted, held_out in zip(one.correlation, one.held_out_correlation, strict=True)
         ]
-        rows.append(
-            [
-                well_label(one.well),
-                number(one.shift_ms, "+.1f"),
-                number(100 * one.velocity_change, ".1f"),
-                number(one.chance_correlation),
-                *cells,
-            ]
-        )
+        shift = number(one.shift_ms, "+.1f")
+        stretch = number(100 * one.velocity_change, ".1f")
+        rows.append([well_label(one.well), shift, stretch, number(one.chance_correlation), *cells])
     header = ["Well", "Shift (ms)", "Stretch (%)", "Chance", *run.stack_names]
     yield Table("Correlation of synthetic and seismic, by stack", header, rows)
     if tie.shift_error_ms:
         yield Text(
-            "A shift of all wells can be traded against the wavelets' phase within "
-            f"{tie.shift_error_ms:.1f} ms (one standard error)."
+            "Shifting all wells has much the same effect as rotating the wavelets' phase, which "
+            f"leaves the shift uncertain by {tie.shift_error_ms:.1f} ms (one standard error)."
         )
     frames = []
     caption = "One gain throughout; peaks are filled. Pale parts take no part in the tie."
@@ -75,15 +70,12 @@ def wavelets(run: Run, tied: TieStage) -> Iterator[Block]:
     yield _wavelet_panels(tied.tie.wavelets, run.stack_names)
     rows = []
     for name, stack in run.summary["stacks"].items():
-        wavelet, error = stack["wavelet"], stack["wavelet"]["relative_error"]
+        wavelet = stack["wavelet"]
+        angles = "{:.1f} to {:.1f}".format(*stack["angles"])
+        band = "{:.0f} to {:.0f}".format(*wavelet["band_hz"])
+        error = 100 * wavelet["relative_error"] if wavelet["relative_error"] else None
         rows.append(
-            [
-                name,
-                "{:.1f} to {:.1f}".format(*stack["angles"]),
-                number(wavelet["phase_deg"], "+.0f"),
-                "{:.0f} to {:.0f}".format(*wavelet["band_hz"]),
-                number(100 * error if error else None, ".0f"),
-            ]
+            [name, angles, number(wavelet["phase_deg"], "+.0f"), band, number(error, ".0f")]
         )
     header = ["Stack", "Angles (°)", "Phase (°)", "Band at half amplitude (Hz)", "Error (%)"]
     yield Table("The wavelet of each stack", header, rows)
@@ -95,7 +87,8 @@ def wiggle_panels(run: Run, traces: Sequence[Wiggles], caption: str) -> Panels:
     places = np.arange(0, len(angles), -(-len(angles) // 8))
     labels = [f"{angle:.0f}" for angle in angles[places]]
     x = named_axis("Stack's middle angle (degrees)", (-1.1, len(angles) + 0.1), places, labels)
-    y, panels = value_axis(style.TIME_LABEL, traces[0].times_ms[[0, -1]], 8), []
+    y = value_axis(style.TIME_LABEL, traces[0].times_ms[[0, -1]], 8)
+    panels = []
     for one in traces:
         curves = [Curve(svg_path(x, y, *peaks.T), one.colour, 0, 0.75) for peaks in one.peaks()]
         curves.append(Curve(svg_path(x, y, *one.lines(pale=False)), one.colour, 0.8))
@@ -115,18 +108,16 @@ def _wavelet_panels(wavelets: Sequence[Wavelet], names: Sequence[str]) -> Panels
     times, amplitudes = zip(*shapes, strict=True)
     frequency, amplitude, phase, ticks = spectra(wavelets)
     hertz = value_axis("Frequency (Hz)", frequency[[0, -1]])
-    axes = (
-        value_axis(AMPLITUDE_LABEL, span(*amplitudes)[::-1]),
-        value_axis(SPECTRUM_LABEL, (1.05, 0)),
-        named_axis("Phase (degrees)", ticks[[-1, 0]], ticks, [f"{t + 0:.0f}" for t in ticks]),
-    )
-    return Panels(
-        [
-            panel("Wavelets", value_axis("Time (ms)", span(*times)), axes[0], shapes),
-            panel("Amplitude spectra", hertz, axes[1], [(frequency, row) for row in amplitude]),
-            panel("Phase spectra", hertz, axes[2], [(frequency, row) for row in phase]),
-        ],
+    height = value_axis(AMPLITUDE_LABEL, span(*amplitudes)[::-1])
+    share = value_axis(SPECTRUM_LABEL, (1.05, 0))
+    degrees = named_axis("Phase (degrees)", ticks[[-1, 0]], ticks, [f"{t + 0:.0f}" for t in ticks])
+    panels = [
+        panel("Wavelets", value_axis("Time (ms)", span(*times)), height, shapes),
+        panel("Amplitude spectra", hertz, share, [(frequency, row) for row in amplitude]),
+        panel("Phase spectra", hertz, degrees, [(frequency, row) for row in phase]),
+    ]
+    caption = (
         "A wavelet is the trace of an increase in impedance: at 0° a peak, at 180° a trough. "
-        "Phase is drawn where the amplitude is above a fifth of its peak.",
-        Key(colours, names=names),
+        "Phase is drawn where the amplitude is above a fifth of its peak."
     )
+    return Panels(panels, caption, Key(colours, names=names))

@@ -11,15 +11,15 @@ from avokit.inversion.scores import (
     WellResult,
     confusion_matrix,
     coverage_percent,
-    mean_scores,
 )
 from avokit.io.segy import GatherReader
-from avokit.workflow.report.blocks import Block, Table, Text, Tone, counted, listed, number
+from avokit.workflow.report.blocks import Block, Text, Tone, counted, listed, number
 from avokit.workflow.report.run import Run
-from avokit.workflow.report.wells import SCORE_HEADER, score_cells
+from avokit.workflow.report.wells import group_scores, score_table
 from avokit.workflow.stages import ClassifyStage, InvertStage
 
 _WORDS = {"ai": "acoustic impedance (AI)", "vpvs": "Vp/Vs", "density": "density"}
+# The thresholds of the wording are judgements, so every finding comes with its figures.
 _CLEAR_GAIN = 0.9  # an error above this share of the background's is no clear gain
 _WEAK_CORRELATION = 0.5
 _RESOLVED = 0.3  # of the prior variance removed
@@ -32,13 +32,19 @@ def verdict(run: Run) -> Iterator[Block]:
     inverted = run.result(InvertStage)
     yield Text(_scope(run, inverted))
     if inverted:
-        yield from _blind_test(run, inverted)
+        blind = [result for result in inverted.wells if result.well.blind]
+        yield from _blind_test(run, blind, inverted.classes)
         yield judge_density(run.summary["resolution"])
     yield from (Text(message, "caution", "Warning.") for message in run.summary["warnings"])
     if not run.summary["warnings"]:
         yield Text("The run raised no warnings.")
     if inverted:
-        yield _score_table(run, inverted.wells)
+        used = [result for result in inverted.wells if not result.well.blind]
+        groups = {
+            f"Blind ({counted(len(blind), 'well')})": blind,
+            f"In-sample ({counted(len(used), 'well')})": used,
+        }
+        yield score_table(run, "Wells", groups)
         yield Text(
             "The background is the smooth model that the inversion starts from. In-sample wells "
             "helped to build the result, so their scores flatter it. Correlation measures the "
@@ -77,27 +83,21 @@ def _scope(run: Run, inverted: InvertStage | None) -> str:
     )
 
 
-def _blind_test(run: Run, inverted: InvertStage) -> Iterator[Text]:
-    blind = [result for result in inverted.wells if result.well.blind]
+def _blind_test(run: Run, blind: Sequence[WellResult], classes: Sequence[str]) -> Iterator[Text]:
     if not blind:
-        yield Text(
+        remedy = "Set blind = true on a well to find out."
+        if len(run.wells) == 1:
+            remedy = "That takes a second well, with blind = true."
+        text = (
             "Every well helped to build the result, so the scores below are in-sample, and nothing "
-            "here shows how good the cubes are away from the wells. "
-            + (
-                "Set blind = true on a well to find out."
-                if len(run.wells) > 1
-                else "That takes a second well, with blind = true."
-            ),
-            "caution",
-            "There is no blind well.",
+            f"here shows how good the cubes are away from the wells. {remedy}"
         )
+        yield Text(text, "caution", "There is no blind well.")
         return
-    at = listed([result.well.name for result in blind])
+    where = f"blind well{'s' * (len(blind) > 1)} {listed([result.well.name for result in blind])}"
     for name in PROPERTIES:
-        tone, finding, figures = judge(_mean_scores(run, blind, name))
-        yield Text(
-            figures, tone, f"{LABELS[name]} {finding} at blind well{'s' * (len(blind) > 1)} {at}."
-        )
+        tone, finding, figures = judge(group_scores(run, blind, name))
+        yield Text(figures, tone, f"{LABELS[name]} {finding} at {where}.")
     narrow = [
         f"{share:.0f} % of {_WORDS[name]}"
         for name in PROPERTIES
@@ -108,14 +108,15 @@ def _blind_test(run: Run, inverted: InvertStage) -> Iterator[Text]:
         yield Text(text, "caution", "The stated uncertainty is too small.")
     if classified := run.result(ClassifyStage):
         wells = [found for found in classified.wells if found.well.blind]
-        yield from judge_facies(confusion_matrix(wells, len(inverted.classes)), inverted.classes)
+        yield from judge_facies(confusion_matrix(wells, len(classes)), classes)
 
 
 def judge_facies(counts: Array, classes: Sequence[str]) -> Iterator[Text]:
     """Judge the `confusion_matrix` of blind wells: as a whole, and any class that misleads."""
     if not counts.any():
         return
-    right, commonest = np.trace(counts, 1) / counts.sum(), counts.sum(1).max() / counts.sum()
+    right = np.trace(counts, 1) / counts.sum()
+    commonest = counts.sum(1).max() / counts.sum()
     yield Text(
         f"Guessing the commonest class throughout would get {100 * commonest:.0f} %.",
         "good" if 1 - right < _CLEAR_GAIN * (1 - commonest) else "caution",
@@ -136,9 +137,9 @@ def judge_facies(counts: Array, classes: Sequence[str]) -> Iterator[Text]:
 
 def judge(scores: Scores) -> tuple[Tone, str, str]:
     """Return the tone, the finding and the figures behind it for one property at blind wells."""
-    error, alone, r = (
-        scores[k] for k in ("error_percent", "background_error_percent", "in_band_r")
-    )
+    error = scores["error_percent"]
+    alone = scores["background_error_percent"]
+    r = scores["in_band_r"]
     if error is None or alone is None:
         return "caution", "is untested", "Too little of it was logged there."
     figures = (
@@ -169,17 +170,3 @@ def judge_density(shares: dict[str, float]) -> Text:
         )
     degree = "partly " if shares["density_alone"] < 2 * _RESOLVED else ""
     return Text(figures, "good", f"Density is {degree}resolved at these angles.")
-
-
-def _mean_scores(run: Run, wells: Sequence[WellResult], name: str) -> Scores:
-    return mean_scores([run.summary["wells"][result.well.name]["scores"][name] for result in wells])
-
-
-def _score_table(run: Run, results: Sequence[WellResult]) -> Table:
-    rows = []
-    for blind, kind in ((True, "Blind"), (False, "In-sample")):
-        if wells := [result for result in results if result.well.blind == blind]:
-            for name in PROPERTIES:
-                cells = score_cells(_mean_scores(run, wells, name), coverage_percent(wells, name))
-                rows.append([f"{kind} ({counted(len(wells), 'well')}), {LABELS[name]}", *cells])
-    return Table("The result against the logs", ["Wells", *SCORE_HEADER], rows)

@@ -24,12 +24,12 @@ from threadpoolctl import threadpool_limits
 from avokit.core.errors import InputError
 from avokit.workflow.output.fingerprints import PROGRAM, stamp
 from avokit.workflow.output.store import Store
-from avokit.workflow.tiles.executors import Results, Task
+from avokit.workflow.tiles.executors import Counts, Results, Task
 from avokit.workflow.warning_log import WarningLog
 
 logger = logging.getLogger(__name__)
 
-_PATIENCE_SECONDS = 600.0  # without any worker
+_PATIENCE_SECONDS = 600.0  # without any worker; a batch queue can take minutes to start one
 _POLL_SECONDS = 1.0
 _RESUME = "run the same command again: it resumes at the last finished tile."
 
@@ -54,22 +54,25 @@ class Cluster:
     """Runs a tile on each thread of a scheduler's workers. Each worker has the memory budget."""
 
     def __init__(self, client: Client, store: Store) -> None:
-        self._client, self._view = client, _View.of(store.token, store.watch.stamps)
+        self._client = client
+        self._view = _View.of(store.token, store.watch.stamps)
         with _explained():
-            threads = self._threads()
-            self.lanes, self.processes = max(threads), len(threads)
+            threads = self._worker_threads()
+            self.threads = max(threads)
+            self.processes = len(threads)
             for outcome in client.run(_check, self._view, on_error="return").values():
                 if isinstance(outcome, Exception):
                     raise outcome
 
     def run(self, tasks: Iterable[Task], shared: Sequence[object] = ()) -> Results:
         """Yield the number and result of each task as it ends."""
-        waiting, shared = enumerate(tasks), [part for part in shared if part is not None]
+        waiting = enumerate(tasks)
+        shared = [part for part in shared if part is not None]
         running: dict[Future, int] = {}
         plan = None
         with _explained():
             while True:
-                free = max(sum(self._threads()) - len(running), 0)
+                free = max(sum(self._worker_threads()) - len(running), 0)
                 for number, task in islice(waiting, free):
                     # As a task's result, not scattered data, it outlives the workers that hold it.
                     plan = plan or self._submit(pickle.loads, cloudpickle.dumps(shared))
@@ -89,7 +92,7 @@ class Cluster:
             warnings.filterwarnings("ignore", "Sending large graph")
             return self._client.submit(*call, pure=False)
 
-    def _threads(self) -> list[int]:
+    def _worker_threads(self) -> list[int]:
         """Return the threads of each worker, once there is one."""
         start = time.monotonic()
         while not (threads := self._ask_threads()):
@@ -199,7 +202,7 @@ def _pack(task: Task, shared: Sequence[object]) -> bytes:
     return packed.getvalue()
 
 
-def _work(view: _View, packed: bytes, shared: Sequence[object]) -> tuple[dict[str, Any], list[str]]:
+def _work(view: _View, packed: bytes, shared: Sequence[object]) -> tuple[Counts, list[str]]:
     """Run a task on a worker, and return its counts and warnings."""
 
     class Unpacker(pickle.Unpickler):

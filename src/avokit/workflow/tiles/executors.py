@@ -11,9 +11,9 @@ Results = Generator[tuple[int, Counts], None, None]
 
 
 class Executor(Protocol):
-    """Runs tasks in any order, in `processes` that each share a memory budget among `lanes`."""
+    """Runs tasks in any order, in `processes` whose `threads` share one memory budget each."""
 
-    lanes: int
+    threads: int
     processes: int
 
     def run(self, tasks: Iterable[Task], shared: Sequence[object] = ()) -> Results:
@@ -26,16 +26,17 @@ class Executor(Protocol):
 class Threads:
     """Runs tiles on threads of this process; the heavy loops let go of the interpreter."""
 
-    def __init__(self, lanes: int) -> None:
-        self.lanes, self.processes = lanes, 1
+    def __init__(self, threads: int) -> None:
+        self.threads = threads
+        self.processes = 1
 
     def run(self, tasks: Iterable[Task], shared: Sequence[object] = ()) -> Results:
         """Yield the number and result of each task as it ends."""
         waiting = enumerate(tasks)
         running: dict[Future, int] = {}
-        with ThreadPoolExecutor(self.lanes) as pool:
+        with ThreadPoolExecutor(self.threads) as pool:
             while True:
-                for number, task in islice(waiting, self.lanes - len(running)):
+                for number, task in islice(waiting, self.threads - len(running)):
                     running[pool.submit(task)] = number
                 if not running:
                     return

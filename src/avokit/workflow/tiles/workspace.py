@@ -86,7 +86,7 @@ class Workspace:
         resources = self.inputs.job.resources
         for shrink in (1, 2, 4, 8, 16):
             regions = tile_regions(
-                grid, resources, self.executor.lanes, shrink * bytes_per_bin, halo
+                grid, resources, self.executor.threads, shrink * bytes_per_bin, halo
             )
             if len(regions) >= self.executor.processes:
                 break
