@@ -8,11 +8,11 @@ from avokit.workflow.tiles.regions import tile_regions
 
 
 @given(st.integers(1, 300), st.integers(1, 300), st.integers(1, 8), st.integers(0, 9))
-def test_tiles_cover_every_bin_once_and_fit_the_budget(rows, columns, lanes, halo):
+def test_tiles_cover_every_bin_once_and_fit_the_budget(rows, columns, threads, halo):
     grid, covered = Grid.regular(rows, columns), np.zeros((rows, columns), int)
-    for region in tile_regions(grid, Resources(memory_gb=1.5), lanes, 100_000, halo):
+    for region in tile_regions(grid, Resources(memory_gb=1.5), threads, 100_000, halo):
         covered[region] += 1
-        assert lanes * 100_000 * covered[grid.widen(region, halo)].size < 1.1e9
+        assert threads * 100_000 * covered[grid.widen(region, halo)].size < 1.1e9
     assert np.all(covered == 1)
 
 
