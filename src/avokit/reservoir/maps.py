@@ -1,7 +1,7 @@
 """Net sand, hydrocarbon column and the volume in place between two horizons."""
 
 import logging
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,22 +11,17 @@ from avokit.core.arrays import Array
 from avokit.core.errors import InputError
 from avokit.core.grid import Grid
 from avokit.core.horizon import Horizon
+from avokit.core.printing import short_repr
 from avokit.core.time import TimeAxis
 from avokit.reservoir.properties import Reservoir
 
 logger = logging.getLogger(__name__)
 
-CONFIDENT, POSSIBLE = 0.9, 0.1  # probabilities of pay
-MAPS = (
-    "gross_m",
-    "net_sand_m",
-    "unclassified_m",
-    "column_m",
-    "confident_column_m",
-    "low_column_m",
-    "high_column_m",
-)
-_NOTABLE_UNCLASSIFIED = 0.01  # of a zone's thickness
+# Probabilities of pay, after the P90 and P10 by which reserves are reported.
+CONFIDENT = 0.9
+POSSIBLE = 0.1
+
+_NOTABLE_UNCLASSIFIED = 0.01  # warn if more of a zone's thickness than this fits no class
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,9 +39,12 @@ class ZoneMaps:
     confident_column_m
         The part of it from samples whose probability of pay is 0.9 or more.
     low_column_m, high_column_m
-        The column if all errors go one way: pay only where its probability reaches 0.9, and one
-        standard deviation poorer; or wherever it reaches 0.1, and one richer. They bracket
-        `column_m`. Both take pay to be saturated as in the template, so residual gas is below both.
+        The column if all errors go one way. Low counts only samples whose probability of pay is
+        0.9 or more, each one standard deviation poorer. High counts in full those from 0.1, each
+        one standard deviation richer. Both assume the template's saturation, so residual gas
+        would lie below both.
+    grid
+        The bins.
     """
 
     gross_m: Array
@@ -57,6 +55,8 @@ class ZoneMaps:
     low_column_m: Array
     high_column_m: Array
     grid: Grid
+
+    __repr__ = short_repr
 
     @property
     def bin_area_m2(self) -> float | None:
@@ -95,6 +95,9 @@ class ZoneMaps:
         return _share(self.unclassified_m, self.gross_m)
 
 
+MAPS = tuple(field.name for field in fields(ZoneMaps) if field.name != "grid")
+
+
 def map_zone(
     reservoir: Reservoir,
     top: Horizon | ArrayLike,
@@ -109,10 +112,17 @@ def map_zone(
 
     Parameters
     ----------
+    reservoir
+        From `estimate_reservoir`.
     top, base
         Horizons, or two-way times in ms: one for all bins, or (inline, crossline).
     top_offset_ms, base_offset_ms
         Move a surface down, or up if negative.
+
+    Returns
+    -------
+    ZoneMaps
+        Thicknesses (inline, crossline) in m, and from them the volumes in place.
     """
     name = f"{getattr(top, 'name', 'top')}-{getattr(base, 'name', 'base')}"
     top_ms = _surface(top, reservoir.grid) + top_offset_ms
@@ -163,14 +173,16 @@ def warn_of_doubts(name: str, maps: ZoneMaps) -> None:
 
 def sum_zone(reservoir: Reservoir, top_ms: Array, base_ms: Array) -> ZoneMaps:
     """Return the maps of any part of the survey, with no checks or warnings."""
-    time, grid = reservoir.time, reservoir.grid
+    time = reservoir.time
+    grid = reservoir.grid
     part = time.samples_within(top_ms.min() - time.dt_ms, base_ms.max() + time.dt_ms)
-    middles, half = time.times_ms[part].astype(np.float32), np.float32(time.dt_ms / 2)
+    middles = time.times_ms[part].astype(np.float32)
+    half = np.float32(time.dt_ms / 2)
     top, base = (x[..., None].astype(np.float32) for x in (top_ms, base_ms))
     overlap_ms = np.minimum(base, middles + half) - np.maximum(top, middles - half)
     thickness = overlap_ms.clip(0) * reservoir.vp[..., part] / 2000
     known = np.isfinite(reservoir.net_probability[..., part])
-    net, chance, fill, error = (
+    net, pay, fill, error = (
         np.where(known, values[..., part], 0)
         for values in (
             reservoir.net_probability,
@@ -179,19 +191,20 @@ def sum_zone(reservoir: Reservoir, top_ms: Array, base_ms: Array) -> ZoneMaps:
             reservoir.pay_fill_std,
         )
     )
-    expected, confident = chance * fill, chance >= CONFIDENT
-    shares = (
-        np.ones_like(net),
-        net,
-        ~known,
-        expected,
-        confident * expected,
-        confident * np.clip(fill - error, 0, expected),
-        np.where(chance >= POSSIBLE, fill + error, expected),
-    )
+    expected = pay * fill
+    confident = pay >= CONFIDENT
+    shares = {
+        "gross_m": np.ones_like(net),
+        "net_sand_m": net,
+        "unclassified_m": ~known,
+        "column_m": expected,
+        "confident_column_m": confident * expected,
+        "low_column_m": confident * np.clip(fill - error, 0, expected),
+        "high_column_m": np.where(pay >= POSSIBLE, fill + error, expected),
+    }
     mapped = grid.live & _inside(top_ms, base_ms, time)
-    sums = (np.where(mapped, np.vecdot(thickness, share), np.nan) for share in shares)
-    return ZoneMaps(**dict(zip(MAPS, sums, strict=True)), grid=grid)
+    maps = {name: np.where(mapped, np.vecdot(thickness, x), np.nan) for name, x in shares.items()}
+    return ZoneMaps(**maps, grid=grid)
 
 
 def _inside(top_ms: Array, base_ms: Array, time: TimeAxis) -> Array:

@@ -10,6 +10,7 @@ from avokit.core.errors import InputError
 from avokit.core.facies import Facies
 from avokit.core.grid import Grid
 from avokit.core.kernels import kernel
+from avokit.core.printing import short_repr
 from avokit.core.seismic import Cube
 from avokit.core.time import TimeAxis
 from avokit.inversion.facies.model import FaciesModel
@@ -25,8 +26,8 @@ LABELS = {"porosity": "Total porosity", "clay": "Clay", "water_saturation": "Wat
 class Reservoir:
     """Rock properties as fractions, NaN where a sample is unclassified or a bin is dead.
 
-    Seismic barely separates low from high gas saturation. The saturation of pay is close to the
-    template's by assumption, and its standard deviation says how little that is worth.
+    Seismic barely separates low from high gas saturation. The saturation of pay is therefore close
+    to the template's by assumption, and its standard deviation is wide to allow for that.
 
     Attributes
     ----------
@@ -34,9 +35,9 @@ class Reservoir:
         Of porosity, clay and water saturation.
     net_probability, pay_probability : arrays (inline, crossline, time)
         That the rock is under the template's clay cut-off, and that it holds hydrocarbon.
-    pay_fill, pay_fill_std
-        Porosity times hydrocarbon saturation, if the sample is pay like the template's.
-    vp
+    pay_fill, pay_fill_std : arrays (inline, crossline, time)
+        Bulk volume of hydrocarbon, porosity times (1 - Sw), if the sample is pay.
+    vp : array (inline, crossline, time)
         The inverted velocity in m/s, at every live sample.
     """
 
@@ -50,12 +51,14 @@ class Reservoir:
     grid: Grid
     time: TimeAxis
 
+    __repr__ = short_repr
+
     def cube(self, name: str) -> Cube:
         """Return the mean of "porosity", "clay" or "water_saturation"."""
         return Cube(self.means[:, :, _index(name)], self.grid, self.time, LABELS[name], "fraction")
 
     def std(self, name: str) -> Cube:
-        """Return a property's standard deviation, which includes doubt about the class."""
+        """Return a property's standard deviation, with the uncertainty of the class."""
         values = self.deviations[:, :, _index(name)]
         return Cube(values, self.grid, self.time, f"{LABELS[name]} standard deviation", "fraction")
 
@@ -117,20 +120,28 @@ class ReservoirModel:
 
     def apply(self, cubes: ElasticCubes, facies: Facies) -> Reservoir:
         """Return the properties of any part of the survey."""
-        shape, count = cubes.grid.shape, cubes.time.count
-        logs, chances = (
+        shape = cubes.grid.shape
+        count = cubes.time.count
+        logs, probabilities = (
             np.ascontiguousarray(x, np.float32).reshape(-1, *x.shape[2:])
             for x in (cubes.log_elastic, facies.probabilities)
         )
         found = np.zeros((*shape, 10, count), np.float32)
         model = self.trends, self.usual, self.gain, self.variance, self.hidden, self.net, self.pay
-        _mix(logs, chances, *model, found.reshape(-1, 10, count))
+        _mix(logs, probabilities, *model, found.reshape(-1, 10, count))
         masked = (facies.codes.values == 0) | ~cubes.grid.live[..., None]
         np.copyto(found, np.nan, where=masked[:, :, None])
         vp = np.exp(cubes.log_elastic[:, :, 0] - cubes.log_elastic[:, :, 2], dtype=np.float32)
-        net, pay, fill, fill_std = np.moveaxis(found[:, :, 6:], 2, 0)
         return Reservoir(
-            found[:, :, :3], found[:, :, 3:6], net, pay, fill, fill_std, vp, cubes.grid, cubes.time
+            means=found[:, :, :3],
+            deviations=found[:, :, 3:6],
+            net_probability=found[:, :, 6],
+            pay_probability=found[:, :, 7],
+            pay_fill=found[:, :, 8],
+            pay_fill_std=found[:, :, 9],
+            vp=vp,
+            grid=cubes.grid,
+            time=cubes.time,
         )
 
 
@@ -141,7 +152,17 @@ def estimate_reservoir(result: Inversion, template: Template) -> Reservoir:
     inversion's own resolution. With the class probabilities p_k, the mean is m = sum p_k m_k and
     the variance sum p_k (v_k + (m_k - m)^2).
 
-    A result that was inverted without this template is classified first, which takes seconds.
+    Parameters
+    ----------
+    result
+        If it was inverted without this template it is classified first, which takes seconds.
+    template
+        Gives the classes and their rock physics.
+
+    Returns
+    -------
+    Reservoir
+        Cubes on the result's grid and time axis. `map_zone` sums them into maps.
     """
     result = result.with_template(template)
     assert result.facies
@@ -158,7 +179,7 @@ def _index(name: str) -> int:
 @kernel
 def _mix(
     logs: Array,
-    chances: Array,
+    probabilities: Array,
     trends: Array,
     usual: Array,
     gain: Array,
@@ -168,28 +189,37 @@ def _mix(
     pay: Array,
     found: Array,
 ) -> None:
-    """Fill `found` (trace, 10, time) with the arrays of `Reservoir`, in their order."""
+    """Fill `found` (trace, 10, time) with the arrays of `Reservoir`, in their order.
+
+    The indices are k for the class, e the elastic value, p the rock property and t the time.
+    """
     count = logs.shape[2]
-    seen, own = np.empty((3, count), np.float32), np.empty((3, count), np.float32)
+    departure = np.empty((3, count), np.float32)
+    own = np.empty((3, count), np.float32)
     sums = np.empty((10, count))
     for trace in range(len(logs)):
-        seen[:], sums[:] = logs[trace], 0
+        departure[:] = logs[trace]
+        sums[:] = 0
         for k in range(len(trends)):
             for e in range(3):
                 for t in range(count):
-                    seen[e, t] -= chances[trace, k, t] * trends[k, e, t]
+                    departure[e, t] -= probabilities[trace, k, t] * trends[k, e, t]
         for k in range(len(trends)):
-            chance = chances[trace, k]
+            chance = probabilities[trace, k]
             for p in range(3):
                 slope = gain[k, p]
                 for t in range(count):
-                    change = slope[0, t] * seen[0, t] + slope[1, t] * seen[1, t]
-                    value = min(max(usual[k, p, t] + change + slope[2, t] * seen[2, t], 0.0), 1.0)
+                    change = slope[0, t] * departure[0, t] + slope[1, t] * departure[1, t]
+                    value = min(
+                        max(usual[k, p, t] + change + slope[2, t] * departure[2, t], 0.0), 1.0
+                    )
                     own[p, t] = value
                     sums[p, t] += chance[t] * value
                     sums[3 + p, t] += chance[t] * (value**2 + variance[k, p, t] + hidden[k, p])
             for t in range(count):
-                pores, share, weight = own[0, t], 1 - own[2, t], pay[k] * chance[t]
+                pores = own[0, t]
+                share = 1 - own[2, t]
+                weight = pay[k] * chance[t]
                 fill = pores * share
                 error = share**2 * variance[k, 0, t] + pores**2 * variance[k, 2, t]
                 sums[6, t] += net[k] * chance[t]
@@ -197,10 +227,10 @@ def _mix(
                 sums[8, t] += weight * fill
                 sums[9, t] += weight * (fill**2 + error)
         for t in range(count):
-            # Rounding leaves the probabilities' sum off one by more than a small variance.
+            # The probabilities sum to one only to rounding, which would swamp a small variance.
             total = 1e-30
             for k in range(len(trends)):
-                total += chances[trace, k, t]
+                total += probabilities[trace, k, t]
             for p in range(3):
                 mean = sums[p, t] / total
                 found[trace, p, t] = mean

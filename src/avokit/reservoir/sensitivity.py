@@ -1,4 +1,4 @@
-"""The template turned round: what a bed's elastic departure says of its pores and its clay.
+"""The template linearised and inverted: porosity, clay and saturation from elastic values.
 
 Properties are in the order of `NAMES`, and elastic values are ln AI, ln Vp/Vs and ln density.
 """
@@ -14,16 +14,20 @@ from avokit.templates.template import Template
 
 NAMES = ("porosity", "clay", "water_saturation")
 
-_CLAY_SPREAD = 0.25  # of the widest that a fraction with the rock's mean can have
-_LEAST_SPREAD = 0.005
-_SATURATION_SPREAD = 0.1  # between beds of pay like the wells'
-_LOW_SATURATION_CHANCE = 0.5  # that pay is not like the wells', but any that looks like it
+# Assumed prior standard deviations between beds of one class.
+_CLAY_SPREAD = 0.25  # times sqrt(c (1 - c)), the most that a fraction of mean c can have
+_LEAST_SPREAD = 0.005  # so that neither porosity nor clay is ever taken as exactly known
+_SATURATION_SPREAD = 0.1
+
+# Seismic cannot tell low from high saturation, so pay gets even odds of having any saturation
+# that looks like the wells'.
+_LOW_SATURATION_CHANCE = 0.5
 _CLAY_DENSITY_ERROR = 0.1  # g/cm3; dry clays span about 2.6 to 2.9
 _USUAL_MISFIT = np.diag([0.05, 0.05, 0.02]) ** 2  # of a rock that no well calibrated
 
 
 class ClassResponse(NamedTuple):
-    """Within a class, the properties are `usual` + `gain` @ (result - weighted trends).
+    """Within a class, the properties are `usual` + `gain` @ (inverted values - their trend).
 
     Attributes
     ----------
@@ -44,12 +48,14 @@ def class_response(
 ) -> ClassResponse:
     """Return the Gaussian posterior of one class at each of the depths.
 
-    A bed departs from its trend by d = J x + e, where x has the prior covariance S and e that of
-    the template's misfit, M. So x is B d with B = S J' (J S J' + M)^-1, give or take S - B J S.
-    The inversion knows d only to `scatter_error`, E, which adds B E B'.
+    A bed's elastic values depart from their trend by d = J x + e. Here x is the departure of its
+    properties, with prior covariance S, and e is the template's misfit, with covariance M. The
+    posterior mean of x is B d, with B = S J' (J S J' + M)^-1, and its covariance is S - B J S.
+    The inversion gives d with an error of covariance E, `scatter_error`, which adds B E B'.
     """
     kind = template[name]
-    rock, misfit = template.rocks[kind.rock], template.misfit.get(kind.rock)
+    rock = template.rocks[kind.rock]
+    misfit = template.misfit.get(kind.rock)
     usual = np.array(
         np.broadcast_arrays(rock.compaction(depth_m), rock.clay, kind.water_saturation), float
     )
@@ -59,16 +65,16 @@ def class_response(
     )
     limits = np.array([rock.compaction.limits, (0, 1), (0, 1)])
     slopes = _slopes(lambda x: template.log_elastic(name, depth_m, *x), usual, spread, limits)
-    shared = slopes * spread**2
-    total = shared @ slopes.mT + (misfit.covariance if misfit else _USUAL_MISFIT)
-    back = np.linalg.solve(total, shared).mT
-    left = np.diag(spread**2) - back @ shared + back @ scatter_error @ back.mT
-    variance = np.einsum("tpp->pt", left).copy()
+    cross = slopes * spread**2
+    total = cross @ slopes.mT + (misfit.covariance if misfit else _USUAL_MISFIT)
+    inverse = np.linalg.solve(total, cross).mT
+    posterior = np.diag(spread**2) - inverse @ cross + inverse @ scatter_error @ inverse.mT
+    variance = np.einsum("tpp->pt", posterior).copy()
     # The template's porosity in clay rests on the density log and on an assumed clay mineral.
     contrast = rock.solid().density - BRINE.density
     variance[0] += (_CLAY_DENSITY_ERROR * rock.clay * (1 - usual[0]) / contrast) ** 2
-    gain = np.moveaxis(back @ scatter_gain, 0, -1)
-    hidden = _LOW_SATURATION_CHANCE * _look_alike_range(template, name) ** 2 / 3
+    gain = np.moveaxis(inverse @ scatter_gain, 0, -1)
+    hidden = _LOW_SATURATION_CHANCE * _unresolved_saturation(template, name) ** 2 / 3
     return ClassResponse(usual, gain, variance, np.array([0, 0, hidden]))
 
 
@@ -76,7 +82,8 @@ def _slopes(model: Callable[[Array], Array], usual: Array, spread: Array, limits
     """Return J (time, elastic, property), as chords over one standard deviation either way."""
     slopes = np.zeros((usual.shape[1], 3, 3))
     for index in np.flatnonzero(spread):
-        low, high = usual.copy(), usual.copy()
+        low = usual.copy()
+        high = usual.copy()
         low[index] = np.maximum(usual[index] - spread[index], limits[index, 0])
         high[index] = np.minimum(usual[index] + spread[index], limits[index, 1])
         with quiet():
@@ -85,8 +92,8 @@ def _slopes(model: Callable[[Array], Array], usual: Array, spread: Array, limits
     return np.nan_to_num(slopes)  # where the frame has no value, the prior stands
 
 
-def _look_alike_range(template: Template, name: str) -> float:
-    """Return how much more water leaves Vp/Vs nearer to the class's own than to the wet rock's."""
+def _unresolved_saturation(template: Template, name: str) -> float:
+    """Return how far Sw can rise before Vp/Vs is nearer the wet rock's than the class's own."""
     kind = template[name]
     if kind.hydrocarbon is None:
         return 0.0

@@ -14,13 +14,16 @@ from avokit.templates.template import Template
 LABEL = "Clay from velocity"
 
 _CLAY = np.array([0, 0.05, 0.1, 0.2, 0.3, 0.4, 0.55, 0.7, 0.85, 1])  # Vp falls fastest at first
-_POROSITY_COUNT = 30
+_POROSITY_COUNT = 30  # steps of one or two porosity units
 _MOST_OFF_TABLE = 0.95  # a clean sand lies on the table's edge, and loses half its draws to it
 
 
 @dataclass(frozen=True, eq=False)
 class _ClassTable:
-    """A class at one depth, and what compaction aside sets each sample's depth apart from it."""
+    """A class's table at one depth, and the shift that brings samples of other depths to it.
+
+    The shift is the effect of pressure, fluid and the template's correction, at equal porosity.
+    """
 
     table: ClayTable
     density: Array  # at the table's porosities and the class's usual clay
@@ -29,8 +32,10 @@ class _ClassTable:
 
     @classmethod
     def of(cls, template: Template, name: str, depth_m: Array) -> "_ClassTable":
-        key, middle = template[name].rock, float(np.median(depth_m))
-        compaction, misfit = template.rocks[key].compaction, template.misfit.get(key)
+        key = template[name].rock
+        middle = float(np.median(depth_m))
+        compaction = template.rocks[key].compaction
+        misfit = template.misfit.get(key)
         porosity = np.linspace(*compaction.limits, _POROSITY_COUNT)
         with quiet():
             cells = template.log_elastic(name, middle, porosity, _CLAY[:, None])
@@ -50,7 +55,10 @@ class _ClassTable:
         porosity_std = abs(slope) * density * np.hypot(log_std[2], self.misfit[1])
         with quiet():
             found = self.table.invert(
-                *(vp, intercept + slope * density, vp * vp_error, porosity_std),
+                vp=vp,
+                porosity=intercept + slope * density,
+                vp_std=vp * vp_error,
+                porosity_std=porosity_std,
                 off_table="nearest",
                 draws=draws,
             )
@@ -89,8 +97,22 @@ def clay_from_velocity(
     """Return the clay that explains the inverted Vp, and its standard deviation (Thorsen, 2001).
 
     Porosity comes from density, and the table is that of the sample's most probable class. The
-    errors of the inversion and the template's misfit pass through `draws` Monte Carlo draws; doubt
-    about the class does not. Samples that are unclassified, or that no clay explains, are NaN.
+    errors of the inversion and the template's misfit pass through `draws` Monte Carlo draws. The
+    uncertainty of the class is left out.
+
+    Parameters
+    ----------
+    result
+        If it was inverted without this template it is classified first.
+    template
+        Gives each class's Vp against porosity and clay.
+    draws
+        For each sample.
+
+    Returns
+    -------
+    clay, std : Cube
+        Fractions of the solid. NaN where a sample is unclassified, or no clay explains it.
     """
     result = result.with_template(template)
     assert result.facies

@@ -101,8 +101,8 @@ class ClassTrends:
         fractions = _upscaled(np.eye(classes, dtype=np.float32)[kinds].T, bed)
         trends = np.einsum("nkt,kpt->npt", fractions, self.mean.astype(np.float32))
 
-        shift = generator.normal(0, shift_error_ms / step_ms, (count, 1))
-        shift = np.floor(shift + generator.random((count, 1))).astype(int)  # rounds without bias
+        error = generator.normal(0, shift_error_ms / step_ms, (count, 1))
+        shift = np.floor(error + generator.random((count, 1))).astype(int)  # rounds without bias
         samples = np.clip(np.arange(0, shape[1], _OVERSAMPLING) + shift, 0, shape[1] - 1)
         shifted = np.take_along_axis(bed, samples, 1)
         return ImaginaryWells(
