@@ -43,7 +43,7 @@ def test_shuffled_gathers_with_gaps_on_a_descending_decimated_grid(path):
     np.testing.assert_array_equal(gathers.offsets, offsets)
     assert gathers.grid.inlines.tolist() == [10, 12, 14, 16]
     assert np.argwhere(~gathers.grid.live).tolist() == [[2, 1]]
-    assert reader.max_fold == 3
+    assert (reader.max_fold, reader.offset_range) == (3, (100, 300))
     assert_positions(gathers.grid)
 
 

@@ -78,7 +78,9 @@ class Encoding:
         _, kind, size = FORMATS[self.sample_format]
         samples = (TRACE_HEADER_BYTES + 1, f"({self.time.count},)>{kind}{size}")
         fields = _TRACE_FIELDS | {"samples": samples}
-        return np.dtype({name: (form, byte - 1) for name, (byte, form) in fields.items()})
+        formats = [form for _, form in fields.values()]
+        offsets = [byte - 1 for byte, _ in fields.values()]
+        return np.dtype({"names": list(fields), "formats": formats, "offsets": offsets})
 
     def file_header(self, grid: Grid, name: str, unit: str, fold: int = 1) -> bytes:
         """Return the text and binary headers; a `fold` above one marks gathers."""

@@ -96,6 +96,8 @@ class GatherReader(_Reader):
         What the offset field holds.
     max_fold : int
         The size of the largest gather in the file, to which all are padded.
+    offset_range : (float, float)
+        The least and greatest absolute offset in the file, in m or degrees.
     """
 
     def __init__(
@@ -109,6 +111,8 @@ class GatherReader(_Reader):
         super().__init__(path, options, domain)
         self.domain = domain
         self.max_fold = int(self._index.fold.max())
+        offsets = np.asarray(self._index.offsets)
+        self.offset_range = float(offsets.min()), float(offsets.max())
 
     def read(self, region: Region, time: TimeAxis | None = None) -> Gathers:
         """Return `region` as float32, on `time` (a part of the axis) if it is given."""
