@@ -52,14 +52,38 @@ class ClayTable:
     def from_model(
         cls, model: Callable[[Array, Array], Elastic], clay: ArrayLike, porosity: ArrayLike
     ) -> "ClayTable":
-        """Tabulate `model(clay, porosity)`, which is called once with two grids."""
+        """Tabulate `model(clay, porosity)`, which is called once with two grids.
+
+        Parameters
+        ----------
+        model
+            Returns the saturated rock, given clay and porosity as (clay, porosity) grids.
+        clay, porosity
+            The table's axes, as rising fractions.
+
+        Returns
+        -------
+        ClayTable
+            With gaps where the model gives NaN.
+        """
         with quiet():
             rock = model(*np.meshgrid(*floats(clay, porosity), indexing="ij"))
         return cls(clay, porosity, rock.vp, rock.vs)
 
     @reports_range("off the table")
     def predict(self, clay: ArrayLike, porosity: ArrayLike) -> tuple[Array, Array]:
-        """Return Vp and Vs, interpolated linearly. Another fluid's table substitutes that fluid."""
+        """Return Vp and Vs, interpolated linearly. Another fluid's table substitutes that fluid.
+
+        Parameters
+        ----------
+        clay, porosity
+            Fractions, which broadcast.
+
+        Returns
+        -------
+        vp, vs : arrays
+            In m/s; NaN off the table.
+        """
         row, down = _locate(self.clay, clay)
         column, across = _locate(self.porosity, porosity)
         corners = [

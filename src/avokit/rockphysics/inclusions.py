@@ -51,7 +51,15 @@ class PoreFrame(ABC):
 
 @dataclass(frozen=True)
 class KusterToksoz(PoreFrame):
-    """Dilute pores of one `shape` (see `kuster_toksoz`): less porosity than the aspect ratio."""
+    """Dilute pores of one `shape` (see `kuster_toksoz`): less porosity than the aspect ratio.
+
+    Attributes
+    ----------
+    aspect_ratio
+        The pores' axis of symmetry over their other two: below 1 is oblate.
+    shape
+        "spheroid", "penny", "sphere", "needle" or "disk".
+    """
 
     aspect_ratio: float | Array = 0.1
     shape: str = "spheroid"
@@ -69,6 +77,11 @@ class SelfConsistent(PoreFrame):
     """Spherical grains and spheroidal pores, neither being the host (see `self_consistent`).
 
     The dry frame falls apart at a porosity of 0.5 for spheres, and 0.28 at an aspect ratio of 0.1.
+
+    Attributes
+    ----------
+    aspect_ratio
+        The pores' axis of symmetry over their other two: below 1 is oblate.
     """
 
     aspect_ratio: float | Array = 0.2
@@ -128,6 +141,13 @@ class XuWhite(PoreFrame):
 
     The pore space is split as the solid is: `clay_fraction` of it is clay pores. The mineral that
     the frame is called with must be that same mix of sand and clay.
+
+    Attributes
+    ----------
+    clay_fraction
+        Clay's share of the solid, and so of the pores.
+    sand_aspect_ratio, clay_aspect_ratio
+        Of the two kinds of pore.
     """
 
     clay_fraction: float | Array = 0.0

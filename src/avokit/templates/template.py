@@ -239,7 +239,20 @@ class Template:
         return [pay + wetness * (wet_rock - pay) for pay, wet_rock in ends]
 
     def trends(self, depth_m: ArrayLike, time: TimeAxis) -> ClassTrends:
-        """Return the classes on a time axis, given the TVDSS in m of each of its samples."""
+        """Return the classes on a time axis, given the TVDSS in m of each of its samples.
+
+        Parameters
+        ----------
+        depth_m
+            TVDSS (time,).
+        time
+            The axis.
+
+        Returns
+        -------
+        ClassTrends
+            Each class's mean (3, time) and covariance, as the inversion uses them.
+        """
         depth = np.asarray(depth_m, float)
         if depth.shape != (time.count,) or not np.isfinite(depth).all():
             raise InputError(
@@ -263,11 +276,33 @@ class Template:
         )
 
     def label(self, well: AnyWell) -> Array:
-        """Return each log sample's index into `class_names`, or -1 where it is unknown."""
+        """Return each log sample's index into `class_names`, or -1 where it is unknown.
+
+        Parameters
+        ----------
+        well
+            A clay or saturation log that it lacks is derived, with a warning.
+
+        Returns
+        -------
+        array of int (sample,)
+            By the template's `labelling`: its facies codes or its cut-offs.
+        """
         return self.labelling(evaluated(depth_logs(well)), self.class_names)
 
     def classify(self, result: Classifiable) -> Facies:
-        """Return the probability of each class throughout an inversion's cubes."""
+        """Return the probability of each class throughout an inversion's cubes.
+
+        Parameters
+        ----------
+        result
+            An `Inversion`.
+
+        Returns
+        -------
+        Facies
+            On the result's grid and time axis.
+        """
         facies = result.with_template(self).facies
         assert facies is not None
         return facies
