@@ -48,7 +48,7 @@ class TemplateCheck:
 
     @property
     def suits(self) -> bool:
-        """Whether some samples were checked, at most 20 % are unclassified, and |bias| <= 0.1."""
+        """Whether samples were checked, at most 20 % are unclassified, and ``|bias| <= 0.1``."""
         is_biased = abs(self.ai_bias) > _MOST_AI_BIAS
         return self.unclassified_share <= _MOST_UNCLASSIFIED and not is_biased
 

@@ -64,7 +64,7 @@ def calibrate_template(
         One well or several, with a sonic log and a clay, gamma-ray or facies log. Bare `Logs`
         count as vertical from the datum.
     classes
-        Rocks, with "brine_", "oil_" or "gas_" before them for their fluid; by default those of
+        Rocks, with ``brine_``, ``oil_`` or ``gas_`` in front for their fluid; by default those of
         `facies`, or "shale", "brine_sand" and "gas_sand". A rock other than "shale", "sand" and
         "carbonate" needs `facies`. A fluid that the wells lack comes from substitution.
     facies
