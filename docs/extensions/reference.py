@@ -90,11 +90,11 @@ def write_reference(app, config):
 def unlink_shapes(app, doctree):
     """Keep the words of a type such as "array (3, time)" from linking to attributes named so.
 
-    Only our classes are worth a link, and their names have a capital.
+    "refspecific" lets Sphinx link to any name that ends so. Only classes, with a capital, need it.
     """
     for link in list(doctree.findall(pending_xref)):
         if link["reftype"] == "class" and link["reftarget"].islower():
-            link.replace_self(link.children)
+            link.attributes.pop("refspecific", None)
 
 
 def setup(app):
