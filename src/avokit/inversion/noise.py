@@ -8,7 +8,7 @@ from scipy import fft, ndimage
 from avokit.core.arrays import Array
 from avokit.core.signal import fade_in, whitening_filter
 
-_COLOUR_MS = 100.0
+_COLOUR_MS = 100.0  # the length of the whitening filter: about one wavelet
 _WHITE_SHARE = 0.03  # no frequency is trusted without limit
 _SHRINKAGE = 0.15  # of the correlations between stacks, towards none
 _QUIETEST = 0.02  # noise over signal, in amplitude: the convolutional model is no better
@@ -62,19 +62,22 @@ def estimate_noise(
         The wavelets were fitted to these traces, so their error is added to the misfit.
     """
     live = fold > 0
-    residual, count = (seismic - synthetic) * live, live.sum((0, 2))
+    residual = (seismic - synthetic) * live
+    count = live.sum((0, 2))
 
     def mean(values: Array) -> Array:
         return np.sum(values * live, (0, 2)) / np.maximum(count, 1)
 
     misfit = mean(residual**2) + (wavelet_error**2 + _QUIETEST**2) * mean(synthetic**2)
-    # A stack that no well ties has no wavelet worth the name: give it no say.
+    # A stack that no well ties has no usable wavelet, so it gets almost no weight.
     misfit = np.where(count > 0, misfit, 1e6 * misfit.max())
-    thinness = np.where(count > 0, mean(1 / np.maximum(fold, 1e-6)), 1)
-    falling = 0.5 * misfit if random is None else random * thinness
-    falling = np.clip(falling, 0.01 * misfit, (1 - _SYSTEMATIC_SHARE) * misfit)
+    inverse_fold = np.where(count > 0, mean(1 / np.maximum(fold, 1e-6)), 1)
+    fold_dependent = 0.5 * misfit if random is None else random * inverse_fold
+    fold_dependent = np.clip(fold_dependent, 0.01 * misfit, (1 - _SYSTEMATIC_SHARE) * misfit)
     stacks = len(count)
-    noise = Noise(misfit - falling, falling / thinness, np.eye(stacks), np.ones(1))
+    noise = Noise(
+        misfit - fold_dependent, fold_dependent / inverse_fold, np.eye(stacks), np.ones(1)
+    )
 
     # A step at the end of a tie would pass for noise at every frequency.
     scaled = residual * noise.weights(fold) * fade_in(live, round(0.5 * _COLOUR_MS / dt_ms))

@@ -255,8 +255,7 @@ def _unsampled_variance(prior: Prior, decimation: Decimation) -> Array:
     frequency = cosine_frequencies(fine.count, fine.dt_ms)
     lost = frequency > LOGS_BAND * decimation.coarse.nyquist_hz
     lost &= frequency < LOGS_BAND * fine.nyquist_hz
-    variance = np.einsum("fpp->p", prior.spectrum(frequency[lost], fine.dt_ms)) / fine.count
-    return variance[:, None].astype(np.float32)
+    return prior.variance(frequency[lost], fine)[:, None].astype(np.float32)
 
 
 def _lattice_lines(grid: Grid, pooling: Pooling | None) -> Array:

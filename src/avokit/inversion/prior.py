@@ -8,6 +8,7 @@ from scipy import fft
 
 from avokit.core.arrays import Array
 from avokit.core.signal import cosine_frequencies, low_pass_response
+from avokit.core.time import TimeAxis
 from avokit.wells.timed import WellSamples
 
 # What is assumed of a property that no well measured: its spread beside AI's, and correlations.
@@ -21,11 +22,11 @@ _SMALLEST_EIGENVALUE = 0.03  # of the correlations: no property is a mere copy o
 class Prior:
     """A stationary Gaussian law for ln AI, ln Vp/Vs and ln density minus the background.
 
-    The logs' spectrum is `density` (3, 3) times (1 + (f / corner)^2)^-decay. Below the high cut
+    The logs' spectrum is `covariance` (3, 3) times (1 + (f / corner)^2)^-decay. Below the high cut
     the background has taken it away, and the background's own error stands in its place.
     """
 
-    density: Array
+    covariance: Array
     corner_hz: float
     decay: float
     high_cut_hz: tuple[float, float]
@@ -39,28 +40,28 @@ class Prior:
         """Return the covariance (frequency, 3, 3) of orthonormal cosine coefficients."""
         kept = low_pass_response(frequency_hz, *self.high_cut_hz)[:, None, None]
         fine = np.linspace(0, self.high_cut_hz[1], 200)
-        low_band = np.trapezoid(
-            low_pass_response(fine, *self.high_cut_hz) ** 2 * self.shape(fine), fine
-        )
+        passed = low_pass_response(fine, *self.high_cut_hz) ** 2
+        low_band = np.trapezoid(passed * self.shape(fine), fine)
         below = kept**2 * self.background_error * 500 / low_band
-        return (
-            self.shape(frequency_hz)[:, None, None]
-            * ((1 - kept) ** 2 * self.density + below)
-            / dt_ms
-        )
+        above = (1 - kept) ** 2 * self.covariance
+        return self.shape(frequency_hz)[:, None, None] * (above + below) / dt_ms
+
+    def variance(self, frequency_hz: Array, time: TimeAxis) -> Array:
+        """Return each property's variance (3,) in these cosine terms of `time`."""
+        return np.einsum("fpp->p", self.spectrum(frequency_hz, time.dt_ms)) / time.count
 
     def with_free_density(self) -> "Prior":
         """Return the prior with density independent of the other two properties."""
         apart = np.array([[1, 1, 0], [1, 1, 0], [0, 0, 1]])
         return replace(
-            self, density=self.density * apart, background_error=self.background_error * apart
+            self, covariance=self.covariance * apart, background_error=self.background_error * apart
         )
 
     @property
     def correlation(self) -> Array:
         """The correlations of the three properties within the seismic band."""
-        spread = np.sqrt(np.diag(self.density))
-        return self.density / np.outer(spread, spread)
+        spread = np.sqrt(np.diag(self.covariance))
+        return self.covariance / np.outer(spread, spread)
 
 
 def estimate_prior(
@@ -74,11 +75,14 @@ def estimate_prior(
     Each entry of the covariance uses only the samples where both properties were measured.
     """
     dt_ms = wells[0].time.dt_ms
+    # A little beyond the half-amplitude band, but short of where upscaling has dimmed the logs.
     band = 0.7 * band_hz[0], min(1.3 * band_hz[1], 0.65 * wells[0].time.nyquist_hz)
-    spectra, masks = [], []
+    spectra = []
+    masks = []
     for well in wells:
         first, last = np.flatnonzero(well.logged)[[0, -1]]
-        logs, index = well.log_elastic[:, first : last + 1], np.arange(last + 1 - first)
+        logs = well.log_elastic[:, first : last + 1]
+        index = np.arange(last + 1 - first)
         line = np.polynomial.polynomial.polyfit(index, logs.T, 1)
         spectra.append(fft.dct(logs - line[0][:, None] - line[1][:, None] * index, norm="ortho"))
         masks.append(np.vstack([well.measured, well.logged])[:, first : last + 1])
@@ -90,8 +94,8 @@ def estimate_prior(
         gain = inside * np.sqrt(dt_ms / max(inside.mean(), 1e-9) / _shape(frequency, corner, decay))
         white.append(fft.idct(spectrum * gain, norm="ortho"))
     per_sample = 2 * (band[1] - band[0]) * dt_ms / 1000
-    density = _covariance(np.concatenate(white, 1), np.concatenate(masks, 1), per_sample)
-    return Prior(density, corner, decay, high_cut_hz, background_error)
+    covariance = _covariance(np.concatenate(white, 1), np.concatenate(masks, 1), per_sample)
+    return Prior(covariance, corner, decay, high_cut_hz, background_error)
 
 
 def _shape(frequency_hz: Array, corner_hz: float | Array, decay: float | Array) -> Array:
@@ -109,7 +113,8 @@ def _fit_shape(frequency_hz: Array, coefficients: Array, highest_hz: float) -> t
 
 
 def _covariance(white: Array, masks: Array, independent_per_sample: float) -> Array:
-    measured, logged = masks[:3].astype(float), masks[3]
+    measured = masks[:3].astype(float)
+    logged = masks[3]
     counts = measured @ measured.T * independent_per_sample
     power = (white**2 * measured) @ measured.T * independent_per_sample
     cross = (white * measured) @ (white * measured).T * independent_per_sample

@@ -17,7 +17,7 @@ from avokit.core.wavelet import Wavelet
 
 LOGS_BAND = 0.85  # of Nyquist: what upscaled logs hold
 _NEGLIGIBLE = 0.05  # of a wavelet's peak amplitude
-_USABLE = 0.7  # of Nyquist
+_USABLE = 0.7  # of Nyquist: the short anti-alias filter is no good above it
 _BINS_AT_ONCE = 256
 
 
@@ -50,21 +50,14 @@ class Decimation:
         return filtered.resample(self.coarse.dt_ms)
 
     def stacks(self, stacks: AngleStacks) -> AngleStacks:
-        """Return stacks filtered and thinned; a sample that a mute would taint is dropped."""
+        """Return stacks filtered and thinned; samples whose filter reaches a mute are dropped."""
         if self.factor == 1:
             return stacks.crop(self.fine)
         first = stacks.time.samples_of(self.fine).start
         shape = (*stacks.amplitude.shape[:-1], self.coarse.count)
         amplitude, fold = np.zeros((2, *shape), np.float32)
-        _decimate(
-            stacks.amplitude,
-            stacks.fold,
-            self._taps.astype(np.float32),
-            first,
-            self.factor,
-            amplitude,
-            fold,
-        )
+        taps = self._taps.astype(np.float32)
+        _decimate(stacks.amplitude, stacks.fold, taps, first, self.factor, amplitude, fold)
         angle = stacks.crop(self.fine).angle_deg[..., :: self.factor]
         return replace(stacks, amplitude=amplitude, fold=fold, angle_deg=angle, time=self.coarse)
 
@@ -105,7 +98,9 @@ class Decimated:
 
     def read(self, region: Region) -> AngleStacks:
         """Return the stacks in `region`, read a few inlines at a time to spare memory."""
-        rows, grid, time = region[0], self.grid[region], self.decimation.coarse
+        rows = region[0]
+        grid = self.grid[region]
+        time = self.decimation.coarse
         arrays = np.empty((3, *grid.shape, len(self.names), time.count), np.float32)
         step = max(_BINS_AT_ONCE // grid.shape[1], 1)
         for first in range(0, grid.shape[0], step):
@@ -122,21 +117,27 @@ class Decimated:
 def _decimate(
     amplitude: Array, fold: Array, taps: Array, first: int, factor: int, thinned: Array, kept: Array
 ) -> None:
-    half, count = len(taps) // 2, amplitude.shape[3]
-    values, folds = np.zeros(count + 2 * half, np.float32), np.ones(count + 2 * half, np.float32)
-    smooth, least = np.empty(count, np.float32), np.empty(count, np.float32)
+    half = len(taps) // 2
+    count = amplitude.shape[3]
+    values = np.zeros(count + 2 * half, np.float32)
+    folds = np.ones(count + 2 * half, np.float32)
+    smooth = np.empty(count, np.float32)
+    least = np.empty(count, np.float32)
     for i, j, s in np.ndindex(amplitude.shape[:3]):
-        inner, inner_fold = values[half:], folds[half:]
+        inner = values[half:]
+        inner_fold = folds[half:]
         for t in range(count):
-            inner[t], inner_fold[t] = amplitude[i, j, s, t], fold[i, j, s, t]
-            smooth[t], least[t] = 0, fold[i, j, s, t]
+            inner[t] = amplitude[i, j, s, t]
+            inner_fold[t] = fold[i, j, s, t]
+            smooth[t] = 0
+            least[t] = fold[i, j, s, t]
         for k in range(len(taps)):
-            tap, shifted, shifted_fold = taps[k], values[k:], folds[k:]
+            tap = taps[k]
+            shifted = values[k:]
+            shifted_fold = folds[k:]
             for t in range(count):
                 smooth[t] += tap * shifted[t]
                 least[t] *= np.float32(shifted_fold[t] > 0)
         for t in range(thinned.shape[3]):
-            thinned[i, j, s, t], kept[i, j, s, t] = (
-                smooth[first + t * factor],
-                least[first + t * factor],
-            )
+            thinned[i, j, s, t] = smooth[first + t * factor]
+            kept[i, j, s, t] = least[first + t * factor]

@@ -1,4 +1,4 @@
-"""Imaginary wells in the real survey: known rocks, and the traces that they would give."""
+"""Pseudo-wells in the real survey: known rocks, and the traces that they would give."""
 
 from dataclasses import replace
 
@@ -15,12 +15,9 @@ def record(
     solver: TraceSolver, noise: Noise, logs: Array, places: Batch, generator: np.random.Generator
 ) -> Batch:
     """Return `places`, with their angles and folds, as if they had met `logs` (trace, 3, time)."""
-    spread = np.divide(
-        1, places.weights, out=np.zeros_like(places.weights), where=places.weights > 0
-    )
-    return replace(
-        places, amplitude=solver.traces(logs, places) + spread * noise.draw(spread.shape, generator)
-    )
+    std = np.divide(1, places.weights, out=np.zeros_like(places.weights), where=places.weights > 0)
+    amplitude = solver.traces(logs, places) + std * noise.draw(std.shape, generator)
+    return replace(places, amplitude=amplitude)
 
 
 def uncertain_background(

@@ -11,7 +11,7 @@ from avokit.core.wavelet import Wavelet
 from avokit.tie.pair import Pair
 from avokit.tie.wavelets.spectra import Spectra
 
-_LAG_STEP_MS = 0.125
+_LAG_STEP_MS = 0.125  # two degrees of phase at 45 Hz
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +32,8 @@ class Correlogram:
         cls, pair: Pair, wavelets: Sequence[Wavelet], spectra: Spectra, reach_ms: float
     ) -> "Correlogram":
         """Correlate over lags up to `reach_ms`. The window moves with the logs."""
-        dt_ms, count = pair.time.dt_ms, pair.time.count
+        dt_ms = pair.time.dt_ms
+        count = pair.time.count
         length = fft.next_fast_len(count + int(reach_ms / dt_ms) + 2, real=True)
         frequency = fft.rfftfreq(length, dt_ms)
         seismic = spectra.whiten(pair.seismic)
@@ -94,7 +95,8 @@ def joint_shifts(correlograms: Sequence[Correlogram]) -> Array:
     """
     evidence = np.array([correlogram.evidence() for correlogram in correlograms])
     prior = np.array([correlogram.log_prior() for correlogram in correlograms])
-    lags, wells = correlograms[0].lags_ms, np.arange(len(correlograms))
+    lags = correlograms[0].lags_ms
+    wells = np.arange(len(correlograms))
     index = (np.abs(evidence).mean(1) + prior).argmax(1)
     for _ in range(4):
         for well in wells:

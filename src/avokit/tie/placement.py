@@ -21,7 +21,8 @@ from avokit.tie.wavelets.spectra import Spectra
 from avokit.wells.extraction import WellPath, extract_stacks
 from avokit.wells.timed import TimedWell
 
-_USUAL_SHIFT_MS, _ROUGH_SHIFT_MS = 30.0, 100.0
+_USUAL_SHIFT_MS = 30.0  # about a period: checkshots are seldom farther off
+_ROUGH_SHIFT_MS = 100.0  # 5 % of velocity at two seconds
 _WIDEST_POOL = 2.5  # bins; a tie should see the well's own rocks
 _MOVE_COST = 0.005  # correlation that a move of one bin must gain
 
@@ -90,8 +91,10 @@ class Placement:
 
     def best_nearby(self, bins: int, wavelets: Sequence[Wavelet], spectra: Spectra) -> "Placement":
         """Return the well moved by up to `bins` to where it ties best, at any shift and phase."""
-        grid, time = self.seismic.stacks.grid, self.seismic.stacks.time
-        best, highest = self, -np.inf
+        grid = self.seismic.stacks.grid
+        time = self.seismic.stacks.time
+        best = self
+        highest = -np.inf
         for move in product(*(range(-bins, bins + 1) if size > 1 else [0] for size in grid.shape)):
             rows, columns = grid.index_of_lines(self.well.inline, self.well.crossline)
             inline, crossline = grid.lines_of_index(rows + move[0], columns + move[1])
@@ -102,12 +105,14 @@ class Placement:
             values = Correlogram.of(trial.pair, wavelets, spectra, self.limit_ms).values
             score = np.abs(values).mean(0).max() - _MOVE_COST * np.hypot(move[0], move[1])
             if score > highest:
-                best, highest = trial, score
+                best = trial
+                highest = score
         return best
 
     def changes(self) -> tuple[float, float]:
         """Return the mean shift in ms within the window, and the largest change of velocity."""
-        window, delay = self.seismic.window, self.well.twt_ms - self.start.twt_ms
+        window = self.seismic.window
+        delay = self.well.twt_ms - self.start.twt_ms
         inside = np.interp(window.times_ms[self.well.spans(window)], self.well.twt_ms, delay)
         ratio = np.diff(self.start.twt_ms) / np.diff(self.well.twt_ms)
         return float(np.mean(inside if len(inside) else delay)), float(np.abs(ratio - 1).max())

@@ -13,8 +13,10 @@ from avokit.tie.result import Tie, WellTie
 logger = logging.getLogger(__name__)
 
 _POOREST = 0.45  # below this a tie is poor however long it is
+# Warnings start where a geophysicist would look again; none of these changes a result.
 _MUCH_WORSE = 0.25
-_ODD_PHASE_DEG, _ODD_SCALE = 45.0, 1.7
+_ODD_PHASE_DEG = 45.0
+_ODD_SCALE = 1.7
 _VAGUE_PHASE_DEG = 25.0
 
 
@@ -58,7 +60,8 @@ def warn_about(tie: Tie, correlograms: Sequence[Correlogram], limits_ms: Sequenc
     """Name each well whose tie is poor, or disagrees with the wavelets or the other wells."""
     best = max(mean_correlation(one.held_out_correlation) for one in tie.ties)
     for one, correlogram, limit in zip(tie.ties, correlograms, limits_ms, strict=True):
-        name, own = one.well.name, mean_correlation(one.held_out_correlation)
+        name = one.well.name
+        own = mean_correlation(one.held_out_correlation)
         strongest = np.abs(correlogram.evidence().sum(0)).argmax()
         turned = float(np.degrees(np.angle(correlogram.evidence()[:, strongest].sum())))
         possible = float(np.abs(correlogram.values[:, strongest].mean()))
@@ -96,9 +99,8 @@ def warn_about(tie: Tie, correlograms: Sequence[Correlogram], limits_ms: Sequenc
     if phase_deg > _VAGUE_PHASE_DEG:
         logger.warning(
             "The ties cannot tell a shift from a phase rotation to better than %.1f ms, or %.0f "
-            "degrees, "
-            "so events in the result may be that far from the seismic's. Set shift_ms if it is "
-            "known.",
+            "degrees, so events in the result may be that far from the seismic's. Set shift_ms if "
+            "it is known.",
             tie.shift_error_ms,
             min(phase_deg, 180),
         )

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from avokit.core.arrays import Array
+from avokit.core.printing import short_repr
 from avokit.core.time import TimeAxis
 from avokit.core.wavelet import Wavelet
 from avokit.wells.timed import TimedWell
@@ -46,6 +47,8 @@ class WellTie:
     chance_correlation: float
     poor: bool
 
+    __repr__ = short_repr
+
 
 @dataclass(frozen=True, eq=False)
 class Tie:
@@ -68,6 +71,8 @@ class Tie:
     stack_names: tuple[str, ...]
     ties: tuple[WellTie, ...]
     time: TimeAxis
+
+    __repr__ = short_repr
 
     @property
     def phase_error_deg(self) -> Array:

@@ -31,11 +31,13 @@ def find_stretch(
     shapes = np.vstack(
         [shapes - shapes[:, pair.window.any(0)].mean(1, keepdims=True), np.ones(len(times))]
     )
-    low, high = -largest / (1 + largest), largest / (1 - largest)
+    low = -largest / (1 + largest)
+    high = largest / (1 - largest)
     bounds = np.r_[np.full(len(knots), low), -np.inf], np.r_[np.full(len(knots), high), np.inf]
     damping = np.diag(np.r_[np.full(len(knots), 1.5 / largest), 0.1])
     seismic = CubicSpline(times, spectra.whiten(pair.seismic), axis=1)
-    synthetic, terms = spectra.whiten(pair.synthetic(wavelets)), np.zeros(len(shapes))
+    synthetic = spectra.whiten(pair.synthetic(wavelets))
+    terms = np.zeros(len(shapes))
     # The synthetic's slope stands in for the seismic's, whose noise would slow every step.
     rising = CubicSpline(times, synthetic, axis=1)(times, 1)
     # Stacks see the same layers, so together they hold little more than one stack's samples.

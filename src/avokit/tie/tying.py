@@ -48,6 +48,10 @@ def tie_wells(
 
     Parameters
     ----------
+    wells
+        Each with a sonic log, checkshots and a position.
+    stacks
+        The angle stacks.
     window_ms
         The times that are tied; by default wherever there are logs and seismic.
     wavelet
@@ -66,31 +70,39 @@ def tie_wells(
         The largest relative change of interval velocity that smooth stretch and squeeze may make.
     search_bins
         Move each well by up to this many bins, to where it ties best.
+
+    Returns
+    -------
+    Tie
+        The wavelets, and each well's tie.
     """
     if not 0 <= stretch <= 0.5 or search_bins < 0 or (max_shift_ms or 0) < 0:
         raise InputError(
             "stretch is from 0 to 0.5, and search_bins and max_shift_ms are not negative."
         )
     window = stacks.time.crop(*window_ms) if window_ms else stacks.time
-    timed, seismic = time_wells(wells, stacks.grid), NearWells(stacks, window, search_bins + 1)
+    timed = time_wells(wells, stacks.grid)
+    seismic = NearWells(stacks, window, search_bins + 1)
     places = [Placement.of(*pair, seismic, max_shift_ms) for pair in zip(wells, timed, strict=True)]
     for place in places:
         check_reaches(place.well, stacks.grid, window)
     informs = _informing(wells, wavelet_wells)
-    recipe = _Recipe.of(
+    estimator = _WaveletMethod.of(
         wavelet, stacks, [places[k] for k in informs], length_ms, phase_deg, rescale
     )
     if search_bins:
-        places = [place.best_nearby(search_bins, recipe.shapes, recipe.spectra) for place in places]
-    places, fit = _align(places, informs, recipe)
-    ties = _assess(places, informs, fit, recipe.spectra, search_bins, stretched=False)
+        places = [
+            place.best_nearby(search_bins, estimator.shapes, estimator.spectra) for place in places
+        ]
+    places, fit = _align(places, informs, estimator)
+    ties = _assess(places, informs, fit, estimator.spectra, search_bins, stretched=False)
     if stretch:
         for k, (well, place) in enumerate(zip(wells, places, strict=True)):
             if well.shift_ms is None and not well.tie_points and place.pair.length_ms > KNOT_MS:
                 places[k] = place.delayed(
-                    find_stretch(place.pair, fit.wavelets, recipe.spectra, stretch)
+                    find_stretch(place.pair, fit.wavelets, estimator.spectra, stretch)
                 )
-        places, fit = _align(places, informs, recipe)
+        places, fit = _align(places, informs, estimator)
         # A tie that stood without stretch stands; any other must beat what stretch gives by chance.
         ties = [
             new
@@ -98,28 +110,31 @@ def tie_wells(
             else replace(new, poor=False, chance_correlation=rigid.chance_correlation)
             for rigid, new in zip(
                 ties,
-                _assess(places, informs, fit, recipe.spectra, search_bins, stretched=True),
+                _assess(places, informs, fit, estimator.spectra, search_bins, stretched=True),
                 strict=True,
             )
         ]
-    pairs, vague_ms = [places[k].pair for k in informs], 0.0
-    if recipe.free_phase and all(places[k].limit_ms for k in informs):
-        vague_ms = quality.shift_error_ms(
+    pairs = [places[k].pair for k in informs]
+    shift_error_ms = 0.0
+    if estimator.free_phase and all(places[k].limit_ms for k in informs):
+        shift_error_ms = quality.shift_error_ms(
             [ties[k] for k in informs],
             [p.length_ms for p in pairs],
-            _bandwidth_hz(fit, recipe.spectra),
+            _bandwidth_hz(fit, estimator.spectra),
         )
     explained = estimators.predictability(pairs, fit.wavelets)
-    tie = Tie(fit.wavelets, fit.error, explained, vague_ms, stacks.names, tuple(ties), stacks.time)
+    tie = Tie(
+        fit.wavelets, fit.error, explained, shift_error_ms, stacks.names, tuple(ties), stacks.time
+    )
     around = [
-        Correlogram.of(p.pair, fit.wavelets, recipe.spectra, min(p.limit_ms, 30)) for p in places
+        Correlogram.of(p.pair, fit.wavelets, estimator.spectra, min(p.limit_ms, 30)) for p in places
     ]
     quality.warn_about(tie, around, [place.limit_ms for place in places])
     return tie
 
 
 @dataclass(frozen=True, eq=False)
-class _Recipe:
+class _WaveletMethod:
     """How the wavelets are to be found. `shapes` stand in for them until the wells are aligned."""
 
     method: str
@@ -139,14 +154,15 @@ class _Recipe:
         length_ms: float | None,
         phase_deg: float | None,
         rescale: bool,
-    ) -> "_Recipe":
+    ) -> "_WaveletMethod":
         pairs = [place.pair for place in places]
         if not any(np.any(pair.weight * pair.seismic) for pair in pairs):
             raise InputError(
                 "The seismic is muted or dead wherever the wells have logs in the window. "
                 "Check the wells' positions, the window and the angles."
             )
-        spectra, angles = Spectra.of(pairs), np.mean(stacks.ranges_deg, axis=1)
+        spectra = Spectra.of(pairs)
+        angles = np.mean(stacks.ranges_deg, axis=1)
         length_ms = length_ms or spectra.default_length_ms
         if isinstance(wavelet, str):
             if wavelet not in get_args(Method):
@@ -219,15 +235,15 @@ def _informing(wells: Sequence[Well], names: Sequence[str] | None) -> list[int]:
 
 
 def _align(
-    places: Sequence[Placement], informs: list[int], recipe: _Recipe
+    places: Sequence[Placement], informs: list[int], estimator: _WaveletMethod
 ) -> tuple[list[Placement], WaveletFit]:
     """Shift the wells that inform the wavelets, fit the wavelets, then shift the other wells."""
-    shifts = dict(zip(informs, recipe.shifts([places[k] for k in informs]), strict=True))
+    shifts = dict(zip(informs, estimator.shifts([places[k] for k in informs]), strict=True))
     moved = [place.delayed(shifts[k]) if k in shifts else place for k, place in enumerate(places)]
-    fit = recipe.fit([moved[k] for k in informs])
+    fit = estimator.fit([moved[k] for k in informs])
     for k, place in enumerate(places):
         if k not in informs and place.limit_ms:
-            lags = Correlogram.of(place.pair, fit.wavelets, recipe.spectra, place.limit_ms)
+            lags = Correlogram.of(place.pair, fit.wavelets, estimator.spectra, place.limit_ms)
             moved[k] = place.delayed(lags.best_lag_ms())
     return moved, fit
 
@@ -240,28 +256,30 @@ def _assess(
     search_bins: int,
     stretched: bool,
 ) -> list[WellTie]:
-    held_out, ties = dict(zip(informs, fit.held_out, strict=True)), []
+    held_out = dict(zip(informs, fit.held_out, strict=True))
+    ties = []
     width_hz = _bandwidth_hz(fit, spectra)
     for k, place in enumerate(places):
-        pair, synthetic = place.pair, place.pair.synthetic(fit.wavelets)
-        honest = pair.match(held_out.get(k, synthetic))
+        pair = place.pair
+        synthetic = place.pair.synthetic(fit.wavelets)
+        held_out_correlation = pair.match(held_out.get(k, synthetic))
         trials = (1 + 2e-3 * place.limit_ms * width_hz) * (1 + search_bins) ** 2
         freedoms = 1 + stretched * (round(pair.length_ms / KNOT_MS) + 1)
         chance = quality.chance_correlation(pair.length_ms, width_hz, trials, freedoms)
         shift_ms, velocity_change = place.changes()
         ties.append(
             WellTie(
-                place.well,
-                shift_ms,
-                velocity_change,
-                place.moved_bins,
-                pair.seismic,
-                synthetic,
-                pair.window,
-                pair.match(synthetic),
-                honest,
-                chance,
-                quality.is_poor(honest, chance),
+                well=place.well,
+                shift_ms=shift_ms,
+                velocity_change=velocity_change,
+                moved_bins=place.moved_bins,
+                seismic=pair.seismic,
+                synthetic=synthetic,
+                weight=pair.window,
+                correlation=pair.match(synthetic),
+                held_out_correlation=held_out_correlation,
+                chance_correlation=chance,
+                poor=quality.is_poor(held_out_correlation, chance),
             )
         )
     return ties

@@ -29,12 +29,26 @@ def anchor_to_velocity(well: Well, velocity: Velocity | VelocityField, grid: Gri
     """Return the well with the middle of its sonic log placed by the seismic velocities.
 
     They are often several percent off, so the tie then searches a wider range of shifts.
+
+    Parameters
+    ----------
+    well
+        With its position and `kb_m`.
+    velocity
+        Seismic velocities from time zero.
+    grid
+        The survey's bins.
+
+    Returns
+    -------
+    Well
+        With one rough checkshot.
     """
     if well.kb_m is None:
         raise InputError(
             f"Well {well.name} has no checkshots, so its times come from the velocities, which "
-            "count "
-            "from the seismic datum. Set kb_m, the height of its depth reference above that datum."
+            "count from the seismic datum. Set kb_m, the height of its depth reference above "
+            "that datum."
         )
     field = VelocityField.from_velocity(velocity)
     logged = well.logs.md_m[np.isfinite(well.logs.curves.get("vp", well.logs.md_m))]
@@ -44,12 +58,8 @@ def anchor_to_velocity(well: Well, velocity: Velocity | VelocityField, grid: Gri
     interval = field.at(Grid(inline, crossline, np.ones((1, 1), bool)), time)[1][0, 0]
     depth = (np.cumsum(interval, dtype=float) - 0.5 * (interval + interval[0])) * time.dt_ms / 2000
     tvdss = minimum_curvature(well.deviation, np.array([md_m]))[2] - well.kb_m
-    shots = Checkshots(
-        np.array([md_m]),
-        np.interp(tvdss, depth, time.times_ms),
-        source="the velocities",
-        rough=True,
-    )
+    twt_ms = np.interp(tvdss, depth, time.times_ms)
+    shots = Checkshots(np.array([md_m]), twt_ms, source="the velocities", rough=True)
     return replace(well, checkshots=shots)
 
 

@@ -11,9 +11,9 @@ from avokit.rockphysics import gardner, greenberg_castagna, quiet
 
 Curves = Mapping[str, Array]
 
-_FEWEST_SAMPLES = 50
+_FEWEST_SAMPLES = 50  # fewer cannot correct a law
 _DERIVED_SCATTER = 0.002  # no shear log follows the other curves this closely
-_CHUNK = 100
+_CHUNK = 100  # samples tested at a time: many more than the seven terms fitted
 _WET = 0.8  # the laws are for brine, so pay must not correct them
 _REACH = np.array([0.15, 0.3])  # of a correction beyond the ln Vp and clay that it was fitted to
 
@@ -24,7 +24,8 @@ def predict(role: str, curves: Curves, donors: Sequence[Curves]) -> Array:
     The correction is a damped regression on Vp and clay, which fades beyond the donors' range.
     """
     law, features = _empirical(role, curves)
-    rows, misfits = [np.empty((0, 2))], [np.empty(0)]
+    rows = [np.empty((0, 2))]
+    misfits = [np.empty(0)]
     for donor in donors:
         if role in donor:
             expected, known = _empirical(role, donor)
@@ -32,10 +33,12 @@ def predict(role: str, curves: Curves, donors: Sequence[Curves]) -> Array:
             misfit = np.where(wet, np.log(donor[role] / expected), np.nan)
             rows.append(known[np.isfinite(misfit)])
             misfits.append(misfit[np.isfinite(misfit)])
-    known, misfit = np.concatenate(rows), np.concatenate(misfits)
+    known = np.concatenate(rows)
+    misfit = np.concatenate(misfits)
     if len(misfit) < _FEWEST_SAMPLES:
         return law
-    centre, count = known.mean(0), len(misfit)
+    centre = known.mean(0)
+    count = len(misfit)
     spread = (known - centre).T @ (known - centre) / count + np.diag([0.05, 0.1]) ** 2
     slopes = np.linalg.solve(spread, (known - centre).T @ misfit / count)
     inside = np.clip(features, *np.percentile(known, [5, 95], axis=0))
@@ -51,25 +54,27 @@ def derived_shear(curves: Curves) -> Array:
         return derived
     present = np.flatnonzero(np.isfinite(curves["vs"] * curves["vp"]))
     speed, clay = _empirical("vs", curves)[1].T
-    telling = []
+    varying = []
     for chunk in np.array_split(present, max(len(present) // _CHUNK, 1)):
         shear = np.log(curves["vs"][chunk])
         if len(chunk) < 20:
             continue
-        v, c = speed[chunk] - speed[chunk].mean(), clay[chunk]
+        v = speed[chunk] - speed[chunk].mean()
+        c = clay[chunk]
         design = np.stack([v**0, v, v**2, v**3, c, c * v, c**2], 1)
         scatter = np.std(shear - design @ np.linalg.lstsq(design, shear, rcond=None)[0])
         derived[chunk] = scatter < _DERIVED_SCATTER
         if shear.std() > 5 * _DERIVED_SCATTER:
-            telling.append(scatter < _DERIVED_SCATTER)
+            varying.append(scatter < _DERIVED_SCATTER)
     # A constant stretch fits anything, and a blocky log fits by chance here and there.
-    return derived & (sum(telling) > max(0.3 * len(telling), 2))
+    return derived & (sum(varying) > max(0.3 * len(varying), 2))
 
 
 @quiet()
 def _empirical(role: str, curves: Curves) -> tuple[Array, Array]:
     """Return the published law's value, and the features (sample, 2) that may correct it."""
-    vp, clay = curves["vp"], _clay(curves)
+    vp = curves["vp"]
+    clay = _clay(curves)
     if role == "vs":
         law = np.fmax(greenberg_castagna(vp, {"sand": 1 - clay, "shale": clay}), vp / 6)
     else:

@@ -35,7 +35,9 @@ class WellPath:
     @classmethod
     def through(cls, well: TimedWell, grid: Grid, time: TimeAxis) -> "WellPath":
         """Return bilinear weights among the live bins."""
-        corners, shares, inside = [], [], np.ones(time.count, bool)
+        corners = []
+        shares = []
+        inside = np.ones(time.count, bool)
         position = well.position(grid, time.times_ms)
         for index, size, spacing in zip(position, grid.shape, grid.spacing_m, strict=True):
             clipped = np.clip(index, 0, size - 1)
@@ -44,7 +46,8 @@ class WellPath:
             first = np.minimum(clipped.astype(int), max(size - 2, 0))
             corners.append(np.minimum([first, first + 1], size - 1))
             shares.append(np.array([first + 1 - clipped, clipped - first]))
-        rows, columns = corners[0][[0, 0, 1, 1]], corners[1][[0, 1, 0, 1]]
+        rows = corners[0][[0, 0, 1, 1]]
+        columns = corners[1][[0, 1, 0, 1]]
         weights = shares[0][[0, 0, 1, 1]] * shares[1][[0, 1, 0, 1]] + 1e-6
         weights *= grid.live[rows, columns] & inside
         return cls(rows, columns, weights / np.maximum(weights.sum(0), 1e-30))

@@ -15,12 +15,14 @@ def minimum_curvature(deviation: Deviation | None, md_m: Array) -> tuple[Array, 
     if deviation is None:
         return np.zeros_like(md_m), np.zeros_like(md_m), md_m.copy()
     depth = np.asarray(deviation.md_m, float)
-    dip, azimuth = np.radians(deviation.inclination_deg), np.radians(deviation.azimuth_deg)
+    dip = np.radians(deviation.inclination_deg)
+    azimuth = np.radians(deviation.azimuth_deg)
     tangent = np.stack(
         [np.sin(dip) * np.sin(azimuth), np.sin(dip) * np.cos(azimuth), np.cos(dip)], 1
     )
     if depth[0] > 0:
-        depth, tangent = np.r_[0, depth], np.vstack([(0, 0, 1), tangent])
+        depth = np.r_[0, depth]
+        tangent = np.vstack([(0, 0, 1), tangent])
     depth = np.r_[depth, max(depth[-1], np.max(md_m)) + 1]
     tangent = np.vstack([tangent, tangent[-1]])
     legs = _along_arc(tangent[:-1], tangent[1:], np.ones(len(depth) - 1)) * np.diff(depth)[:, None]

@@ -11,7 +11,7 @@ logger = logging.getLogger(__name__)
 
 _SHORTEST_BEND_MS = 60.0  # finer drift is picking error, and would print false reflections
 _LARGEST_DRIFT = 0.3  # of the sonic's own time
-_NOTABLE_DRIFT = 0.08
+_NOTABLE_DRIFT = 0.08  # more than dispersion explains
 
 
 def calibrate_sonic(
@@ -58,8 +58,8 @@ def _shots_along_log(
     if abs(gap) > 200:
         raise InputError(
             f"{label}: the checkshots cover {shot_depth[0]:.0f}-{shot_depth[-1]:.0f} m and the "
-            "sonic "
-            f"{ends[0]:.0f}-{ends[1]:.0f} m. Check their depth units, or extend the checkshots."
+            f"sonic {ends[0]:.0f}-{ends[1]:.0f} m. Check their depth units, or extend the "
+            "checkshots."
         )
     logger.warning("%s: no checkshot lies within %.0f m of the sonic log.", label, abs(gap))
     return ends[[end]], np.array([shot_ms[shot] + gap * sonic_ms[-1] / np.ptp(depth_m)])
@@ -82,7 +82,8 @@ def _check_agreement(slope: float, label: str) -> None:
 
 def _smooth_drift(at_shots: Array, drift: Array, sonic_ms: Array) -> tuple[Array, Array]:
     """Return the drift and its slope at `sonic_ms`; the end slopes carry on for a short way."""
-    first, span = at_shots.min(), np.ptp(at_shots)
+    first = at_shots.min()
+    span = np.ptp(at_shots)
     intervals = int(np.clip(span // _SHORTEST_BEND_MS, 1, max(len(drift) - 1, 1)))
 
     def basis(times: Array) -> Array:
@@ -91,10 +92,12 @@ def _smooth_drift(at_shots: Array, drift: Array, sonic_ms: Array) -> tuple[Array
         )
         return (np.maximum(2 - distance, 0) ** 3 - 4 * np.maximum(1 - distance, 0) ** 3) / 6
 
-    design, bending = basis(at_shots), np.diff(np.eye(intervals + 3), 2, axis=0)
+    design = basis(at_shots)
+    bending = np.diff(np.eye(intervals + 3), 2, axis=0)
     fits = []
     for stiffness in np.logspace(-1, 5, 13):
         solver = np.linalg.solve(design.T @ design + stiffness * bending.T @ bending, design.T)
+        # The factor 1.4 is the usual guard against the criterion's under-smoothing.
         freedom = max(len(drift) - 1.4 * np.trace(design @ solver), 1e-3)
         misfit = np.sum((design @ solver @ drift - drift) ** 2)
         fits.append((misfit / freedom**2, solver @ drift))

@@ -10,6 +10,7 @@ from avokit.core.arrays import Array
 from avokit.core.elastic import log_elastic
 from avokit.core.errors import InputError
 from avokit.core.grid import Grid
+from avokit.core.printing import short_repr
 from avokit.core.signal import fill_gaps
 from avokit.core.time import TimeAxis
 from avokit.core.well import Well
@@ -43,6 +44,8 @@ class WellSamples:
     measured: Array
     time: TimeAxis
 
+    __repr__ = short_repr
+
     @property
     def measurements(self) -> Array:
         """`log_elastic`, with NaN where it was not measured."""
@@ -67,6 +70,8 @@ class TimedWell:
     measured: Mapping[str, Array]
     blind: bool = False
 
+    __repr__ = short_repr
+
     def delayed(self, delay_ms: float | Array) -> "TimedWell":
         """Return the well moved later in time, as a whole or sample by sample."""
         return replace(self, twt_ms=self.twt_ms + delay_ms)
@@ -76,9 +81,8 @@ class TimedWell:
         vp, vs, density = (self.curves[role] for role in ("vp", "vs", "density"))
         values = upscale(self.twt_ms, log_elastic(vp, vs, density), time)
         flags = np.array([self.measured[role] for role in ("vp", "vs", "density")])
-        has_vp, has_vs, has_density = (cell_means(self.twt_ms, flags, time) > 0.5) & self.spans(
-            time
-        )
+        mostly = cell_means(self.twt_ms, flags, time) > 0.5
+        has_vp, has_vs, has_density = mostly & self.spans(time)
         bridged = fill_gaps(np.where(has_vp, 1, np.nan), _BRIDGED_GAP_MS / time.dt_ms, ends=False)
         measured = np.array([has_vp & has_density, has_vp & has_vs, has_density])
         return WellSamples(values, np.isfinite(bridged), measured, time)
@@ -97,6 +101,18 @@ def time_wells(wells: Sequence[Well], grid: Grid) -> list[TimedWell]:
     """Place wells on a grid and in time, and predict the Vs and density that they lack.
 
     A prediction is calibrated on the well's own logs and on those of the wells that are not blind.
+
+    Parameters
+    ----------
+    wells
+        Each with a sonic log, checkshots and a position.
+    grid
+        The survey's bins.
+
+    Returns
+    -------
+    list of TimedWell
+        At the checkshots' times, not yet tied to the seismic.
     """
     names = [well.name for well in wells]
     if len(set(names)) < len(names):
@@ -107,7 +123,7 @@ def time_wells(wells: Sequence[Well], grid: Grid) -> list[TimedWell]:
                 f"{well.logs.source}: well {well.name} has no P sonic or Vp log. "
                 'If it has one under another name, set curves = { vp = "NAME" }.'
             )
-    curves = [_believable(well) for well in wells]
+    curves = [_without_impossible_shear(well) for well in wells]
     shared = [own for own, well in zip(curves, wells, strict=True) if not well.blind]
     return [
         _time_well(well, own, [*shared, own] if well.blind else shared, grid)
@@ -126,7 +142,7 @@ def mean_depths(wells: Sequence[TimedWell], time: TimeAxis) -> Array:
     return np.maximum(np.mean(depths, axis=0), 0)
 
 
-def _believable(well: Well) -> Curves:
+def _without_impossible_shear(well: Well) -> Curves:
     curves = dict(well.logs.curves)
     if "vs" in curves:
         impossible = curves["vs"] > curves["vp"] / 1.2
@@ -165,10 +181,20 @@ def _time_well(well: Well, logs: Curves, donors: Sequence[Curves], grid: Grid) -
             logger.warning(message, well.name, label, share)
     measured["vs"] &= ~derived
     twt_ms, factor = calibrate_sonic(vertical[kept], curves["vp"], *_vertical_checkshots(well))
-    curves["vp"], curves["vs"] = curves["vp"] * factor, curves["vs"] * factor
+    curves["vp"] = curves["vp"] * factor
+    curves["vs"] = curves["vs"] * factor
     inline, crossline = line_numbers(well, east[kept], north[kept], grid)
-    depths = well.logs.md_m[kept], vertical[kept] - (well.kb_m or 0.0)
-    return TimedWell(well.name, *depths, twt_ms, inline, crossline, curves, measured, well.blind)
+    return TimedWell(
+        name=well.name,
+        md_m=well.logs.md_m[kept],
+        tvdss_m=vertical[kept] - (well.kb_m or 0.0),
+        twt_ms=twt_ms,
+        inline=inline,
+        crossline=crossline,
+        curves=curves,
+        measured=measured,
+        blind=well.blind,
+    )
 
 
 def _descending_sonic(well: Well, vertical: Array) -> slice:
@@ -191,7 +217,8 @@ def _vertical_checkshots(well: Well) -> tuple[Array, Array, str]:
             f"Well {well.name} has nothing that ties depth to time. Give it checkshots or a "
             "time-depth table, tie one of its tops to a horizon, or give velocities."
         )
-    label, depth = f"{shots.source} (well {well.name})", np.asarray(shots.depth_m, float)
+    label = f"{shots.source} (well {well.name})"
+    depth = np.asarray(shots.depth_m, float)
     if shots.depth == "md":
         depth = np.maximum.accumulate(minimum_curvature(well.deviation, depth)[2])
     elif shots.depth == "tvdss":
@@ -223,7 +250,8 @@ def line_numbers(well: Well, east: Array, north: Array, grid: Grid) -> tuple[Arr
         if grid.x is not None:
             row, column = _on_map(*grid.map_position(*head), east, north, grid)
             start = grid.index_of_map(*grid.map_position(*head))
-            row, column = row + head[0] - start[0], column + head[1] - start[1]
+            row = row + head[0] - start[0]
+            column = column + head[1] - start[1]
         elif np.hypot(east, north).max() > grid.spacing_m[0]:
             logger.warning(
                 "Well %s is deviated, but the seismic has no coordinates to follow it by: "

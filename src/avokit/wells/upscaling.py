@@ -7,9 +7,9 @@ from avokit.core.arrays import Array
 from avokit.core.signal import sinc_weights
 from avokit.core.time import TimeAxis
 
-_OVERSAMPLING = 8
+_OVERSAMPLING = 8  # averaging over such small cells aliases almost nothing
 _CUTOFF = 0.85  # of Nyquist
-_CROSSINGS = 6
+_CROSSINGS = 6  # of the sinc filter, on each side
 
 
 def cell_means(twt_ms: Array, curves: Array, time: TimeAxis) -> Array:

@@ -1,11 +1,13 @@
 """Facies in the loop: the posterior of whole beds, given the linear inversion.
 
-Beds of a few classes have a few levels, so the steps that the seismic sees tell the level that it
-cannot see. No closed form gives that posterior, so it is learnt: imaginary wells are drawn from
-the class trends, recorded with the survey's own wavelets, angles, folds and noise, and inverted as
-the survey is. A small network is then fitted to give their true classes and properties from what
-the inversion made of them. With these losses its outputs approach the Bayesian class
-probabilities, posterior mean and variance (Papamakarios and Murray, 2016).
+Seismic lacks low frequencies, so it gives a bed's contrast but not its impedance. With only a few
+rock types, the contrast identifies the rock, and the rock gives the impedance.
+
+No closed form gives that posterior, so it is learnt: pseudo-wells are drawn from the class trends,
+recorded with the survey's own wavelets, angles, folds and noise, and inverted as the survey is. A
+small network is then fitted to give their true classes and properties from what the inversion made
+of them. With these losses its outputs approach the Bayesian class probabilities, posterior mean and
+variance (Papamakarios and Murray, 2016).
 """
 
 from collections.abc import Callable
@@ -23,13 +25,18 @@ from avokit.inversion.solver.batch import Batch, Estimate, Traces
 from avokit.inversion.solver.windows import TraceSolver
 from avokit.templates.trends import ClassTrends, ImaginaryWells
 
+# The sizes and weights of training were found by trial on synthetic surveys: more of any costs time
+# and gains little.
 STEPS = 800
 _SIMULATED_SAMPLES = 280_000
 _SAMPLES_PER_STEP = 2200
 _LONGEST_EXAMPLE = 360
-_ELASTIC_WEIGHT, _VARIANCE_WEIGHT = 2.0, 0.1  # of their losses, beside the classes'
-_STRANGE = (1.0, 1.6)  # times the distance that imaginary wells hardly reach: doubted, then foreign
-_STRANGE_REACH_MS = 40.0
+_ELASTIC_WEIGHT = 2.0  # of its loss, beside the classes'
+_VARIANCE_WEIGHT = 0.1
+_OUTLIER_RAMP = (1.0, 1.6)  # outlier distances between which the classes' correction fades out
+_OUTLIER_REACH_MS = 40.0  # an unknown rock misleads the network about this far around it
+_CALIBRATION_WELLS = 200
+_DAMPING_SAMPLES = 20  # the class's own scatter counts as this many samples in the regressions
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +50,8 @@ class FaciesEstimate(Traces):
     scores
         The logarithm of each class's probability, plus a constant.
     outlier_distance
-        Above one, a sample is farther from every class than the inversion's error explains.
+        The squared Mahalanobis distance to the nearest class, over that which one pseudo-well
+        sample in 10,000 exceeds. Above one, the sample is unlike every class.
     """
 
     correction: Array
@@ -74,7 +82,7 @@ class _Features:
         prior = self.trends.proportions.astype(np.float32)[:, None]
         offset = np.log(prior * np.linalg.det(self.whitening)[:, None])
         likely = softmax(offset - np.float32(0.5) * distances, 1)
-        clock = np.linspace(-1.7, 1.7, found.shape[-1], dtype=np.float32)
+        position = np.linspace(-1.7, 1.7, found.shape[-1], dtype=np.float32)
         parts = (
             found,
             low[:, :2],
@@ -82,7 +90,7 @@ class _Features:
             3 * (likely - prior),
             2 * np.log(estimate.variance[:, 1:2] / self.variance[1]),
             estimate.relative_variance[:, None] - 1,
-            np.broadcast_to(clock, (len(found), 1, len(clock))),
+            np.broadcast_to(position, (len(found), 1, len(position))),
         )
         return np.concatenate(parts, 1, dtype=np.float32)
 
@@ -90,6 +98,8 @@ class _Features:
 @dataclass(frozen=True, eq=False)
 class FaciesModel:
     """The learnt posterior of one survey and template.
+
+    The network's outputs are a score per class, then three corrections and three log variances.
 
     Attributes
     ----------
@@ -130,35 +140,35 @@ class FaciesModel:
         corrects_cubes: bool,
         shift_error_ms: float,
     ) -> "FaciesModel":
-        """Learn from imaginary wells at the places of `sample`, with a fixed seed."""
+        """Learn from pseudo-wells at the places of `sample`, with a fixed seed."""
         generator = np.random.default_rng(0)
         trends = replace(trends, mean=trends.mean.astype(np.float32))
-        wells, estimate = _imagine(solver, noise, sample, trends, shift_error_ms, generator)
+        wells, estimate = _simulate(solver, noise, sample, trends, shift_error_ms, generator)
         error = wells.logs - estimate.background - estimate.departure
-        blur = np.einsum("npt,nqt->pq", error, error) / error[:, 0].size
-        whitening = np.linalg.inv(np.linalg.cholesky(trends.covariance + blur)).astype(np.float32)
+        error_covariance = np.einsum("npt,nqt->pq", error, error) / error[:, 0].size
+        whitening = np.linalg.inv(np.linalg.cholesky(trends.covariance + error_covariance)).astype(
+            np.float32
+        )
         scale = np.std(wells.logs - trends.overall, (0, 2))[:, None]
         features = _Features(trends, scale, whitening, estimate.variance.mean((0, 2)))
         distances = features.distances(estimate)
         inputs = features(estimate, distances)
         network = Network.create(inputs.shape[1], len(trends.names) + 6, generator)
         network.biases[-1][:-6, 0] = np.log(trends.proportions)
-        network.biases[-1][-3:, 0] = np.log(np.diag(blur) / scale[:, 0] ** 2)
+        network.biases[-1][-3:, 0] = np.log(np.diag(error_covariance) / scale[:, 0] ** 2)
         steps = round(STEPS * max(solver.time.count / _LONGEST_EXAMPLE, 1) ** 0.5)
         network.train(steps, partial(_example, inputs, error / scale, wells.classes, generator))
         farthest = float(np.quantile(distances.min(1), 0.9999))
         gains = errors = np.zeros((len(trends.names), 3, 3))
-        return cls(features, network, farthest, gains, errors)._calibrated(
-            wells, estimate[:200], error[:200], corrects_cubes
-        )
+        some = slice(_CALIBRATION_WELLS)
+        model = cls(features, network, farthest, scatter_gain=gains, scatter_error=errors)
+        return model._calibrated(wells, estimate[some], error[some], corrects_cubes)
 
     def apply(self, estimate: Estimate) -> FaciesEstimate:
-        """Return the posterior of a few traces. Around strange rocks it changes nothing."""
+        """Return the posterior of a few traces. Around outliers it changes nothing."""
         distances = self.features.distances(estimate)
-        inputs, group = (
-            self.features(estimate, distances),
-            max(_SAMPLES_PER_STEP // distances.shape[2], 1),
-        )
+        inputs = self.features(estimate, distances)
+        group = max(_SAMPLES_PER_STEP // distances.shape[2], 1)
         outputs = np.empty((len(estimate), len(self.names) + 6, inputs.shape[2]), np.float32)
         some = np.zeros((*inputs.shape[1:], group), np.float32)
         work = Workspace(some)
@@ -170,26 +180,29 @@ class FaciesModel:
         if self.gain is not None:
             correction = fft.idct(self.gain * fft.dct(correction))
         outlier_distance = distances.min(1) / np.float32(self.farthest)
-        doubted = np.clip((outlier_distance - _STRANGE[0]) / (_STRANGE[1] - _STRANGE[0]), 0, 1)
-        reach = 2 * round(_STRANGE_REACH_MS / self.features.trends.time.dt_ms) + 1
-        trust = (
-            1 - ndimage.uniform_filter1d(ndimage.maximum_filter1d(doubted, reach), reach)[:, None]
+        ramp = np.clip(
+            (outlier_distance - _OUTLIER_RAMP[0]) / (_OUTLIER_RAMP[1] - _OUTLIER_RAMP[0]), 0, 1
         )
+        reach = 2 * round(_OUTLIER_REACH_MS / self.features.trends.time.dt_ms) + 1
+        near_outlier = ndimage.uniform_filter1d(ndimage.maximum_filter1d(ramp, reach), reach)
+        trust = 1 - near_outlier[:, None]
         variance = np.exp(outputs[:, -3:].clip(-12, 3)) * self.features.scale**2
         return FaciesEstimate(
-            trust * correction,
-            trust * variance + (1 - trust) * estimate.variance,
-            outputs[:, :-6],
-            outlier_distance,
+            correction=trust * correction,
+            variance=trust * variance + (1 - trust) * estimate.variance,
+            scores=outputs[:, :-6],
+            outlier_distance=outlier_distance,
         )
 
     def _calibrated(
         self, wells: ImaginaryWells, estimate: Estimate, error: Array, corrects_cubes: bool
     ) -> "FaciesModel":
         """Return the model with the linear maps that follow the network."""
-        posterior, count = self.apply(estimate), len(estimate)
+        posterior = self.apply(estimate)
+        count = len(estimate)
         trends = self.features.trends
-        given, wanted = fft.dct(posterior.correction), fft.dct(error)
+        given = fft.dct(posterior.correction)
+        wanted = fft.dct(error)
         cross, power = (
             ndimage.gaussian_filter1d(np.sum(given * x, 0), 0.02 * given.shape[-1])
             for x in (wanted, given)
@@ -197,16 +210,21 @@ class FaciesModel:
         wiener = np.clip(cross / (power + 1e-30), 0, 1)
         found = estimate.background + estimate.departure + corrects_cubes * fft.idct(wiener * given)
         seen = found - np.einsum("nkt,kpt->npt", softmax(posterior.scores, 1), trends.mean)
-        gains, errors = [], []
+        gains = []
+        errors = []
         for index, covariance in enumerate(trends.covariance):
             x, y = (
                 v.transpose(0, 2, 1)[wells.classes[:count] == index]
                 for v in (seen, wells.scatter[:count])
             )
-            gain = np.linalg.solve(x.T @ x + 20 * covariance + 1e-9 * np.eye(3), x.T @ y).T
+            gain = np.linalg.solve(
+                x.T @ x + _DAMPING_SAMPLES * covariance + 1e-9 * np.eye(3), x.T @ y
+            ).T
             left = y - x @ gain.T
             gains.append(gain)
-            errors.append((left.T @ left + 20 * covariance) / (len(y) + 20))
+            errors.append(
+                (left.T @ left + _DAMPING_SAMPLES * covariance) / (len(y) + _DAMPING_SAMPLES)
+            )
         return replace(
             self, scatter_gain=np.array(gains), scatter_error=np.array(errors), gain=wiener
         )
@@ -219,7 +237,7 @@ def softmax(scores: Array, axis: int) -> Array:
     return odds
 
 
-def _imagine(
+def _simulate(
     solver: TraceSolver,
     noise: Noise,
     sample: Batch,
@@ -227,7 +245,7 @@ def _imagine(
     shift_error_ms: float,
     generator: np.random.Generator,
 ) -> tuple[ImaginaryWells, Estimate]:
-    """Return imaginary wells and their inversions. Some get poorer data than any in the sample."""
+    """Return pseudo-wells and their inversions. Some get poorer data than any in the sample."""
     count = max(min(_SIMULATED_SAMPLES // solver.time.count, 4000), 300)
     wells = trends.draw(count, generator, shift_error_ms)
     chosen = generator.integers(len(sample), size=count)
@@ -261,13 +279,9 @@ def _example(
     inputs: Array, errors: Array, classes: Array, generator: np.random.Generator
 ) -> tuple[Array, Callable[[Array], Array]]:
     length = min(classes.shape[1], _LONGEST_EXAMPLE)
-    first = int(
-        np.clip(
-            generator.integers(-length // 2, classes.shape[1] - length // 2),
-            0,
-            classes.shape[1] - length,
-        )
-    )
+    # Starts beyond either end are clipped, so that the ends are seen as often as the middle.
+    first = int(generator.integers(-length // 2, classes.shape[1] - length // 2))
+    first = min(max(first, 0), classes.shape[1] - length)
     chosen = generator.integers(len(classes), size=max(_SAMPLES_PER_STEP // length, 1))
     features, error, true = (
         np.moveaxis(x[chosen, ..., first : first + length], 0, -1)

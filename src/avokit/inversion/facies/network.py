@@ -1,7 +1,7 @@
 """A small convolutional network along time, with its gradient and its optimiser.
 
 Arrays are (channel, time, trace), so that a shift in time is a contiguous slice and each layer is
-one matrix product. It has ten thousand weights and trains in seconds, which no framework is worth.
+one matrix product. With ten thousand weights it trains in seconds, and needs no framework.
 """
 
 from collections.abc import Callable
@@ -14,7 +14,9 @@ from avokit.core.kernels import kernel
 
 _CHANNELS = 24
 _DILATIONS = (1, 1, 2, 4, 8, 16)  # reaching 32 samples either way
-_RATE, _SMALL_RATE, _MOMENTUM = 0.02, 0.01, 0.9
+_RATE = 0.02  # of the hidden layers; both rates were found by trial
+_SMALL_RATE = 0.01
+_MOMENTUM = 0.9
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,25 +42,23 @@ class Network:
 
     def forward(self, inputs: Array, work: "Workspace") -> Array:
         """Return the outputs, and leave each layer's input in `work`."""
-        work.active[0], work.state[:] = inputs.reshape(len(inputs), -1), 0
+        work.active[0] = inputs.reshape(len(inputs), -1)
+        work.state[:] = 0
         for layer, dilation in enumerate(_DILATIONS):
             np.matmul(self.matrices[layer], work.active[layer], out=work.taps)
-            _gather(
-                work.taps,
-                self.biases[layer],
-                dilation * inputs.shape[2],
-                work.state,
-                work.active[layer + 1],
-            )
-        return (self.matrices[-1] @ work.active[-1] + self.biases[-1]).reshape(
-            -1, *inputs.shape[1:]
-        )
+            step = dilation * inputs.shape[2]
+            _gather(work.taps, self.biases[layer], step, work.state, work.active[layer + 1])
+        outputs = self.matrices[-1] @ work.active[-1] + self.biases[-1]
+        return outputs.reshape(-1, *inputs.shape[1:])
 
     def backward(self, slope: Array, work: "Workspace") -> "Network":
         """Return the gradient of a loss whose gradient in the last outputs is `slope`."""
-        traces, slope = slope.shape[2], slope.reshape(len(slope), -1)
-        matrices, biases = [slope @ work.active[-1].T], [slope.sum(1, keepdims=True)]
-        work.taps[_CHANNELS : 2 * _CHANNELS], above = 0, slope
+        traces = slope.shape[2]
+        slope = slope.reshape(len(slope), -1)
+        matrices = [slope @ work.active[-1].T]
+        biases = [slope.sum(1, keepdims=True)]
+        work.taps[_CHANNELS : 2 * _CHANNELS] = 0
+        above = slope
         for layer in reversed(range(len(_DILATIONS))):
             np.matmul(self.matrices[layer + 1].T, above, out=work.state)
             biases.insert(0, np.empty((_CHANNELS, 1), np.float32))
@@ -77,7 +77,8 @@ class Network:
         Hidden layers take orthogonalised momentum steps (Muon; Jordan et al., 2024), which need far
         fewer of them than Adam (Kingma and Ba, 2015); that moves the rest.
         """
-        hidden, small = self.matrices[:-1], [self.matrices[-1], *self.biases]
+        hidden = self.matrices[:-1]
+        small = [self.matrices[-1], *self.biases]
         width = max(matrix.shape[1] for matrix in hidden)
         slopes, momenta = np.zeros((2, len(hidden), 3 * _CHANNELS, width), np.float32)
         ends = np.cumsum([weight.size for weight in small])
@@ -115,7 +116,7 @@ def _orthogonalised(stacked: Array) -> Array:
     layers = len(stacked)
     wide = stacked.reshape(layers, 3, _CHANNELS, -1).swapaxes(1, 2).reshape(layers, _CHANNELS, -1)
     wide /= np.sqrt(np.einsum("lij,lij->l", wide, wide))[:, None, None] + np.float32(1e-20)
-    for _ in range(4):
+    for _ in range(4):  # the coefficients are those of Jordan et al. (2024)
         gram = wide @ wide.swapaxes(1, 2).copy()
         wide = 3.4445 * wide + (2.0315 * gram @ gram - 4.775 * gram) @ wide
     return wide.reshape(layers, _CHANNELS, 3, -1).swapaxes(1, 2).reshape(stacked.shape)
@@ -126,8 +127,12 @@ def _gather(taps: Array, bias: Array, step: int, state: Array, active: Array) ->
     """Add a layer's three taps and its bias to the state, and rectify that into `active`."""
     channels, size = state.shape
     for c in range(channels):
-        row, later, shift = state[c], state[c, step:], bias[c, 0]
-        before, here, after = taps[c], taps[channels + c], taps[2 * channels + c, step:]
+        row = state[c]
+        later = state[c, step:]
+        shift = bias[c, 0]
+        before = taps[c]
+        here = taps[channels + c]
+        after = taps[2 * channels + c, step:]
         for n in range(size - step):
             later[n] += before[n]
         for n in range(size - step):
@@ -142,16 +147,20 @@ def _scatter(through: Array, active: Array, step: int, taps: Array, bias: Array)
     """The adjoint of `_gather`. The middle taps carry the state's gradient from layer to layer."""
     channels, size = through.shape
     for c in range(channels):
-        row, total = taps[channels + c], np.float32(0)
+        row = taps[channels + c]
+        total = np.float32(0)
         for n in range(size):
             row[n] += through[c, n] * np.float32(active[c, n] > 0)
             total += row[n]
         bias[c, 0] = total
-        before, after, later = taps[c], taps[2 * channels + c], row[step:]
+        before = taps[c]
+        after = taps[2 * channels + c]
+        later = row[step:]
         moved = after[step:]
         for n in range(size - step):
             before[n] = later[n]
         for n in range(size - step):
             moved[n] = row[n]
         for n in range(min(step, size)):
-            before[size - 1 - n], after[n] = 0, 0
+            before[size - 1 - n] = 0
+            after[n] = 0

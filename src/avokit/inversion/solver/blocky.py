@@ -17,9 +17,10 @@ from avokit.core.time import TimeAxis
 from avokit.inversion.prior import Prior
 from avokit.inversion.solver.linear import LinearSolver, cosine_basis
 
-_ITERATIONS = 80
+_ITERATIONS = 80  # fixed, so that a trace does not depend on its batch
 _GAUSSIAN_SHARE = 0.1  # of the prior's precision, kept above the high cut
-_RELAXATION = 1.7
+_RELAXATION = 1.7  # within the 1.5-1.8 that Boyd et al. advise
+_FAINTEST_MODE = 1e-3  # signal over noise power; weaker modes carry no data
 STRENGTHS = (0.25, 0.5, 1.0, 2.0, 4.0)  # the weight w, in units of one over the typical step
 
 
@@ -44,7 +45,7 @@ class Blocky:
         precision = np.block(
             [[cosines.T * anchor[:, p, q] @ cosines for q in range(3)] for p in range(3)]
         )
-        seen = solver.signal > 1e-3
+        seen = solver.signal > _FAINTEST_MODE
         projected = solver.normal(
             solver.modes[seen], solver.typical.sensitivity, solver.typical.weights[None]
         )
@@ -63,7 +64,9 @@ class Blocky:
         """Return the blocky departure (trace, 3, time) from the linear solution's coordinates."""
         fitted = (coordinates @ self.from_data).reshape(background.shape)
         fixed = np.diff(np.linalg.inv(self.root) @ background)
-        departure, steps, dual = fitted, fixed, np.zeros_like(fixed)
+        departure = fitted
+        steps = fixed
+        dual = np.zeros_like(fixed)
         for _ in range(_ITERATIONS):
             dual += _RELAXATION * (np.diff(departure) + fixed) + (1 - _RELAXATION) * steps
             length = np.sqrt(np.einsum("npt,npt->nt", dual, dual))[:, None]

@@ -67,15 +67,8 @@ class Likelihood:
         """
         out = np.empty((*residual.shape[:2], residual.shape[2] - 1), np.float32)
         rows = (np.arange(len(out)) if traces is None else traces) % len(weights)
-        _back_project(
-            _single(residual),
-            _single(weights),
-            rows,
-            self.colour,
-            self.between,
-            self.responses,
-            out,
-        )
+        filters = self.colour, self.between, self.responses
+        _back_project(_single(residual), _single(weights), rows, *filters, out)
         return out
 
 
@@ -94,14 +87,15 @@ def _correlate(values: Array, taps: Array, lead: int, padded: Array, out: Array)
     out[:] = 0
     whole = len(taps) - len(taps) % 6
     for k in range(0, whole, 6):  # six taps a pass, since stores cost more than multiplications
-        a, b, c, d, e, f = taps[k], taps[k + 1], taps[k + 2], taps[k + 3], taps[k + 4], taps[k + 5]
+        a, b, c, d, e, f = taps[k : k + 6]
         x = padded[k:]
         for t in range(len(out)):
             out[t] += (
                 a * x[t] + b * x[t + 1] + c * x[t + 2] + d * x[t + 3] + e * x[t + 4] + f * x[t + 5]
             )
     for k in range(whole, len(taps)):
-        a, x = taps[k], padded[k:]
+        a = taps[k]
+        x = padded[k:]
         for t in range(len(out)):
             out[t] += a * x[t]
 
@@ -126,11 +120,9 @@ def _back_project(
 ) -> None:
     stacks, count = residual.shape[1:]
     padded = np.empty(count + max(responses.shape[1], len(colour)), np.float32)
-    weighted, line, filtered = (
-        np.empty((stacks, count), np.float32),
-        np.empty(count, np.float32),
-        np.empty(count, np.float32),
-    )
+    weighted = np.empty((stacks, count), np.float32)
+    line = np.empty(count, np.float32)
+    filtered = np.empty(count, np.float32)
     for n in range(len(residual)):
         own = weights[rows[n]]
         for s in range(stacks):
@@ -153,7 +145,9 @@ def _reflect(model: Array, above: Array, below: Array, rows: Array, out: Array) 
     for n, s in np.ndindex(out.shape[:2]):
         line = out[n, s]
         for p in range(3):
-            upper, lower, m = above[rows[n], s, p], below[rows[n], s, p], model[n, p]
+            upper = above[rows[n], s, p]
+            lower = below[rows[n], s, p]
+            m = model[n, p]
             for t in range(len(line)):
                 line[t] += lower[t] * (m[t + 1] - m[t]) + (lower[t] - upper[t]) * m[t]
 
@@ -163,12 +157,10 @@ def _reflect_back(reflectivity: Array, above: Array, below: Array, rows: Array, 
     for n, s in np.ndindex(reflectivity.shape[:2]):
         line = reflectivity[n, s]
         for p in range(3):
-            upper, lower, m, later = (
-                above[rows[n], s, p],
-                below[rows[n], s, p],
-                out[n, p],
-                out[n, p, 1:],
-            )
+            upper = above[rows[n], s, p]
+            lower = below[rows[n], s, p]
+            m = out[n, p]
+            later = out[n, p, 1:]
             for t in range(len(line)):
                 m[t] -= upper[t] * line[t]
             for t in range(len(line)):

@@ -18,7 +18,7 @@ from avokit.inversion.solver.likelihood import Likelihood, Sensitivity
 logger = logging.getLogger(__name__)
 
 _MOST_ITERATIONS = 300
-_SAFETY = 0.5  # the remainder only estimates the error
+_SAFETY = 0.5  # the residual only estimates the error, so stop a little later
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +56,8 @@ class LinearSolver:
     def __init__(
         self, likelihood: Likelihood, typical: Typical, cosines: Array, spectrum: Array
     ) -> None:
-        self.likelihood, self.typical = likelihood, typical
+        self.likelihood = likelihood
+        self.typical = typical
         basis = np.einsum("fpk,ft->fkpt", matrix_root(spectrum), cosines).astype(np.float32)
         basis = basis.reshape(-1, 3 * cosines.shape[1])
         normal = self.normal(basis, typical.sensitivity, typical.weights[None]) @ basis.T
@@ -94,7 +95,8 @@ class LinearSolver:
         """
         remainder = self.gradient(residual, sensitivity, weights) @ self.modes.T
         inverse = 1 / (1 + self.strength(weights)[:, None] * self.signal)
-        solution, active = np.zeros_like(remainder), np.arange(len(remainder))
+        solution = np.zeros_like(remainder)
+        active = np.arange(len(remainder))
         direction = inverse * remainder
         energy = _dot(remainder, direction)
         for _ in range(_MOST_ITERATIONS):
@@ -110,7 +112,8 @@ class LinearSolver:
             step = energy / _dot(direction, image)
             solution[active] += step * direction
             remainder -= step * image
-            scaled, previous = inverse * remainder, energy
+            scaled = inverse * remainder
+            previous = energy
             energy = _dot(remainder, scaled)
             direction = scaled + energy / previous * direction
         logger.warning("The solver stopped short of its tolerance at some traces.")

@@ -16,7 +16,8 @@ PhysicsName = Literal["aki_richards", "zoeppritz"]
 
 _MOST_STEPS = 12
 _STEEPEST_SINE = 0.95  # no ray turns flatter: the convolutional model ends at the critical angle
-_NUDGE = 1e-4
+_NUDGE = 1e-4  # of a logarithm, for the derivatives by finite differences
+_SLOW_PROGRESS = 0.7  # steps that shrink less than this are oscillating, and are halved
 
 
 class Physics(Protocol):
@@ -63,10 +64,9 @@ class Zoeppritz:
                 part.amplitude - explained, sensitivity, part.weights, tolerance / 2
             )
             step = solved - coordinates[active]
-            size = np.sqrt(
-                np.mean(step**2 * (1 + solver.strength(part.weights)[:, None] * solver.signal), 1)
-            )
-            damping[active] *= np.where(size > 0.7 * previous[active], 0.5, 1)
+            precision = 1 + solver.strength(part.weights)[:, None] * solver.signal
+            size = np.sqrt(np.mean(step**2 * precision, 1))
+            damping[active] *= np.where(size > _SLOW_PROGRESS * previous[active], 0.5, 1)
             coordinates[active] += damping[active, None] * step
             previous[active] = size
             active = active[size > tolerance]

@@ -10,7 +10,7 @@ from avokit.core.time import TimeAxis
 from avokit.inversion.solver.batch import Batch
 from avokit.inversion.solver.linear import LinearSolver
 
-_LEVELS = 12
+_LEVELS = 12  # of data strength in the table; variance is interpolated between them
 _FOLD_REACH_MS = 60.0  # a sample is informed by the data about this far around it
 
 

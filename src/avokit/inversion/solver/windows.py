@@ -22,8 +22,8 @@ from avokit.inversion.solver.linear import LinearSolver, Typical, cosine_basis
 from avokit.inversion.solver.physics import Physics
 from avokit.inversion.solver.uncertainty import VarianceTable
 
-LONGEST = 450  # samples in one decomposition
-_OVERLAP_MS = 360.0
+LONGEST = 450  # samples in one decomposition, whose cost grows with their cube
+_OVERLAP_MS = 360.0  # about two wavelets, so that the cross-fade avoids both windows' ends
 _EDGE_MS = 40.0  # data this near an end see reflections from beyond it, and are faded out
 _FAINTEST = 0.02  # signal over noise power below which a frequency is left to the prior
 
@@ -61,16 +61,12 @@ class TraceSolver:
         tolerance: float,
     ) -> "TraceSolver":
         """Decompose the mean of the `sample` traces."""
-        likelihood, relative_variance = (
-            Likelihood(wavelets, noise),
-            float(sample.relative_variance.mean()),
-        )
+        likelihood = Likelihood(wavelets, noise)
+        relative_variance = float(sample.relative_variance.mean())
         weights = np.sqrt(np.mean(sample.weights**2, 0))
         highest = _highest_frequency(time, wavelets, noise, prior, weights)
         above = cosine_frequencies(time.count, time.dt_ms)
-        unseen = (
-            np.einsum("fpp->p", prior.spectrum(above[above > highest], time.dt_ms)) / time.count
-        )
+        unseen = prior.variance(above[above > highest], time)
         windows = []
         for samples, blend in _overlapping(time):
             part = time[samples]
@@ -80,9 +76,8 @@ class TraceSolver:
             )
             typical = Typical(angle, weights[:, samples] * edges, background)
             frequency, cosines = cosine_basis(part, highest)
-            solver = LinearSolver(
-                likelihood, typical, cosines, prior.spectrum(frequency, time.dt_ms)
-            )
+            spectrum = prior.spectrum(frequency, time.dt_ms)
+            solver = LinearSolver(likelihood, typical, cosines, spectrum)
             variances = VarianceTable(solver, part, prior.high_cut_hz, relative_variance, unseen)
             windows.append(_Window(samples, edges, blend, solver, variances))
         return cls(time, prior, physics, tolerance, highest, tuple(windows))
@@ -92,16 +87,11 @@ class TraceSolver:
         choices = [
             Blocky.candidates(w.solver, self.prior, self.time[w.samples]) for w in self.windows
         ]
-        solvers = [
-            replace(
-                self,
-                windows=tuple(
-                    replace(w, blocky=b) for w, b in zip(self.windows, choice, strict=True)
-                ),
-            )
-            for choice in zip(*choices, strict=True)
-        ]
-        scale = np.sqrt(np.diag(self.prior.density))[:, None]
+        solvers = []
+        for choice in zip(*choices, strict=True):
+            windows = (replace(w, blocky=b) for w, b in zip(self.windows, choice, strict=True))
+            solvers.append(replace(self, windows=tuple(windows)))
+        scale = np.sqrt(np.diag(self.prior.covariance))[:, None]
 
         def error(solver: "TraceSolver") -> float:
             found = wells.background + solver.estimate(wells).departure
@@ -138,40 +128,33 @@ class TraceSolver:
 
         "density_alone" is that of the part of density which AI and Vp/Vs do not predict.
         """
-        covariance, sums = self.prior.density, np.zeros((2, 4))
-        mixtures = np.vstack(
-            [np.eye(3), np.r_[-np.linalg.solve(covariance[:2, :2], covariance[:2, 2]), 1]]
-        )
+        covariance = self.prior.covariance
+        sums = np.zeros((2, 4))
+        regression = np.linalg.solve(covariance[:2, :2], covariance[:2, 2])
+        mixtures = np.vstack([np.eye(3), np.r_[-regression, 1]])
         for window in self.windows:
             modes = window.solver.modes.reshape(len(window.solver.signal), 3, -1)
             frequency = cosine_frequencies(modes.shape[-1], self.time.dt_ms)
             terms = fft.dct(modes)[..., (frequency >= band_hz[0]) & (frequency <= band_hz[1])]
             power = np.sum((mixtures @ terms) ** 2, -1)
             sums += window.solver.signal / (1 + window.solver.signal) @ power, power.sum(0)
-        return dict(
-            zip(
-                (*PROPERTIES, "density_alone"), (sums[0] / (sums[1] + 1e-300)).tolist(), strict=True
-            )
-        )
+        shares = sums[0] / (sums[1] + 1e-300)
+        return dict(zip((*PROPERTIES, "density_alone"), shares.tolist(), strict=True))
 
     def draw_errors(self, generators: Sequence[np.random.Generator]) -> Array:
         """Return per generator an error (3, time) of the typical trace, in the solved band."""
         errors = np.zeros((len(generators), 3, self.time.count), np.float32)
         for window in self.windows:
             signal = window.solver.signal
-            white = np.array(
-                [generator.standard_normal(len(signal), np.float32) for generator in generators]
-            )
-            errors[..., window.samples] += np.sqrt(window.blend) * window.solver.model(
-                white / np.sqrt(1 + signal)
-            )
+            white = np.array([one.standard_normal(len(signal), np.float32) for one in generators])
+            error = window.solver.model(white / np.sqrt(1 + signal))
+            errors[..., window.samples] += np.sqrt(window.blend) * error
         return errors
 
     def traces(self, model: Array, batch: Batch) -> Array:
         """Return the synthetic (trace, stack, time) of logarithms (trace, 3, time)."""
-        return self.windows[0].solver.likelihood.traces(
-            self.physics.reflectivity(model, batch.angle_deg, batch.background)
-        )
+        reflectivity = self.physics.reflectivity(model, batch.angle_deg, batch.background)
+        return self.windows[0].solver.likelihood.traces(reflectivity)
 
 
 def edge_taper(time: TimeAxis) -> Array:
@@ -186,9 +169,8 @@ def _highest_frequency(
     frequency = np.linspace(0, 0.9 * time.nyquist_hz, 200)
     turn = 2e-3 * np.pi * frequency * time.dt_ms
     colour = np.abs(np.polyval(noise.whitening, np.exp(1j * turn))) ** 2
-    power = (
-        np.max(weights**2, 1) @ np.abs([wavelet.spectrum(frequency) for wavelet in wavelets]) ** 2
-    )
+    spectra = np.abs([wavelet.spectrum(frequency) for wavelet in wavelets])
+    power = np.max(weights**2, 1) @ spectra**2
     ratio = power * colour * (turn / 2) ** 2 * prior.spectrum(frequency, time.dt_ms)[:, 0, 0]
     return float(frequency[ratio >= min(_FAINTEST, 0.01 * ratio.max())][-1])
 
@@ -202,6 +184,7 @@ def _overlapping(time: TimeAxis) -> list[tuple[slice, Array]]:
     joints = np.linspace(overlap // 2, time.count - overlap // 2, count + 1).round().astype(int)
     index = np.arange(time.count)
     passed = np.clip((index - joints[:, None]) / (0.4 * overlap) + 0.5, 0, 1).astype(np.float32)
-    passed[0], passed[-1] = 1, 0
+    passed[0] = 1
+    passed[-1] = 0
     spans = (slice(int(a) - overlap // 2, int(b) + overlap // 2) for a, b in pairwise(joints))
     return [(span, (passed[k] - passed[k + 1])[span]) for k, span in enumerate(spans)]

@@ -23,10 +23,8 @@ _UNFITTED_ERROR = 0.15  # of a shape that was not fitted to the wells
 def cross_validated(estimator: Estimator, pairs: Sequence[Pair]) -> WaveletFit:
     """Run an estimator on all of the ties, and again with each block left out."""
     wavelets, error = estimator(pairs)
-    blocks, held_out = (
-        [fold_of_samples(pair) for pair in pairs],
-        [0 * pair.seismic for pair in pairs],
-    )
+    blocks = [fold_of_samples(pair) for pair in pairs]
+    held_out = [0 * pair.seismic for pair in pairs]
     for fold in range(FOLDS):
         rest = [
             replace(pair, weight=pair.weight * (b != fold))
@@ -59,7 +57,8 @@ def white(pairs: Sequence[Pair], spectra: Spectra, length_ms: float) -> tuple[li
         half = len(spectra.frequency_hz) - 1
         return fft.rfft(np.concatenate([lagged[:, :half], lagged[:, -half:]], 1))
 
-    cross, power = smoothed(seismic * spikes.conj()), smoothed(np.abs(spikes) ** 2).real
+    cross = smoothed(seismic * spikes.conj())
+    power = smoothed(np.abs(spikes) ** 2).real
     response = cross / (power + 0.01 * power.mean(1, keepdims=True) + 1e-300)
     product = 3.408 * sum(pair.length_ms for pair in pairs) / (_LAG_WINDOW * length_ms)
     # Where the coherence is no more than chance, the ratio is noise and is faded out.

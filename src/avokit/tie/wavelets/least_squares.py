@@ -20,6 +20,7 @@ from avokit.tie.wavelets.spectra import Spectra
 FOLDS = 5
 _KNOT_STEP = 0.17  # in ln(1 + f / 10 Hz): band edges are sharper at low frequency
 _SMOOTH_OVER = 0.5  # likewise
+# Cross-validation chooses one value from each of these three.
 _AMPLITUDE_FREEDOM = (0.05, 0.15, 0.4)
 _PHASE_FREEDOM = (0.02, 0.1, 0.3, 0.8)  # radians
 _STACK_LIKENESS_DEG = (5.0, 40.0, 300.0)
@@ -54,7 +55,8 @@ def fit_wavelets(
         -0.5 * ((np.minimum(axis, knots[-1]) - knots[:, None]) / (0.6 * _KNOT_STEP)) ** 2
     )
     shapes = spectra.amplitude[:, None] * (bumps / bumps.sum(0))
-    phase, variance = np.zeros(len(angles_deg)), None
+    phase = np.zeros(len(angles_deg))
+    variance = None
     for last in (False, True):
         rotated = shapes * np.exp(1j * phase)[:, None, None]
         basis = spectra.to_time(np.concatenate([rotated, 1j * rotated], 1), length_ms)
@@ -62,8 +64,8 @@ def fit_wavelets(
         system = _NormalEquations(pairs, designs, spectra, variance)
         priors = [_prior(knots, angles_deg, 0.15, 0.02, 40.0, turn=1.0)]
         if last:
-            wobbles = (0.0,) if constant_phase else _PHASE_FREEDOM
-            settings = product(_AMPLITUDE_FREEDOM, wobbles, _STACK_LIKENESS_DEG)
+            phase_freedoms = (0.0,) if constant_phase else _PHASE_FREEDOM
+            settings = product(_AMPLITUDE_FREEDOM, phase_freedoms, _STACK_LIKENESS_DEG)
             priors = [
                 _prior(knots, angles_deg, *s, turn=0.0 if constant_phase else 0.3) for s in settings
             ]

@@ -12,9 +12,9 @@ from avokit.core.signal import fade_in, power_spectrum, whitening_filter
 from avokit.core.wavelet import Wavelet
 from avokit.tie.pair import Pair
 
-_SPECTRUM_LAG_MS = 120.0
-_WHITENING_MS = 40.0
-_WHITENING_FLOOR = 0.2
+_SPECTRUM_LAG_MS = 120.0  # keeps the wavelet's autocorrelation, and smooths away the geology's
+_WHITENING_MS = 40.0  # about one period
+_WHITENING_FLOOR = 0.2  # gentle: the band's edges are mostly noise
 
 
 @dataclass(frozen=True, eq=False)
