@@ -18,7 +18,7 @@ import avokit
 
 folder = Path(sys.argv[1] if len(sys.argv) > 1 else "out")
 folder.mkdir(parents=True, exist_ok=True)
-definition = avokit.modelling.SurveyDefinition(inline_count=3, crossline_count=16, bin_m=150)
+definition = avokit.modelling.SurveyDefinition(inline_count=4, crossline_count=12, bin_m=200)
 survey = avokit.modelling.make_survey(definition)
 stacks = avokit.stack_angles(survey.gathers, survey.velocity, avokit.split_angles((4, 40), 3))
 tie = avokit.tie_wells(survey.wells, stacks)

@@ -69,7 +69,7 @@ def invert(
     Examples
     --------
     >>> import avokit
-    >>> size = avokit.modelling.SurveyDefinition(inline_count=3, crossline_count=6, bin_m=400)
+    >>> size = avokit.modelling.SurveyDefinition(inline_count=4, crossline_count=6, bin_m=400)
     >>> survey = avokit.modelling.make_survey(size)
     >>> ranges = avokit.split_angles((4, 40), 3)
     >>> stacks = avokit.stack_angles(survey.gathers, survey.velocity, ranges)
@@ -77,7 +77,7 @@ def invert(
     >>> background = avokit.build_background(tie, stacks.grid, survey.horizons)
     >>> result = avokit.invert(stacks, tie, background, window_ms=(1500, 1900))
     >>> result.ai.values.shape
-    (3, 6, 201)
+    (4, 6, 201)
     """
     window = stacks.time.crop(*window_ms) if window_ms else stacks.time
     options = Options(
