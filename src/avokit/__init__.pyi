@@ -82,10 +82,14 @@ from .templates.template import Correction as Correction
 from .templates.template import Misfit as Misfit
 from .templates.template import RockClass as RockClass
 from .templates.template import Template as Template
+from .templates.trends import Classifiable as Classifiable
+from .templates.trends import ClassModel as ClassModel
 from .templates.trends import ClassTrends as ClassTrends
+from .templates.trends import ImaginaryWells as ImaginaryWells
 from .tie.result import Tie as Tie
 from .tie.tying import tie_wells as tie_wells
 from .wells.anchors import anchor_to_velocity as anchor_to_velocity
+from .wells.timed import TimedWell as TimedWell
 from .wells.timed import time_wells as time_wells
 from .workflow.job.template_file import read_template as read_template
 from .workflow.job.template_file import write_template as write_template

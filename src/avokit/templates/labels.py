@@ -56,10 +56,6 @@ class Labelling:
         if not self.clean or not set(self.clean) <= {"sand", "carbonate"}:
             raise InputError(f'Clean rock is "sand", "carbonate" or both, not {self.clean!r}.')
 
-    def reads_facies(self, logs: DepthLogs) -> bool:
-        """Return whether this well is labelled by its facies curve."""
-        return bool(self.facies) and bool(np.isfinite(logs.curve("facies")).any())
-
     def __call__(
         self, logs: DepthLogs, names: Sequence[str], interval_m: tuple[float, float] | None = None
     ) -> Array:
@@ -84,7 +80,7 @@ class Labelling:
         return ["shale", *(name for pair in pairs for name in pair)]
 
     def _members(self, logs: DepthLogs) -> list[tuple[str, Array]]:
-        if self.facies and self.reads_facies(logs):
+        if self.facies and logs.has_facies:
             return [(name, logs.curve("facies") == code) for code, name in self.facies.items()]
         clay = logs.clay()
         water = fill_gaps(logs.curve("water_saturation"), _BRIDGED_SAMPLES, ends=False)

@@ -39,6 +39,11 @@ class DepthLogs:
         """Return a curve, all NaN if the well lacks it."""
         return np.asarray(self.curves.get(role, np.full(len(self.md_m), np.nan)), float)
 
+    @property
+    def has_facies(self) -> bool:
+        """Whether the well has a facies curve."""
+        return bool(np.isfinite(self.curve("facies")).any())
+
     def measurements(self) -> dict[str, Array]:
         """Return Vp, Vs and density by role, NaN where they were not measured."""
         return {role: np.where(self.measured[role], self.curve(role), np.nan) for role in _ELASTIC}

@@ -38,6 +38,8 @@ class ImaginaryWells:
     logs: Array
     scatter: Array
 
+    __repr__ = short_repr
+
 
 @dataclass(frozen=True, eq=False)
 class ClassTrends:

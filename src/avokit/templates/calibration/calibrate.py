@@ -173,7 +173,7 @@ def _check_labels(
     interval_m: tuple[float, float] | None,
 ) -> None:
     named = ", ".join(well.name for well in wells)
-    if labelling.facies and not any(labelling.reads_facies(well) for well in wells):
+    if labelling.facies and not any(well.has_facies for well in wells):
         raise InputError(
             f"Facies codes were given, but no facies curve is in {named}. Name it with "
             'curves = { facies = "NAME" }, or leave the codes out.'
@@ -226,7 +226,7 @@ def _warn_of_assumptions(
             well.name,
         )
         return
-    if labelling.reads_facies(well):
+    if labelling.facies and well.has_facies:
         return
     if labelling.facies:
         logger.warning("Well %s has no facies curve: the cut-offs label it.", well.name)
