@@ -90,6 +90,7 @@ from .tie.result import Tie as Tie
 from .tie.tying import tie_wells as tie_wells
 from .wells.anchors import anchor_to_velocity as anchor_to_velocity
 from .wells.timed import TimedWell as TimedWell
+from .wells.timed import WellSamples as WellSamples
 from .wells.timed import time_wells as time_wells
 from .workflow.job.template_file import read_template as read_template
 from .workflow.job.template_file import write_template as write_template
