@@ -77,7 +77,7 @@ def invert(
     >>> background = avokit.build_background(tie, stacks.grid, survey.horizons)
     >>> result = avokit.invert(stacks, tie, background, window_ms=(1500, 1900))
     >>> result.ai.values.shape
-    (4, 6, 201)
+    (4, 6, 101)
     """
     window = stacks.time.crop(*window_ms) if window_ms else stacks.time
     options = Options(

@@ -23,7 +23,7 @@ _TREND_ERROR = 0.3  # the share of a class's scatter that is common to a whole w
 
 
 @dataclass(frozen=True, eq=False)
-class ImaginaryWells:
+class PseudoWells:
     """Pseudo-wells, in ln AI, ln Vp/Vs and ln density.
 
     Attributes
@@ -73,7 +73,7 @@ class ClassTrends:
 
     def draw(
         self, count: int, generator: np.random.Generator, shift_error_ms: float
-    ) -> ImaginaryWells:
+    ) -> PseudoWells:
         """Return `count` pseudo-wells whose beds follow these statistics, upscaled as logs are.
 
         Proportions, bed thickness and the trends themselves vary from well to well, since a few
@@ -107,7 +107,7 @@ class ClassTrends:
         shift = np.floor(error + generator.random((count, 1))).astype(int)  # rounds without bias
         samples = np.clip(np.arange(0, shape[1], _OVERSAMPLING) + shift, 0, shape[1] - 1)
         shifted = np.take_along_axis(bed, samples, 1)
-        return ImaginaryWells(
+        return PseudoWells(
             classes=kinds[shifted],
             logs=trends + _upscaled(scatter, bed),
             scatter=scatter[:, shifted].swapaxes(0, 1),

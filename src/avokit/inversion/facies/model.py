@@ -23,7 +23,7 @@ from avokit.inversion.noise import Noise
 from avokit.inversion.simulation import record, uncertain_background
 from avokit.inversion.solver.batch import Batch, Estimate, Traces
 from avokit.inversion.solver.windows import TraceSolver
-from avokit.templates.trends import ClassTrends, ImaginaryWells
+from avokit.templates.trends import ClassTrends, PseudoWells
 
 # The sizes and weights of training were found by trial on synthetic surveys: more of any costs time
 # and gains little.
@@ -195,7 +195,7 @@ class FaciesModel:
         )
 
     def _calibrated(
-        self, wells: ImaginaryWells, estimate: Estimate, error: Array, corrects_cubes: bool
+        self, wells: PseudoWells, estimate: Estimate, error: Array, corrects_cubes: bool
     ) -> "FaciesModel":
         """Return the model with the linear maps that follow the network."""
         posterior = self.apply(estimate)
@@ -244,7 +244,7 @@ def _simulate(
     trends: ClassTrends,
     shift_error_ms: float,
     generator: np.random.Generator,
-) -> tuple[ImaginaryWells, Estimate]:
+) -> tuple[PseudoWells, Estimate]:
     """Return pseudo-wells and their inversions. Some get poorer data than any in the sample."""
     count = max(min(_SIMULATED_SAMPLES // solver.time.count, 4000), 300)
     wells = trends.draw(count, generator, shift_error_ms)
