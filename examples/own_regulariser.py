@@ -45,8 +45,9 @@ across = pylops.FirstDerivative(system.operator.dims, axis=1, kind="forward")
 smooth = solve([across * (1 / 0.05)])
 
 own = avokit.invert(stacks, tie, background, window_ms=(1550, 1850), lateral=False, tolerance=0.01)
-difference = np.abs(plain.log_elastic - own.log_elastic).max()
-print(f"PyLops and invert differ by at most {100 * difference:.2f} %.")
+# AI is compared, since invert also holds a few samples of Vp/Vs at a physical bound.
+difference = np.abs(plain.ai.values / own.ai.values - 1).max()
+print(f"The AI of PyLops and of invert differ by at most {100 * difference:.2f} %.")
 
 figure = Figure(figsize=(13, 4.5), layout="constrained")
 results = {"invert(lateral=False)": own, "PyLops": plain, "PyLops, smoothed": smooth}
