@@ -85,7 +85,7 @@ from .templates.template import Template as Template
 from .templates.trends import Classifiable as Classifiable
 from .templates.trends import ClassModel as ClassModel
 from .templates.trends import ClassTrends as ClassTrends
-from .templates.trends import ImaginaryWells as ImaginaryWells
+from .templates.trends import PseudoWells as PseudoWells
 from .tie.result import Tie as Tie
 from .tie.tying import tie_wells as tie_wells
 from .wells.anchors import anchor_to_velocity as anchor_to_velocity
