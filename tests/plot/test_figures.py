@@ -96,7 +96,9 @@ def test_spectra_show_a_known_peak_and_phase(phase_deg):
 def test_a_tie_draws_all_three_panels_at_one_gain():
     seismic = np.sin(np.arange(TIME.count))[None]
     traces = seismic, 0.25 * seismic, np.ones_like(seismic)
-    one = WellTie(make_well(12, 4), 0.0, 0.0, (0, 0), *traces, None, None, 0.3, False)
+    one = WellTie(
+        make_well(12, 4), 0.0, 0.0, (0, 0), *traces, None, None, 0.3, False, make_well(12, 4)
+    )
     tie = Tie((), np.zeros(1), np.ones(1), 0.0, (AWKWARD,), (one,), TIME)
     ax = plot.plot_tie(tie, AWKWARD)
     swings = np.array([np.nanstd(line.get_xdata()) for line in ax.lines[::2]])

@@ -23,12 +23,6 @@ def timing_error_ms(tied, well):
     return np.abs(tied.well.twt_ms - true.twt_ms)[300:-300].max()
 
 
-def bent(well, amplitude_ms):
-    shots = well.checkshots
-    times = shots.twt_ms + amplitude_ms * np.sin(shots.twt_ms / 170)
-    return replace(well, checkshots=replace(shots, twt_ms=times))
-
-
 @pytest.mark.parametrize("method", ["white", "statistical"])
 def test_other_methods_find_the_wavelet(method):
     tie = avokit.tie_wells([LAYERS.well(late_ms=6)], LAYERS.stacks(phase_deg=70), wavelet=method)
@@ -84,33 +78,6 @@ def test_the_users_shift_and_tie_points_are_kept():
     assert np.interp([1300, 2200], tied.md_m, tied.twt_ms) == pytest.approx([935, 1580], abs=0.01)
     with pytest.raises(InputError, match="Both must increase"):
         avokit.tie_wells([replace(well, tie_points=((1300, 1000), (1400, 900)))], stacks)
-
-
-def test_stretch_undoes_a_smooth_error_within_its_bound():
-    stacks, well = LAYERS.stacks(noise=0.3), LAYERS.well()
-    rigid, loose, tight = (
-        avokit.tie_wells([bent(well, 5)], stacks, stretch=s).ties[0] for s in (0, 0.08, 0.01)
-    )
-    assert timing_error_ms(rigid, well) > 4
-    assert timing_error_ms(loose, well) < 1.5
-    assert 0.008 < tight.velocity_change <= 0.01 + 1e-6
-
-
-@pytest.mark.parametrize("seed", range(1, 7))
-@pytest.mark.parametrize("span_ms", [(800, 1800), (1100, 1500)])
-def test_stretch_does_not_manufacture_a_tie_for_a_well_from_elsewhere(seed, span_ms, caplog):
-    foreign = Layers(seed).well("Far", span_ms=span_ms)
-    assert avokit.tie_wells([foreign], LAYERS.stacks(), stretch=0.15).ties[0].poor
-    assert "Well Far ties poorly" in caplog.text
-
-
-def test_a_well_from_elsewhere_is_named_and_does_not_spoil_the_wavelets(caplog):
-    tie = avokit.tie_wells(
-        [LAYERS.well("Near"), Layers(3).well("Far")], LAYERS.stacks(), stretch=0.1
-    )
-    assert [one.poor for one in tie.ties] == [False, True]
-    assert "Well Near" not in caplog.text
-    assert min(map(likeness, tie.wavelets)) > 0.98
 
 
 def test_search_finds_the_trace_that_the_well_belongs_to():

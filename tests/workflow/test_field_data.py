@@ -71,16 +71,28 @@ def test_acceptance_survey_with_everything_changed(field_data, tmp_path):
     assert summary["wells"]["W2"]["shift_ms"] == pytest.approx(-10, abs=2)
 
 
+def in_band_correlation(las, curve, first_ms, last_ms):
+    """Return the 10-40 Hz correlation of an inverted curve with its log."""
+    band = signal.butter(4, (10, 40), "band", fs=250, output="sos")
+    known = np.isfinite(las[curve])
+    log = np.interp(las.index, las.index[known], las[curve][known])
+    both = signal.sosfiltfilt(band, np.log([log, las[f"{curve}_INV"]]))
+    return np.corrcoef(both[:, (las.index >= first_ms) & (las.index <= last_ms)])[0, 1]
+
+
+def test_penobscot_ties_unaided(field_data, tmp_path):
+    summary = avokit.run_job(field_data / "data/penobscot/job.toml", output=tmp_path)
+    well = summary["wells"]["L-30"]
+    assert well["drift_kept"] and not well["poor_tie"]
+    assert well["drift_ms"] == pytest.approx(17, abs=4)  # from six picked tie points
+    assert well["largest_velocity_change"] <= 0.1
+    assert in_band_correlation(lasio.read(tmp_path / "wells/L-30.las"), "AI", 1000, 2500) >= 0.78
+
+
 def test_poseidon(field_data, tmp_path):
     summary = avokit.run_job(field_data / "data/poseidon/job.toml", output=tmp_path)
     assert min(summary["wells"]["Boreas-1"]["held_out_tie_correlation"]) > 0.6
     las = lasio.read(tmp_path / "wells/Boreas-1.las")
-    band = signal.butter(4, (10, 40), "band", fs=250, output="sos")
     for curve, first_ms, floor in (("AI", 2750, 0.70), ("RHOB", 2750, 0.50), ("VPVS", 3160, 0.80)):
-        known = np.isfinite(las[curve])
-        both = np.log(
-            [np.interp(las.index, las.index[known], las[curve][known]), las[f"{curve}_INV"]]
-        )
-        inside = (las.index >= first_ms) & (las.index <= 3300)
-        assert np.corrcoef(signal.sosfiltfilt(band, both)[:, inside])[0, 1] >= floor, curve
+        assert in_band_correlation(las, curve, first_ms, 3300) >= floor, curve
     assert np.isnan(las["VPVS"][las.index < 3140]).all()

@@ -46,6 +46,7 @@ def estimate_noise(
     seismic: Array,
     synthetic: Array,
     fold: Array,
+    reliability: Array,
     dt_ms: float,
     random: Array | None,
     wavelet_error: Array,
@@ -56,6 +57,8 @@ def estimate_noise(
     ----------
     seismic, synthetic, fold : arrays (well, stack, time)
         Fold is zero outside the tie.
+    reliability : array (well,)
+        Each well's weight. One of zero counts only where no other well has a tie.
     random : array (stack,), optional
         The variance at fold one of what differs from trace to trace. Without it, half the misfit.
     wavelet_error : array (stack,)
@@ -63,10 +66,11 @@ def estimate_noise(
     """
     live = fold > 0
     residual = (seismic - synthetic) * live
-    count = live.sum((0, 2))
+    weight = live * np.maximum(reliability, 1e-6)[:, None, None]
+    count = weight.sum((0, 2))
 
     def mean(values: Array) -> Array:
-        return np.sum(values * live, (0, 2)) / np.maximum(count, 1)
+        return np.sum(values * weight, (0, 2)) / np.maximum(count, 1e-30)
 
     misfit = mean(residual**2) + (wavelet_error**2 + _QUIETEST**2) * mean(synthetic**2)
     # A stack that no well ties has no usable wavelet, so it gets almost no weight.
@@ -81,6 +85,7 @@ def estimate_noise(
 
     # A step at the end of a tie would pass for noise at every frequency.
     scaled = residual * noise.weights(fold) * fade_in(live, round(0.5 * _COLOUR_MS / dt_ms))
+    scaled *= np.sqrt(weight / weight.max())
     whitening = whitening_filter(scaled, max(round(_COLOUR_MS / dt_ms), 2), _WHITE_SHARE)
     white = np.concatenate(ndimage.convolve1d(scaled, whitening, mode="constant"), axis=1)
     products = white @ white.T + 1e-12 * np.eye(stacks)

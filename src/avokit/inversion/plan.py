@@ -27,7 +27,7 @@ from avokit.inversion.solver.windows import TraceSolver
 from avokit.inversion.traces import TraceReader, surfaces_of
 from avokit.templates.trends import ClassModel
 from avokit.tie.pair import Pair
-from avokit.tie.result import Tie
+from avokit.tie.result import Tie, WellTie
 from avokit.wells.extraction import WellPath, extract_stacks
 from avokit.wells.timed import TimedWell, mean_depths
 
@@ -133,16 +133,17 @@ def plan_inversion(
     fine = stacks.time.crop(window.start_ms - MARGIN_MS, window.end_ms + MARGIN_MS)
     decimation = Decimation(fine, 1) if options.blocky else Decimation.holding(tie.wavelets, fine)
     wavelets = [decimation.wavelet(wavelet) for wavelet in tie.wavelets]
-    wells = [
-        well
-        for well in tie.wells
-        if not well.blind and well.spans(fine).sum() >= _FEWEST_LOG_SAMPLES
+    ties = [
+        one
+        for one in tie.ties
+        if not one.well.blind and one.well.spans(fine).sum() >= _FEWEST_LOG_SAMPLES
     ]
+    wells = [one.well for one in ties]
 
     pooling = _lateral_range(Decimated(stacks, decimation), background, options.lateral)
     reader = TraceReader(decimation, pooling)
     noise = _noise_at_wells(
-        reader.stacks(stacks, background), wells, wavelets, tie.wavelet_error, decimation.coarse
+        reader.stacks(stacks, background), ties, wavelets, tie.wavelet_error, decimation.coarse
     )
     sample = _sample_traces(reader, stacks, background, noise)
     prior = _prior_from_logs(wells, fine, tie, background, sample)
@@ -201,7 +202,7 @@ def _lateral_range(stacks: Decimated, background: Background, lateral: bool) -> 
 
 def _noise_at_wells(
     stacks: Pooled,
-    wells: Sequence[TimedWell],
+    ties: Sequence[WellTie],
     wavelets: Sequence[Wavelet],
     wavelet_error: Array,
     time: TimeAxis,
@@ -210,12 +211,15 @@ def _noise_at_wells(
     edge = min(round(MARGIN_MS / time.dt_ms), time.count // 5)
     pairs = []
     folds = []
-    for well in wells:
+    reliability = []
+    for tie in ties:
+        well = tie.well
         path = WellPath.through(well, stacks.stacks.grid, time).nearest()
         if path.inside.any():
             seismic = extract_stacks(stacks, path)
             pairs.append(Pair.of(well, seismic, time, time[edge : time.count - edge]))
             folds.append(seismic.fold * (pairs[-1].weight > 0))
+            reliability.append(tie.reliability)
     if not any(pair.weight.any() for pair in pairs):
         raise InputError(
             f"No well has both logs and seismic within {time.start_ms:g}-{time.end_ms:g} ms, so "
@@ -226,6 +230,7 @@ def _noise_at_wells(
         seismic=np.array([pair.seismic for pair in pairs]),
         synthetic=np.array([pair.synthetic(wavelets) for pair in pairs]),
         fold=np.array(folds),
+        reliability=np.array(reliability),
         dt_ms=time.dt_ms,
         random=stacks.pooling.random if stacks.pooling else None,
         wavelet_error=wavelet_error,

@@ -23,8 +23,8 @@ _SHEAR_MATTERS = 0.2  # sin^2 of the angle at which a predicted Vs doubles the m
 class Pair:
     """`reflectivity` is (stack, time - 1), and the other arrays (stack, time).
 
-    `window` is where the tie is scored; `weight`, which fits use, also allows for fold and for
-    predicted Vs.
+    `window` is where the tie is scored; `weight`, which fits use, also allows for fold, for
+    predicted Vs, and for the well's `reliability`.
     """
 
     seismic: Array
@@ -32,6 +32,7 @@ class Pair:
     window: Array
     weight: Array
     time: TimeAxis
+    reliability: float = 1.0
 
     @classmethod
     def of(cls, well: TimedWell, seismic: WellSeismic, time: TimeAxis, window: TimeAxis) -> "Pair":

@@ -16,12 +16,13 @@ from avokit.core.time import TimeAxis
 from avokit.core.wavelet import Wavelet
 from avokit.core.well import Well
 from avokit.tie.alignment import Correlogram
+from avokit.tie.drift import KNOT_MS, SONIC_ERROR, DriftSearch, drift_freedom
 from avokit.tie.pair import Pair
 from avokit.tie.wavelets.spectra import Spectra
 from avokit.wells.extraction import WellPath, extract_stacks
 from avokit.wells.timed import TimedWell
 
-_USUAL_SHIFT_MS = 30.0  # about a period: checkshots are seldom farther off
+USUAL_SHIFT_MS = 30.0  # about a period: checkshots are seldom farther off
 _ROUGH_SHIFT_MS = 100.0  # 5 % of velocity at two seconds
 _WIDEST_POOL = 2.5  # bins; a tie should see the well's own rocks
 _MOVE_COST = 0.005  # correlation that a move of one bin must gain
@@ -55,13 +56,19 @@ class NearWells:
 
 @dataclass(frozen=True, eq=False)
 class Placement:
-    """`well` is `start` after every change so far. It may shift by up to `limit_ms`."""
+    """`well` is `start` after every change so far. It may shift by up to `limit_ms`.
+
+    `pinned_md_m` are the depths of the user's tie points. A `fixed` well has the user's shift.
+    """
 
     start: TimedWell
     well: TimedWell
     limit_ms: float
     seismic: NearWells
     moved_bins: tuple[int, int] = (0, 0)
+    pinned_md_m: tuple[float, ...] = ()
+    fixed: bool = False
+    reliability: float = 1.0
 
     @classmethod
     def of(
@@ -69,24 +76,60 @@ class Placement:
     ) -> "Placement":
         """Apply the user's own shift or tie points, which then stay as they are."""
         if given.tie_points:
-            return cls(timed, timed.delayed(_through_points(timed, given.tie_points)), 0.0, seismic)
+            pinned = timed.delayed(_through_points(timed, given.tie_points))
+            depths = tuple(md_m for md_m, _ in given.tie_points)
+            return cls(timed, pinned, 0.0, seismic, pinned_md_m=depths)
         if given.shift_ms is not None:
-            return cls(timed, timed.delayed(given.shift_ms), 0.0, seismic)
-        rough = given.checkshots is not None and given.checkshots.rough
-        usual = _ROUGH_SHIFT_MS if rough else _USUAL_SHIFT_MS
-        return cls(timed, timed, usual if max_shift_ms is None else max_shift_ms, seismic)
+            return cls(timed, timed.delayed(given.shift_ms), 0.0, seismic, fixed=True)
+        if max_shift_ms is None:
+            max_shift_ms = _plausible_shift_ms(timed, seismic.window)
+        return cls(timed, timed, max_shift_ms, seismic)
 
     @cached_property
     def pair(self) -> Pair:
         """The well's reflectivity beside the seismic along its path."""
         stacks = self.seismic.stacks
         along = extract_stacks(self.seismic, WellPath.through(self.well, stacks.grid, stacks.time))
-        return Pair.of(self.well, along, stacks.time, self.seismic.window)
+        pair = Pair.of(self.well, along, stacks.time, self.seismic.window)
+        return replace(pair, weight=self.reliability * pair.weight, reliability=self.reliability)
+
+    def drift_search(
+        self, wavelets: Sequence[Wavelet], spectra: Spectra, phases: Array, stretch: float | None
+    ) -> DriftSearch | None:
+        """Return the search for the well's drift, or None if it may have none."""
+        if self.fixed or self.pair.length_ms <= KNOT_MS:
+            return None
+        well = self.well
+        ratio = np.gradient(self.start.twt_ms) / np.gradient(well.twt_ms)
+        freedom = drift_freedom(
+            self.pair,
+            checkshots_ms=_checkshot_times(well),
+            pinned_ms=np.interp(self.pinned_md_m, well.md_m, well.twt_ms),
+            velocity_ratio=np.interp(self.pair.time.times_ms, well.twt_ms, ratio),
+            stretch=stretch,
+            reach_ms=self.limit_ms + USUAL_SHIFT_MS,
+        )
+        return DriftSearch(self.pair, wavelets, spectra, freedom, phases)
+
+    def drifted(
+        self, wavelets: Sequence[Wavelet], spectra: Spectra, phases: Array, stretch: float | None
+    ) -> "Placement":
+        """Return the well with its best drift. The mean is left to the bulk shift."""
+        search = self.drift_search(wavelets, spectra, phases, stretch)
+        if search is None:
+            return self
+        well = self.well
+        delay_ms = np.interp(well.twt_ms, self.pair.time.times_ms, search.delay_ms())
+        if self.pinned_md_m:
+            # The search pins the nearest seismic sample, which is a little off the point.
+            pinned = np.sort(self.pinned_md_m)
+            delay_ms -= np.interp(well.md_m, pinned, np.interp(pinned, well.md_m, delay_ms))
+        else:
+            delay_ms -= _in_window(well, delay_ms, self.seismic.window).mean()
+        return self.delayed(delay_ms)
 
     def delayed(self, delay_ms: float | Array) -> "Placement":
-        """Return the well later by one delay, or by one at each of the seismic's samples."""
-        if np.ndim(delay_ms):
-            delay_ms = np.interp(self.well.twt_ms, self.seismic.stacks.time.times_ms, delay_ms)
+        """Return the well later by one delay, or by one at each log sample."""
         return replace(self, well=self.well.delayed(delay_ms))
 
     def best_nearby(self, bins: int, wavelets: Sequence[Wavelet], spectra: Spectra) -> "Placement":
@@ -109,13 +152,32 @@ class Placement:
                 highest = score
         return best
 
-    def changes(self) -> tuple[float, float]:
-        """Return the mean shift in ms within the window, and the largest change of velocity."""
-        window = self.seismic.window
-        delay = self.well.twt_ms - self.start.twt_ms
-        inside = np.interp(window.times_ms[self.well.spans(window)], self.well.twt_ms, delay)
-        ratio = np.diff(self.start.twt_ms) / np.diff(self.well.twt_ms)
-        return float(np.mean(inside if len(inside) else delay)), float(np.abs(ratio - 1).max())
+    def delay_in_window_ms(self) -> Array:
+        """Return how much later than at the start the well is, at its samples in the window."""
+        return _in_window(self.well, self.well.twt_ms - self.start.twt_ms, self.seismic.window)
+
+    def velocity_change(self) -> float:
+        """Return the largest relative change of interval velocity since the start."""
+        return float(np.abs(np.diff(self.start.twt_ms) / np.diff(self.well.twt_ms) - 1).max())
+
+
+def _in_window(well: TimedWell, values: Array, window: TimeAxis) -> Array:
+    times = window.times_ms[well.spans(window)]
+    return np.interp(times, well.twt_ms, values) if len(times) else values
+
+
+def _checkshot_times(well: TimedWell) -> Array:
+    """Return the times of the checkshots; those beyond the logs count as at the logs' ends."""
+    return np.interp(well.checkshot_md_m, well.md_m, well.twt_ms)
+
+
+def _plausible_shift_ms(well: TimedWell, window: TimeAxis) -> float:
+    """Return the largest shift to search: the sonic's error adds up away from the checkshots."""
+    shots = _checkshot_times(well)
+    distance_ms = np.abs(window.times_ms[well.spans(window), None] - shots).min(1, initial=np.inf)
+    return round(
+        float(np.clip(2 * SONIC_ERROR * distance_ms.mean(), USUAL_SHIFT_MS, _ROUGH_SHIFT_MS))
+    )
 
 
 def _through_points(well: TimedWell, points: Sequence[tuple[float, float]]) -> Array:

@@ -13,15 +13,22 @@ from avokit.tie.result import Tie, WellTie
 logger = logging.getLogger(__name__)
 
 _POOREST = 0.45  # below this a tie is poor however long it is
+_BEST = 0.9  # and above this, all ties are as good as each other
+_USUAL_SPREAD = 2.0  # the factor by which sound wells differ in signal-to-noise power
 # Warnings start where a geophysicist would look again; none of these changes a result.
 _MUCH_WORSE = 0.25
 _ODD_PHASE_DEG = 45.0
 _ODD_SCALE = 1.7
 _VAGUE_PHASE_DEG = 25.0
+_USED = " No well ties better than chance, so it is used all the same."
+_LEFT_OUT = (
+    " It is left out of the wavelets and the noise; set blind = true to leave it out of the "
+    "background too."
+)
 
 
 def chance_correlation(
-    length_ms: float, bandwidth_hz: float, trials: float, freedoms: int
+    length_ms: float, bandwidth_hz: float, trials: float, freedoms: float
 ) -> float:
     """Return the correlation that unrelated logs reach once in a hundred tries.
 
@@ -41,6 +48,23 @@ def mean_correlation(correlations: Array) -> float:
     """Return the mean over the stacks that have a tie; zero if none has."""
     known = correlations[np.isfinite(correlations)]
     return float(known.mean()) if len(known) else 0.0
+
+
+def reliabilities(ties: Sequence[WellTie]) -> list[float]:
+    """Return each well's weight in the wavelets and the noise, from 0 to 1.
+
+    A poor tie gets none, unless all are poor. Any other counts in full if its signal-to-noise
+    ratio is near the median well's, and falls with the square of that ratio below.
+    """
+    squared = np.clip([mean_correlation(tie.held_out_correlation) for tie in ties], 0, _BEST) ** 2
+    ratios = squared / (1 - squared)
+    good = sorted(
+        r for r, tie in zip(ratios, ties, strict=True) if not (tie.poor or tie.well.blind)
+    )
+    if not good:
+        return [1.0] * len(ties)
+    weights = np.minimum(_USUAL_SPREAD * ratios / good[len(good) // 2], 1) ** 2
+    return [0.0 if tie.poor else float(weight) for tie, weight in zip(ties, weights, strict=True)]
 
 
 def shift_error_ms(
@@ -75,15 +99,20 @@ def warn_about(tie: Tie, correlograms: Sequence[Correlogram], limits_ms: Sequenc
         if one.poor:
             logger.warning(
                 "Well %s ties poorly: its held-out correlation is %.2f, and unrelated logs could "
-                "reach %.2f. Check its position, checkshots and logs%s.",
+                "reach %.2f. Check its position, checkshots and logs.%s",
                 name,
                 own,
                 one.chance_correlation,
-                "" if one.well.blind else ", or set blind = true so that it informs nothing",
+                "" if one.well.blind else _USED if one.reliability else _LEFT_OUT,
             )
         elif own < best - _MUCH_WORSE:
             logger.warning(
-                "Well %s ties much worse than the best well: %.2f against %.2f.", name, own, best
+                "Well %s ties much worse than the best well: %.2f against %.2f. Its weight in the "
+                "wavelets and the noise is %.2f.",
+                name,
+                own,
+                best,
+                one.reliability,
             )
         elif not 1 / _ODD_SCALE < (scale := _scale(one)) < _ODD_SCALE:
             logger.warning(

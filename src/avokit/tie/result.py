@@ -18,11 +18,11 @@ class WellTie:
     Attributes
     ----------
     well
-        The well after its shift, stretch and move.
+        The well after its shift, drift and move.
     shift_ms
         The mean change to the checkshots' times: positive moves the logs later.
     velocity_change
-        The largest relative change of interval velocity that stretch or tie points imply.
+        The largest relative change of interval velocity that drift or tie points imply.
     moved_bins
         Rows and columns by which the search of nearby traces moved the well.
     seismic, synthetic, weight : arrays (stack, time)
@@ -33,6 +33,14 @@ class WellTie:
         With each fifth of the logs predicted by wavelets fitted to the rest.
     chance_correlation, poor
         What unrelated logs could reach with the same freedom, and whether the tie fails to beat it.
+    start
+        The well before the tie, at its checkshots' times.
+    drift_ms
+        The range of the delay within the window: zero for a bulk shift alone.
+    drift_kept
+        Whether the automatic drift was applied.
+    reliability
+        The well's weight in the wavelets and the noise, from 0 to 1.
     """
 
     well: TimedWell
@@ -46,6 +54,10 @@ class WellTie:
     held_out_correlation: Array
     chance_correlation: float
     poor: bool
+    start: TimedWell
+    drift_ms: float = 0.0
+    drift_kept: bool = False
+    reliability: float = 1.0
 
     __repr__ = short_repr
 

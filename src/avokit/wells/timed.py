@@ -58,6 +58,7 @@ class TimedWell:
 
     `curves` holds the logs by role. Its "vp" and "vs" are calibrated to the checkshots, and they
     and "density" have no gaps; `measured` says for these three where they were logged.
+    `checkshot_md_m` holds the depths at which times were measured; rough times do not count.
     """
 
     name: str
@@ -69,6 +70,7 @@ class TimedWell:
     curves: Mapping[str, Array]
     measured: Mapping[str, Array]
     blind: bool = False
+    checkshot_md_m: tuple[float, ...] = ()
 
     __repr__ = short_repr
 
@@ -180,7 +182,10 @@ def _time_well(well: Well, logs: Curves, donors: Sequence[Curves], grid: Grid) -
             message = "Well %s: %s is predicted from Vp over %.0f %% of the sonic log."
             logger.warning(message, well.name, label, share)
     measured["vs"] &= ~derived
-    twt_ms, factor = calibrate_sonic(vertical[kept], curves["vp"], *_vertical_checkshots(well))
+    shot_depth_m, shot_ms, label = _vertical_checkshots(well)
+    twt_ms, factor = calibrate_sonic(vertical[kept], curves["vp"], shot_depth_m, shot_ms, label)
+    rough = well.checkshots is not None and well.checkshots.rough
+    shot_md_m = np.interp([] if rough else shot_depth_m, vertical[kept], well.logs.md_m[kept])
     curves["vp"] = curves["vp"] * factor
     curves["vs"] = curves["vs"] * factor
     inline, crossline = line_numbers(well, east[kept], north[kept], grid)
@@ -194,6 +199,7 @@ def _time_well(well: Well, logs: Curves, donors: Sequence[Curves], grid: Grid) -
         curves=curves,
         measured=measured,
         blind=well.blind,
+        checkshot_md_m=tuple(np.unique(shot_md_m).tolist()),
     )
 
 

@@ -133,7 +133,7 @@ class _NormalEquations:
             self.whitened.append((data, columns, count))
             power = np.sum(data**2, 1) / count
             noise = 0.5 * power if variance is None else np.maximum(variance[well], 1e-4 * power)
-            precision = density / np.where(noise > 0, noise, np.inf)
+            precision = pair.reliability * density / np.where(noise > 0, noise, np.inf)
             block = fold_of_samples(pair)
             for fold in range(FOLDS):
                 rows = columns[:, block == fold]

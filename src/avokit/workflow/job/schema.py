@@ -235,7 +235,7 @@ class Tie(Schema):
     """[tie]."""
 
     max_shift_ms: Annotated[float, Field(ge=0, le=500)] | None = None
-    stretch: Annotated[float, Field(ge=0, le=0.5)] = 0.0
+    stretch: Annotated[float, Field(ge=0, le=0.5)] | None = None
     search_bins: Annotated[int, Field(ge=0, le=10)] = 0
 
 

@@ -5,8 +5,9 @@ from typing import Any, Self, cast
 
 from avokit.core.seismic import StackSource
 from avokit.io.wavelets import write_wavelet
+from avokit.tie.method import Method
 from avokit.tie.result import Tie, WellTie
-from avokit.tie.tying import Method, tie_wells
+from avokit.tie.tying import tie_wells
 from avokit.workflow.inputs.survey import Inputs
 from avokit.workflow.job.file import given
 from avokit.workflow.output.names import named_files
@@ -98,6 +99,9 @@ def _well(tie: WellTie) -> Summary:
         "shift_ms": round(tie.shift_ms, 2),
         "tie_correlation": rounded(tie.correlation),
         "largest_velocity_change": round(tie.velocity_change, 3),
+        "drift_ms": round(tie.drift_ms, 2),
+        "drift_kept": tie.drift_kept,
+        "reliability": round(tie.reliability, 3),
         "moved_bins": tie.moved_bins,
         "poor_tie": tie.poor,
         "chance_correlation": round(tie.chance_correlation, 3),
