@@ -67,7 +67,7 @@ def drift_freedom(
     known = between_knots(np.exp(-((distance / _CHECKSHOT_REACH_MS) ** 2)), np.add) / np.diff(knots)
     std = SONIC_ERROR + (_CHECKSHOT_ERROR - SONIC_ERROR) * known
     if stretch:
-        std[:] = stretch / 2
+        std[:] = stretch  # the limit, more than the prior, is to hold it
     largest = stretch or _LARGEST_CHANGE
     # A delay of slope s divides the velocity by 1 + s.
     slower = between_knots(velocity_ratio, np.minimum) / (1 - largest) - 1
