@@ -66,9 +66,8 @@ def _add_temperature(well: Evaluation, burial: Array) -> None:
 
 def _add_pressures(well: Evaluation, burial: Array) -> None:
     density = well.curves["density"]
-    result = pressures(
-        burial, density, setting(well, "water_depth_m"), setting(well, "brine_density")
-    )
+    water_depth_m = setting(well, "water_depth_m")
+    result = pressures(burial, density, water_depth_m, setting(well, "brine_density"))
     add_curve(well, "overburden", result.overburden, "integrated density")
     add_curve(well, "pore_pressure", result.pore, "hydrostatic")
     add_curve(well, "effective_pressure", result.effective, "overburden less hydrostatic")

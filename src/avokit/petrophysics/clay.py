@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from avokit.core.arrays import Array
 from avokit.core.errors import InputError
+from avokit.rockphysics.elastic import floats
 from avokit.rockphysics.validity import choose
 
 CLAY_METHODS: Mapping[str, Callable[[Array], Array]] = {
@@ -125,9 +126,7 @@ def thomas_stieber(
     ClayDistribution
         Fractions, in the shape to which the arguments broadcast.
     """
-    total, phi, sand, shale = (
-        np.asarray(values, float) for values in (clay, porosity, sand_porosity, shale_porosity)
-    )
+    total, phi, sand, shale = floats(clay, porosity, sand_porosity, shale_porosity)
     excess = phi - (sand - total * (sand - shale))
     with np.errstate(invalid="ignore", divide="ignore"):
         most_dispersed = (1 - total) * sand / (1 - sand)  # fills the pores

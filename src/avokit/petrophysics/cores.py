@@ -70,9 +70,8 @@ def aic_onset(traces: ArrayLike) -> Array:
     rest = (np.take_along_axis(sums, n[None] - 1, -1) - sums) / np.maximum(n - k, 1)
     floor = 1e-12 * np.max(x**2, -1, keepdims=True) + np.finfo(float).tiny
     before, after = (np.log(np.maximum(m[1] - m[0] ** 2, floor)) for m in (sums / k, rest))
-    criterion = np.where(
-        (k >= _MARGIN) & (k <= n - _MARGIN), k * before + (n - k - 1) * after, np.inf
-    )
+    inside = (k >= _MARGIN) & (k <= n - _MARGIN)
+    criterion = np.where(inside, k * before + (n - k - 1) * after, np.inf)
     return np.where(x.any(-1), criterion.argmin(-1) + 1, -1)
 
 

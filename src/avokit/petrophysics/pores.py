@@ -96,10 +96,9 @@ def _has_no_pores(well: Evaluation, needed: Array, apparent: Array) -> Array:
 
 def _add_saturation(well: Evaluation, porosity_at: PorosityAt, measured: Array) -> None:
     own = well.curve("water_saturation")
-    clay = well.curve("clay")
     resistivity = well.curve("resistivity")
     porosity = porosity_at(own)
-    reservoir = well.settings.cutoffs.reservoir(clay, porosity)
+    reservoir = well.settings.cutoffs.reservoir(well.curve("clay"), porosity)
     needed = np.isnan(own) & np.isfinite(resistivity) & np.isfinite(reservoir)
     if "resistivity" not in well.curves and "water_saturation" not in well.curves:
         well.warnings.append("there is no resistivity log, so pay is undecided.")

@@ -92,9 +92,8 @@ class Evaluation:
     def net_pay(self, tops: Mapping[str, float] | None = None) -> list[Zone]:
         """Return the sums below each top (in MD), and last those of the whole well."""
         curves = (self.curve(role) for role in ("clay", "porosity", "water_saturation"))
-        return net_pay(
-            self.md_m, *curves, tvd_m=self.tvd_m, tops=tops, cutoffs=self.settings.cutoffs
-        )
+        cutoffs = self.settings.cutoffs
+        return net_pay(self.md_m, *curves, tvd_m=self.tvd_m, tops=tops, cutoffs=cutoffs)
 
 
 def change(well: Evaluation, role: str, values: Array, where: Array, flag: Flag | Array) -> None:

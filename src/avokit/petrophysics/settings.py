@@ -25,6 +25,7 @@ _RANGES = {
     "bottom_temperature_c": (0, 400, "degrees C"),
     "gradient_c_per_km": (5, 200, "degrees C per km"),
 }
+_EITHER_OR = {"water_resistivity": "water_leg_m", "bottom_temperature_c": "gradient_c_per_km"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -87,14 +88,10 @@ class LogSettings:
         for name, (low, high, unit) in _RANGES.items():
             value = getattr(self, name)
             if value is not None and not low <= value <= high:
-                raise InputError(
-                    f"{name} is {value:g}. Give {low:g} to {high:g} {unit}".strip() + "."
-                )
-        for pair in (
-            ("water_resistivity", "water_leg_m"),
-            ("bottom_temperature_c", "gradient_c_per_km"),
-        ):
-            if all(getattr(self, name) is not None for name in pair):
-                raise InputError(f"Give {pair[0]} or {pair[1]}, not both.")
+                allowed = f"{low:g} to {high:g} {unit}".strip()
+                raise InputError(f"{name} is {value:g}. Give {allowed}.")
+        for one, other in _EITHER_OR.items():
+            if getattr(self, one) is not None and getattr(self, other) is not None:
+                raise InputError(f"Give {one} or {other}, not both.")
         if self.water_leg_m and not self.water_leg_m[0] < self.water_leg_m[1]:
             raise InputError(f"water_leg_m is {self.water_leg_m}. Give its top, then its base.")

@@ -61,10 +61,9 @@ def pressures(
         Arrays (sample,) in MPa; NaN above the seabed.
     """
     depth = non_negative(burial_m)
-    logged = np.asarray(density, float)
     buried = np.isfinite(depth)
     z = depth[buried]
-    rho = logged[buried]
+    rho = np.asarray(density, float)[buried]
     if not np.isfinite(rho).any():
         raise InputError("Pressure needs a density log below the seabed. Check the depths.")
     first = int(np.isfinite(rho).argmax())

@@ -40,9 +40,8 @@ def water_line(well: Evaluation, porosity: Array, reliable: Array) -> tuple[Arra
     resistivity = resistivity_at(well.curves["resistivity"], temperature, reference)
     reliable = reliable & (resistivity > 0) & (porosity > 0)
     if settings.water_leg_m:
-        leg = _given_leg(
-            well, reliable & (settings.cutoffs.reservoir(well.curve("clay"), porosity) == 1)
-        )
+        reservoir = settings.cutoffs.reservoir(well.curve("clay"), porosity) == 1
+        leg = _given_leg(well, reliable & reservoir)
     else:
         clean = reliable & (well.curve("clay") <= CLEAN) & (porosity >= _POROUS)
         clean = ndimage.binary_opening(clean, np.ones(window(well.md_m, _LEAST_BED_M), bool))

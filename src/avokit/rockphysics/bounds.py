@@ -164,10 +164,9 @@ def hashin_shtrikman(
         reduce(extreme, [np.where(f > 0, m, np.nan) for m, f in _constituents(values, shares)])
         for values in (bulks, shears)
     )
-    return (
-        _shifted_reuss(bulks, shares, 4 / 3 * shear),
-        _shifted_reuss(shears, shares, zeta(bulk, shear)),
-    )
+    mixed_bulk = _shifted_reuss(bulks, shares, 4 / 3 * shear)
+    mixed_shear = _shifted_reuss(shears, shares, zeta(bulk, shear))
+    return mixed_bulk, mixed_shear
 
 
 def modified_hashin_shtrikman(
@@ -201,10 +200,9 @@ def modified_hashin_shtrikman(
     stiff = floats(*mineral)
     bulk, shear = soft if bound == "lower" else stiff
     shares = [share, 1 - share]
-    return (
-        _shifted_reuss([soft[0], stiff[0]], shares, 4 / 3 * shear),
-        _shifted_reuss([soft[1], stiff[1]], shares, zeta(bulk, shear)),
-    )
+    mixed_bulk = _shifted_reuss([soft[0], stiff[0]], shares, 4 / 3 * shear)
+    mixed_shear = _shifted_reuss([soft[1], stiff[1]], shares, zeta(bulk, shear))
+    return mixed_bulk, mixed_shear
 
 
 def zeta(bulk: Array, shear: Array) -> Array:
@@ -245,6 +243,5 @@ def _constituents(
             f"The fractions of a mixture add up to {total[wrong][0]:g}, not 1. "
             "Give every constituent, as a fraction and not in per cent."
         )
-    return [
-        (amount, as_fraction(share / total)) for amount, share in zip(amounts, shares, strict=True)
-    ]
+    normalised = [as_fraction(share / total) for share in shares]
+    return list(zip(amounts, normalised, strict=True))

@@ -148,14 +148,12 @@ class ClayTable:
             noise = (noise - noise.mean(1, keepdims=True)) / noise.std(1, keepdims=True)
             noise = noise[:, noise[1].argsort()].copy()  # visits each column of the table in turn
         samples = np.stack(np.broadcast_arrays(*inputs))
-        found = invert_samples(
-            self.clay, self.porosity, self.vp, samples.reshape(4, -1), noise, clamp, side
-        )
+        rows = samples.reshape(4, -1)
+        found = invert_samples(self.clay, self.porosity, self.vp, rows, noise, clamp, side)
         estimate = ClayEstimate(*found.reshape(samples.shape))
         flag_doubtful(estimate.off_table > 0.1, "over a tenth of their draws are off the table")
-        flag_doubtful(
-            estimate.ambiguous > 0.1, "over a tenth of their draws fit several clay values"
-        )
+        often_ambiguous = estimate.ambiguous > 0.1
+        flag_doubtful(often_ambiguous, "over a tenth of their draws fit several clay values")
         return estimate
 
 

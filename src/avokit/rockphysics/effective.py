@@ -101,10 +101,8 @@ def self_consistent(
     bulks = [phase.bulk_gpa for phase in phases]
     shears = [phase.shear_gpa for phase in phases]
     start = voigt(bulks, fractions), voigt(shears, fractions)
-    geometry = [spheroid_geometry(positive(ratio)) for ratio in aspect_ratios]
-    table, shape = _columns(
-        *start, *bulks, *shears, *fractions, *(t for t, _ in geometry), *(f for _, f in geometry)
-    )
+    theta, f = zip(*(spheroid_geometry(positive(ratio)) for ratio in aspect_ratios), strict=True)
+    table, shape = _columns(*start, *bulks, *shears, *fractions, *theta, *f)
     state = table[:2].copy()
     constituents = table[2:].reshape(5, len(phases), -1)
     floor = _COLLAPSED * state[1]
@@ -149,16 +147,11 @@ def differential_medium(
         GPa.
     """
     mean_ratio = voigt(aspect_ratios, shares)  # refuses shares that do not match or add up
-    geometry = [spheroid_geometry(positive(ratio)) for ratio in aspect_ratios]
+    theta, f = zip(*(spheroid_geometry(positive(ratio)) for ratio in aspect_ratios), strict=True)
     span = -np.log(np.maximum(1 - as_fraction(fraction), 1e-12)) + 0 * mean_ratio
-    table, shape = _columns(
-        span,
-        *map(positive, _moduli(host)),
-        *map(non_negative, _moduli(inclusion)),
-        *shares,
-        *(t for t, _ in geometry),
-        *(f for _, f in geometry),
-    )
+    host_moduli = map(positive, _moduli(host))
+    inner_moduli = map(non_negative, _moduli(inclusion))
+    table, shape = _columns(span, *host_moduli, *inner_moduli, *shares, *theta, *f)
     table[:, np.isnan(table).any(0)] = np.nan
     left = table[0]
     state = np.log(table[1:3])
@@ -206,14 +199,12 @@ def _newton_step(state: Array, constituents: Array) -> Array:
     bulks, shears, shares, t, f = constituents
 
     def residual(bulk: Array, shear: Array) -> Array:
-        p, q = spheroid_factors((bulk, shear), (bulks, shears), t, f)
-        p = shares * p
-        q = shares * q
-        return np.stack(
-            [(p * bulks).sum(0) / p.sum(0) - bulk, (q * shears).sum(0) / q.sum(0) - shear]
-        )
+        p, q = shares * np.stack(spheroid_factors((bulk, shear), (bulks, shears), t, f))
+        mean_bulk = (p * bulks).sum(0) / p.sum(0)
+        mean_shear = (q * shears).sum(0) / q.sum(0)
+        return np.stack([mean_bulk - bulk, mean_shear - shear])
 
-    (bulk, shear) = state
+    bulk, shear = state
     delta = 1e-4
     here = residual(bulk, shear)
     a, c = (residual(bulk * (1 + delta), shear) - here) / delta

@@ -9,7 +9,7 @@ from avokit.core.arrays import Array
 from avokit.core.errors import InputError
 from avokit.rockphysics.bounds import as_fraction, hill, reuss, wood
 from avokit.rockphysics.elastic import moduli, velocities
-from avokit.rockphysics.fluids import BRINE, Fluid
+from avokit.rockphysics.fluids import BRINE, Fluid, same_fluid
 from avokit.rockphysics.minerals import Mineral
 from avokit.rockphysics.saturation import dry_bulk_modulus, gassmann
 from avokit.rockphysics.validity import choose, flag_doubtful, non_negative, positive, reports_range
@@ -119,12 +119,8 @@ def greenberg_castagna_in_situ(
         if not (np.abs(shear - previous) > 1e-9).any():
             break
     dry = dry_bulk_modulus(stiffness - 4 / 3 * shear, solid, fluid.bulk_gpa, pores)
-    same = np.equal(fluid.bulk_gpa, brine.bulk_gpa) & np.equal(fluid.density, brine.density)
-    return np.where(
-        same | (pores == 0),
-        greenberg_castagna(vp, fractions),
-        velocities(0, shear + 0 * dry, density).vs,
-    )
+    vs = velocities(0, shear + 0 * dry, density).vs
+    return np.where(same_fluid(fluid, brine) | (pores == 0), greenberg_castagna(vp, fractions), vs)
 
 
 @reports_range("Vp of 1360 m/s or less")
@@ -213,9 +209,8 @@ def wyllie(porosity: ArrayLike, mineral: Mineral, fluid: Fluid) -> Array:
         Vp in m/s.
     """
     pores = as_fraction(porosity)
-    flag_doubtful(
-        (pores > 0.37) | (fluid.velocity < 1000), "the time average fails in loose rock or gas"
-    )
+    loose_or_gassy = (pores > 0.37) | (fluid.velocity < 1000)
+    flag_doubtful(loose_or_gassy, "the time average fails in loose rock or gas")
     return reuss([_solid_vp(mineral), fluid.velocity], [1 - pores, pores])
 
 

@@ -46,6 +46,11 @@ OIL = Fluid(1.0, 0.78)
 GAS = Fluid(0.04, 0.14)
 
 
+def same_fluid(first: Fluid, second: Fluid) -> Array:
+    """Return True where two fluids agree in both modulus and density."""
+    return np.equal(first.bulk_gpa, second.bulk_gpa) & np.equal(first.density, second.density)
+
+
 def mix_fluids(fluids: Sequence[Fluid], saturations: Sequence[ArrayLike]) -> Fluid:
     """Return the uniform mix of `fluids` by Wood's law; their `saturations` add up to one.
 
@@ -61,10 +66,9 @@ def mix_fluids(fluids: Sequence[Fluid], saturations: Sequence[ArrayLike]) -> Flu
     Fluid
         The Reuss average of the moduli, and the mean density.
     """
-    return Fluid(
-        wood([fluid.bulk_gpa for fluid in fluids], saturations),
-        voigt([fluid.density for fluid in fluids], saturations),
-    )
+    bulk = wood([fluid.bulk_gpa for fluid in fluids], saturations)
+    density = voigt([fluid.density for fluid in fluids], saturations)
+    return Fluid(bulk, density)
 
 
 @reports_range("negative pressure or salinity, or far too hot")
@@ -223,15 +227,13 @@ def oil(
     compressed = surface + (0.00277 * p - 1.71e-7 * p**3) * (surface - 1.15) ** 2 + 3.49e-4 * p
     dead_density = compressed / (0.972 + 3.81e-4 * non_negative(t + 17.78) ** 1.175)
     volume_factor = 0.972 + 0.00038 * (2.4 * ratio * np.sqrt(gravity / surface) + t + 17.8) ** 1.175
-    density = np.where(
-        ratio == 0, dead_density, (surface + 0.0012 * gravity * ratio) / volume_factor
-    )
+    live_density = (surface + 0.0012 * gravity * ratio) / volume_factor
+    density = np.where(ratio == 0, dead_density, live_density)
 
     pseudo_density = np.where(ratio == 0, surface, surface / volume_factor / (1 + 0.001 * ratio))
     cross = 0.0115 * (4.12 * np.sqrt(non_negative(1.08 / pseudo_density - 1)) - 1)
-    velocity = (
-        2096 * np.sqrt(pseudo_density / (2.6 - pseudo_density)) - 3.7 * t + 4.64 * p + cross * t * p
-    )
+    at_zero = 2096 * np.sqrt(pseudo_density / (2.6 - pseudo_density))  # 0 C and no pressure
+    velocity = at_zero - 3.7 * t + 4.64 * p + cross * t * p
     return _liquid(velocity, density)
 
 

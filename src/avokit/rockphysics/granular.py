@@ -1,7 +1,7 @@
 """Frames of uncemented grains, and other lines drawn between a pack and its mineral."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import ClassVar, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -66,6 +66,8 @@ class _PackLine:
     coordination: float | Array | None = None
     shear_factor: float | Array = 1.0
 
+    _bound: ClassVar[Literal["lower", "upper"]] = "lower"
+
     def __post_init__(self) -> None:
         check_between("critical_porosity", self.critical_porosity, 0, 1)
         check_between("shear_factor", self.shear_factor, 0)
@@ -77,15 +79,11 @@ class _PackLine:
         self, mineral: Mineral, porosity: ArrayLike, pressure_mpa: ArrayLike
     ) -> tuple[Array, Array]:
         """Return the dry bulk and shear moduli in GPa."""
-        pack = hertz_mindlin(
-            mineral, self.critical_porosity, pressure_mpa, self.coordination, self.shear_factor
-        )
-        share = np.asarray(porosity, float) / self.critical_porosity
+        critical = self.critical_porosity
+        pack = hertz_mindlin(mineral, critical, pressure_mpa, self.coordination, self.shear_factor)
+        share = np.asarray(porosity, float) / critical
         solid = mineral.bulk_gpa, mineral.shear_gpa
-        return modified_hashin_shtrikman(share, pack, solid, self._bound())
-
-    def _bound(self) -> Literal["lower", "upper"]:
-        return "lower"
+        return modified_hashin_shtrikman(share, pack, solid, self._bound)
 
 
 @dataclass(frozen=True)
@@ -136,8 +134,7 @@ class Stiff(_PackLine):
     11.6 and 12.4 GPa
     """
 
-    def _bound(self) -> Literal["lower", "upper"]:
-        return "upper"
+    _bound = "upper"
 
 
 @dataclass(frozen=True)
@@ -155,12 +152,10 @@ class Murphy:
         """Return the dry bulk and shear moduli in GPa."""
         pores = 0.44 * as_fraction(np.asarray(porosity, float) / 0.44)
         loose = pores > 0.35 + 1e-12
-        bulk = np.where(
-            loose, np.exp(22.58 - 62.6 * pores), 38.18 * (1 - 3.39 * pores + 1.95 * pores**2)
-        )
-        shear = np.where(
-            loose, np.exp(22.73 - 62.69 * pores), 42.65 * (1 - 3.48 * pores + 2.19 * pores**2)
-        )
+        firm_bulk = 38.18 * (1 - 3.39 * pores + 1.95 * pores**2)
+        firm_shear = 42.65 * (1 - 3.48 * pores + 2.19 * pores**2)
+        bulk = np.where(loose, np.exp(22.58 - 62.6 * pores), firm_bulk)
+        shear = np.where(loose, np.exp(22.73 - 62.69 * pores), firm_shear)
         likeness = np.stack(np.broadcast_arrays(mineral.bulk_gpa / 38, mineral.shear_gpa / 43))
         flag_doubtful((np.abs(likeness - 1) > 0.15).any(0), "Murphy's frame is for clean quartz")
         most_bulk, most_shear = _dry_upper_bound(mineral, pores)
@@ -216,6 +211,5 @@ def silty_shale(shale: Elastic, silt: Mineral, shale_fraction: ArrayLike) -> Ela
 
 
 def _dry_upper_bound(mineral: Mineral, pores: Array) -> tuple[Array, Array]:
-    return hashin_shtrikman(
-        [mineral.bulk_gpa, 0], [mineral.shear_gpa, 0], [1 - pores, pores], "upper"
-    )
+    shares = [1 - pores, pores]
+    return hashin_shtrikman([mineral.bulk_gpa, 0], [mineral.shear_gpa, 0], shares, "upper")

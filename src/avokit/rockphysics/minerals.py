@@ -52,8 +52,7 @@ def mix_minerals(minerals: Sequence[Mineral], fractions: Sequence[ArrayLike]) ->
     Mineral
         The Hill averages of the moduli, and the mean density.
     """
-    return Mineral(
-        hill([mineral.bulk_gpa for mineral in minerals], fractions),
-        hill([mineral.shear_gpa for mineral in minerals], fractions),
-        voigt([mineral.density for mineral in minerals], fractions),
-    )
+    bulk = hill([mineral.bulk_gpa for mineral in minerals], fractions)
+    shear = hill([mineral.shear_gpa for mineral in minerals], fractions)
+    density = voigt([mineral.density for mineral in minerals], fractions)
+    return Mineral(bulk, shear, density)

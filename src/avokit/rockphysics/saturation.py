@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from avokit.core.arrays import Array
 from avokit.rockphysics.bounds import as_fraction
 from avokit.rockphysics.elastic import Elastic, floats, moduli, velocities
-from avokit.rockphysics.fluids import Fluid
+from avokit.rockphysics.fluids import Fluid, same_fluid
 from avokit.rockphysics.minerals import Mineral
 from avokit.rockphysics.validity import non_negative, positive, reports_range
 
@@ -146,10 +146,7 @@ def substitute_fluid(
     bulk = gassmann(dry, mineral.bulk_gpa, final_fluid.bulk_gpa, pores)
     new_density = positive(density - pores * initial_fluid.density) + pores * final_fluid.density
     new = velocities(bulk, shear, np.where(np.isnan(bulk), np.nan, new_density))
-    same = (pores == 0) | (
-        np.equal(initial_fluid.bulk_gpa, final_fluid.bulk_gpa)
-        & np.equal(initial_fluid.density, final_fluid.density)
-    )
+    same = (pores == 0) | same_fluid(initial_fluid, final_fluid)
     return Elastic(*(np.where(same, *logs) for logs in zip((vp, vs, density), new, strict=True)))
 
 

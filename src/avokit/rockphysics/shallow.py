@@ -37,9 +37,8 @@ class ShallowLaw:
         if resistivity is None and self.resistivity_exponent:
             raise InputError("This law needs the deep resistivity. Give it, or use a pressure law.")
         pressure = non_negative(pressure_mpa)
-        flag_doubtful(
-            pressure > self.max_pressure_mpa, f"fitted up to {self.max_pressure_mpa:.3g} MPa"
-        )
+        too_deep = pressure > self.max_pressure_mpa
+        flag_doubtful(too_deep, f"fitted up to {self.max_pressure_mpa:.3g} MPa")
         rise = self.factor * (_BAR * pressure) ** self.pressure_exponent
         if resistivity is not None:
             rise = rise * positive(resistivity) ** self.resistivity_exponent
@@ -117,9 +116,8 @@ def fit_shallow_law(
     if seabed is None:
         start = np.r_[start, base]
     lowest = np.array([-np.inf, 0, -np.inf][:count] + [0] * (seabed is None))
-    best = least_squares(
-        misfit, np.maximum(start, lowest), bounds=(lowest, np.inf), x_scale="jac"
-    ).x
+    start = np.maximum(start, lowest)
+    best = least_squares(misfit, start, bounds=(lowest, np.inf), x_scale="jac").x
     return ShallowLaw(
         seabed=float(best[count] if seabed is None else seabed),
         factor=float(np.exp(best[0])),

@@ -17,8 +17,8 @@ Moduli = tuple[Array, Array]
 
 def sphere(host: Moduli, inclusion: Moduli, aspect_ratio: ArrayLike = 1) -> Moduli:
     """Return P and Q of a sphere."""
-    (k, g) = host
-    (ki, gi) = inclusion
+    k, g = host
+    ki, gi = inclusion
     z = zeta(*host)
     return (k + 4 / 3 * g) / (ki + 4 / 3 * g), (g + z) / (gi + z)
 
@@ -34,8 +34,8 @@ def needle(host: Moduli, inclusion: Moduli, aspect_ratio: ArrayLike) -> Moduli:
 
 def disk(host: Moduli, inclusion: Moduli, aspect_ratio: ArrayLike) -> Moduli:
     """Return P and Q of an endless sheet. Q is infinite unless the sheet is solid."""
-    (k, g) = host
-    (ki, gi) = inclusion
+    k, g = host
+    ki, gi = inclusion
     z = zeta(*inclusion)
     return (k + 4 / 3 * gi) / (ki + 4 / 3 * gi), (g + z) / (gi + z)
 
@@ -65,10 +65,9 @@ def spheroid_geometry(aspect_ratio: ArrayLike) -> tuple[Array, Array]:
         theta = ratio * (arc / root - ratio) / flat
         f = ratio**2 * (3 * theta - 2) / flat
     round_ = np.abs(flat) < 1e-3  # both are 0/0 at a sphere, so take their series
-    return (
-        np.where(round_, 2 / 3 - 2 / 15 * flat - 8 / 105 * flat**2, theta),
-        np.where(round_, -2 / 5 + 6 / 35 * flat, f),
-    )
+    theta = np.where(round_, 2 / 3 - 2 / 15 * flat - 8 / 105 * flat**2, theta)
+    f = np.where(round_, -2 / 5 + 6 / 35 * flat, f)
+    return theta, f
 
 
 def spheroid_factors(host: Moduli, inclusion: Moduli, t: Array, f: Array) -> Moduli:
