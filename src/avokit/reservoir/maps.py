@@ -174,7 +174,6 @@ def warn_of_doubts(name: str, maps: ZoneMaps) -> None:
 def sum_zone(reservoir: Reservoir, top_ms: Array, base_ms: Array) -> ZoneMaps:
     """Return the maps of any part of the survey, with no checks or warnings."""
     time = reservoir.time
-    grid = reservoir.grid
     part = time.samples_within(top_ms.min() - time.dt_ms, base_ms.max() + time.dt_ms)
     middles = time.times_ms[part].astype(np.float32)
     half = np.float32(time.dt_ms / 2)
@@ -182,15 +181,10 @@ def sum_zone(reservoir: Reservoir, top_ms: Array, base_ms: Array) -> ZoneMaps:
     overlap_ms = np.minimum(base, middles + half) - np.maximum(top, middles - half)
     thickness = overlap_ms.clip(0) * reservoir.vp[..., part] / 2000
     known = np.isfinite(reservoir.net_probability[..., part])
-    net, pay, fill, error = (
-        np.where(known, values[..., part], 0)
-        for values in (
-            reservoir.net_probability,
-            reservoir.pay_probability,
-            reservoir.pay_fill,
-            reservoir.pay_fill_std,
-        )
-    )
+    net = np.where(known, reservoir.net_probability[..., part], 0)
+    pay = np.where(known, reservoir.pay_probability[..., part], 0)
+    fill = np.where(known, reservoir.pay_fill[..., part], 0)
+    error = np.where(known, reservoir.pay_fill_std[..., part], 0)
     expected = pay * fill
     confident = pay >= CONFIDENT
     shares = {
@@ -202,9 +196,9 @@ def sum_zone(reservoir: Reservoir, top_ms: Array, base_ms: Array) -> ZoneMaps:
         "low_column_m": confident * np.clip(fill - error, 0, expected),
         "high_column_m": np.where(pay >= POSSIBLE, fill + error, expected),
     }
-    mapped = grid.live & _inside(top_ms, base_ms, time)
+    mapped = reservoir.grid.live & _inside(top_ms, base_ms, time)
     maps = {name: np.where(mapped, np.vecdot(thickness, x), np.nan) for name, x in shares.items()}
-    return ZoneMaps(**maps, grid=grid)
+    return ZoneMaps(**maps, grid=reservoir.grid)
 
 
 def _inside(top_ms: Array, base_ms: Array, time: TimeAxis) -> Array:

@@ -100,14 +100,11 @@ class ReservoirModel:
         cls, model: GaussianModel, learnt: FaciesModel | None, template: Template
     ) -> "ReservoirModel":
         """Return the model of an inversion that has learnt this template."""
-        names = template.class_names
         assert learnt
         depth_m = model.depth_m[model.window]
+        classes = zip(template.class_names, learnt.scatter_gain, learnt.scatter_error, strict=True)
         responses = [
-            class_response(template, name, depth_m, gain, error)
-            for name, gain, error in zip(
-                names, learnt.scatter_gain, learnt.scatter_error, strict=True
-            )
+            class_response(template, name, depth_m, gain, error) for name, gain, error in classes
         ]
         clay = np.array([template.rocks[kind.rock].clay for kind in template.classes])
         parts = (
@@ -120,13 +117,12 @@ class ReservoirModel:
 
     def apply(self, cubes: ElasticCubes, facies: Facies) -> Reservoir:
         """Return the properties of any part of the survey."""
-        shape = cubes.grid.shape
         count = cubes.time.count
         logs, probabilities = (
             np.ascontiguousarray(x, np.float32).reshape(-1, *x.shape[2:])
             for x in (cubes.log_elastic, facies.probabilities)
         )
-        found = np.zeros((*shape, 10, count), np.float32)
+        found = np.zeros((*cubes.grid.shape, 10, count), np.float32)
         model = self.trends, self.usual, self.gain, self.variance, self.hidden, self.net, self.pay
         _mix(logs, probabilities, *model, found.reshape(-1, 10, count))
         masked = (facies.codes.values == 0) | ~cubes.grid.live[..., None]
@@ -210,9 +206,8 @@ def _mix(
                 slope = gain[k, p]
                 for t in range(count):
                     change = slope[0, t] * departure[0, t] + slope[1, t] * departure[1, t]
-                    value = min(
-                        max(usual[k, p, t] + change + slope[2, t] * departure[2, t], 0.0), 1.0
-                    )
+                    unclipped = usual[k, p, t] + change + slope[2, t] * departure[2, t]
+                    value = min(max(unclipped, 0.0), 1.0)
                     own[p, t] = value
                     sums[p, t] += chance[t] * value
                     sums[3 + p, t] += chance[t] * (value**2 + variance[k, p, t] + hidden[k, p])

@@ -43,6 +43,7 @@ class ClassResponse(NamedTuple):
     hidden: Array
 
 
+@quiet()
 def class_response(
     template: Template, name: str, depth_m: Array, scatter_gain: Array, scatter_error: Array
 ) -> ClassResponse:
@@ -56,9 +57,8 @@ def class_response(
     kind = template[name]
     rock = template.rocks[kind.rock]
     misfit = template.misfit.get(kind.rock)
-    usual = np.array(
-        np.broadcast_arrays(rock.compaction(depth_m), rock.clay, kind.water_saturation), float
-    )
+    properties = rock.compaction(depth_m), rock.clay, kind.water_saturation
+    usual = np.array(np.broadcast_arrays(*properties), float)
     spread = np.maximum(
         [rock.compaction.spread, _CLAY_SPREAD * np.sqrt(rock.clay * (1 - rock.clay)), 0],
         [_LEAST_SPREAD, _LEAST_SPREAD, _SATURATION_SPREAD if kind.hydrocarbon else 0],
@@ -86,8 +86,7 @@ def _slopes(model: Callable[[Array], Array], usual: Array, spread: Array, limits
         high = usual.copy()
         low[index] = np.maximum(usual[index] - spread[index], limits[index, 0])
         high[index] = np.minimum(usual[index] + spread[index], limits[index, 1])
-        with quiet():
-            change = model(high) - model(low)
+        change = model(high) - model(low)
         slopes[:, :, index] = (change / np.maximum(high[index] - low[index], 1e-9)).T
     return np.nan_to_num(slopes)  # where the frame has no value, the prior stands
 
@@ -98,7 +97,6 @@ def _unresolved_saturation(template: Template, name: str) -> float:
     if kind.hydrocarbon is None:
         return 0.0
     water = np.linspace(kind.water_saturation, 1, 200)
-    with quiet():
-        ratio = template.log_elastic(name, template.reference_depth_m, water_saturation=water)[1]
+    ratio = template.log_elastic(name, template.reference_depth_m, water_saturation=water)[1]
     alike = np.abs(ratio - ratio[0]) <= np.abs(ratio - ratio[-1])
     return float(water[alike].max(initial=water[0]) - water[0])

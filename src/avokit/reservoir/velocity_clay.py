@@ -85,10 +85,9 @@ class VelocityClay:
             row, column, sample = np.nonzero((codes == code) & cubes.grid.live[..., None])
             logs, errors = (x[row, column, :, sample].T for x in (cubes.log_elastic, log_std))
             found[:, row, column, sample] = table.invert(logs, errors, sample, self.draws)
-        return (
-            Cube(found[0], cubes.grid, cubes.time, LABEL, "fraction"),
-            Cube(found[1], cubes.grid, cubes.time, f"{LABEL} standard deviation", "fraction"),
-        )
+        clay = Cube(found[0], cubes.grid, cubes.time, LABEL, "fraction")
+        std = Cube(found[1], cubes.grid, cubes.time, f"{LABEL} standard deviation", "fraction")
+        return clay, std
 
 
 def clay_from_velocity(

@@ -21,7 +21,7 @@ class Cells:
     """Means of the logs over cells, which are on the last axis of every array.
 
     `log_elastic` (3, cell) holds ln AI, ln Vp/Vs and ln density, and `measured` says where they
-    residual on measurements. `bed` numbers the beds through all wells, and `interior` is False at
+    rest on measurements. `bed` numbers the beds through all wells, and `interior` is False at
     their boundaries and in streaks too thin to be beds. A missing log is NaN.
     """
 

@@ -135,9 +135,8 @@ def stated_rock(
     rock = rock.within_range()
     if porosity is not None:
         rock.check_porosity(name)
-    return replace(
-        rock, compaction=replace(rock.compaction, porosity=float(rock.compaction(depth_m)))
-    )
+    within_limits = replace(rock.compaction, porosity=float(rock.compaction(depth_m)))
+    return replace(rock, compaction=within_limits)
 
 
 def stated_class(

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from avokit import rockphysics
 from avokit.core.errors import InputError
-from avokit.rockphysics import Fluid, mix_fluids, quiet
+from avokit.rockphysics import Fluid, maximum_gas_oil_ratio, mix_fluids, quiet
 from avokit.templates.rocks import Burial
 
 _RANGES = {
@@ -70,9 +70,7 @@ class Fluids:
             # The equations fail near the pseudo-critical temperature, where heavy gas condenses.
             coldest = 1.15 * (94.72 + 170.75 * self.gas_gravity) - 273.15
             return rockphysics.gas(np.maximum(temperature, coldest), pressure, self.gas_gravity)
-        most = rockphysics.maximum_gas_oil_ratio(
-            temperature, pressure, self.oil_api, self.gas_gravity
-        )
+        most = maximum_gas_oil_ratio(temperature, pressure, self.oil_api, self.gas_gravity)
         ratio = np.minimum(self.gas_oil_ratio, most)
         return rockphysics.oil(temperature, pressure, self.oil_api, ratio, self.gas_gravity)
 

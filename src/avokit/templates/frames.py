@@ -93,9 +93,8 @@ def frame_fit(choice: FrameChoice, family: Family, greatest_porosity: float) -> 
     held = {"model": choice} if isinstance(choice, str) else dict(choice)
     frame: Any = make_frame(held)
     if hasattr(frame, "critical_porosity"):
-        critical = np.clip(
-            np.ceil(100 * greatest_porosity + 2) / 100, family.critical_porosity, 0.8
-        )
+        least_critical = np.ceil(100 * greatest_porosity + 2) / 100
+        critical = np.clip(least_critical, family.critical_porosity, 0.8)
         frame = make_frame({"critical_porosity": float(critical)} | held)
     free = {key: span for key, span in _FREE.get(held["model"], {}).items() if key not in held}
     if "cement_fraction" in free:

@@ -122,13 +122,11 @@ class Rock:
         if not 0 <= self.clay <= 1:
             raise InputError(f"A rock's clay is {self.clay:g}. Give a fraction from 0 to 1.")
         for mineral in (self.grain_mineral, self.clay_mineral):
-            bulk = mineral.bulk_gpa
-            shear = mineral.shear_gpa
-            density = mineral.density
-            if not (0 < bulk < 500 and 0 < shear < 500 and 1 < density < 8):
+            moduli_in_gpa = 0 < mineral.bulk_gpa < 500 and 0 < mineral.shear_gpa < 500
+            if not (moduli_in_gpa and 1 < mineral.density < 8):
                 raise InputError(
-                    f"A mineral has moduli of {bulk:g} and {shear:g} and a density of {density:g}. "
-                    "Give them in GPa and g/cm3."
+                    f"A mineral has moduli of {mineral.bulk_gpa:g} and {mineral.shear_gpa:g} and a "
+                    f"density of {mineral.density:g}. Give them in GPa and g/cm3."
                 )
 
     def elastic(

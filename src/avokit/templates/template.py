@@ -230,11 +230,9 @@ class Template:
         wet = [one for one in self.classes if one.rock == kind.rock and one.hydrocarbon is None]
         if not wet or kind.hydrocarbon is None:
             return list(kind.correction(depth_m))
-        own, brine = (
-            self.fluids.mixed(kind.hydrocarbon, water, self.burial, depth_m).bulk_gpa
-            for water in (kind.water_saturation, 1.0)
-        )
-        wetness = (fluid.bulk_gpa - own) / np.maximum(brine - own, 1e-3)
+        own = self.fluids.mixed(kind.hydrocarbon, kind.water_saturation, self.burial, depth_m)
+        brine = self.fluids.mixed(kind.hydrocarbon, 1.0, self.burial, depth_m)
+        wetness = (fluid.bulk_gpa - own.bulk_gpa) / np.maximum(brine.bulk_gpa - own.bulk_gpa, 1e-3)
         ends = zip(kind.correction(depth_m), wet[0].correction(depth_m), strict=True)
         return [pay + wetness * (wet_rock - pay) for pay, wet_rock in ends]
 

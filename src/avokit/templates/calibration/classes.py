@@ -58,9 +58,8 @@ def fit_classes(
     for part in others:
         logged = len(part.cells.bed) > 0
         source = (best, correction) if logged or part.hydrocarbon is None else pay
-        expected = positive_definite(
-            substituted_covariance(scatter, best.sensitivity, part.sensitivity)
-        )
+        substituted = substituted_covariance(scatter, best.sensitivity, part.sensitivity)
+        expected = positive_definite(substituted)
         kinds.append(part.adjusted(part.substituted(*source), expected, best, beds))
         if logged and part.hydrocarbon is not None:
             pay = part, kinds[-1].correction
@@ -123,9 +122,8 @@ class _ClassFit:
         """Return the class, with fluid substitution as the prior and its own logs as the data."""
         middle = self.model(self.middle_m)
         effect = middle - best.model(self.middle_m)
-        effect_error = np.hypot(
-            _EFFECT_ERROR, _POROSITY_ERROR / self.rock.compaction(self.middle_m)
-        )
+        porosity = self.rock.compaction(self.middle_m)
+        effect_error = np.hypot(_EFFECT_ERROR, _POROSITY_ERROR / porosity)
         expected = scatter * (1 / _ROCK_BEDS + 1 / best_beds) + _FLUID_ERROR
         expected = expected + np.minimum(effect_error, 1) ** 2 * np.outer(effect, effect)
         saturation = self.model(self.middle_m, _SATURATION_SCATTER) - middle

@@ -149,14 +149,12 @@ def _diagnosis(
     value = _parameter(fitted)
     low, high = next(iter(frame_fit(model, family, samples.porosity.max()).free.values()))
     vp, vs = _misfit(fitted, samples)
+    others = {case: _fitted(rock, choice, family, data) for case, (choice, data) in cases.items()}
     return Diagnosis(
         rock=name,
         parameter=parameter,
         value=value,
-        alternatives={
-            case: _parameter(_fitted(rock, choice, family, data))
-            for case, (choice, data) in cases.items()
-        },
+        alternatives={case: _parameter(other) for case, other in others.items()},
         vp=vp,
         vs=vs,
         at_limit=not 1.05 * low < value < high / 1.05,
@@ -164,22 +162,20 @@ def _diagnosis(
 
 
 def _single_logs(samples: Samples) -> dict[str, Samples]:
-    return {
-        f"{log} alone": samples._replace(
-            logged=np.where(np.arange(2)[:, None] == row, samples.logged, np.nan)
-        )
-        for row, log in enumerate(("Vp", "Vs"))
-        if np.isfinite(samples.logged[row]).any()
-    }
+    cases = {}
+    for row, log in enumerate(("Vp", "Vs")):
+        alone = np.where(np.arange(2)[:, None] == row, samples.logged, np.nan)
+        if np.isfinite(alone).any():
+            cases[f"{log} alone"] = samples._replace(logged=alone)
+    return cases
 
 
 def _other_porosities(samples: Samples) -> dict[str, Samples]:
-    return {
-        f"porosity {error:+g}": samples._replace(
-            porosity=np.maximum(samples.porosity + error, 0.002)
-        )
-        for error in (-_POROSITY_ERROR, _POROSITY_ERROR)
-    }
+    cases = {}
+    for error in (-_POROSITY_ERROR, _POROSITY_ERROR):
+        porosity = np.maximum(samples.porosity + error, 0.002)
+        cases[f"porosity {error:+g}"] = samples._replace(porosity=porosity)
+    return cases
 
 
 def _fitted(rock: Rock, choice: FrameChoice, family: Family, samples: Samples) -> Rock:

@@ -119,12 +119,11 @@ def fit_frame(
     def trial(x: Array) -> Rock:
         values = np.exp(x).tolist()
         changes = dict(zip(fit.free, values, strict=False))
-        mineral = given
-        if with_clay:
-            mineral = Mineral(values[-2], values[-2] * values[-1], given.density)
-        return replace(
-            rock, frame=replace(frame, **changes) if count else frame, clay_mineral=mineral
-        )
+        fitted = replace(rock, frame=replace(frame, **changes) if count else frame)
+        if not with_clay:
+            return fitted
+        bulk, shear_to_bulk = values[count:]
+        return replace(fitted, clay_mineral=Mineral(bulk, bulk * shear_to_bulk, given.density))
 
     def residuals(x: Array) -> Array:
         errors = samples.errors(trial(x), solid)[known]

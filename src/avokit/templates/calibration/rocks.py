@@ -13,13 +13,7 @@ from avokit.templates.calibration import fitting
 from avokit.templates.calibration.classes import fit_classes
 from avokit.templates.calibration.residuals import positive_definite, second_moments
 from avokit.templates.frames import frame_fit, usual_models
-from avokit.templates.kinds import (
-    PAY_SATURATION,
-    SHALE,
-    family_of,
-    hydrocarbon_of,
-    rock_of,
-)
+from avokit.templates.kinds import PAY_SATURATION, SHALE, family_of, hydrocarbon_of, rock_of
 from avokit.templates.rocks import Rock, logarithms
 from avokit.templates.setting import Setting
 from avokit.templates.template import Misfit, RockClass
@@ -68,7 +62,7 @@ def calibrate_rock(
 def with_porosity(name: str, cells: Cells, setting: Setting) -> Cells:
     """Give every cell its clay, saturation and, where a log allows, total porosity."""
     family = family_of(name)
-    (grain, clay_mineral) = setting.solids(name)
+    grain, clay_mineral = setting.solids(name)
     clay = _filled(cells.clay, family.clay)
     water = np.ones(len(cells.clay))
     for label in np.unique(cells.label):
