@@ -253,7 +253,7 @@ def make_wedge(definition: WedgeDefinition | None = None) -> Wedge:
 
 def _coefficients(definition: WedgeDefinition) -> tuple[Array, Array]:
     """Return the reflection coefficients (stack,) of the top and the base."""
-    (shale, sand) = definition.rocks
+    shale, sand = definition.rocks
     angles = np.array(definition.angles_deg, float)
     in_sand = np.degrees(np.arcsin(np.sin(np.radians(angles)) * sand.vp / shale.vp))
     return zoeppritz(shale, sand, angles), zoeppritz(sand, shale, in_sand)

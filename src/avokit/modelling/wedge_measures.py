@@ -74,7 +74,7 @@ def measure_wedge(wedge: Wedge, cubes: ElasticCubes) -> WedgeMeasures:
     from scipy.interpolate import CubicSpline
 
     time = cubes.time
-    (shale, sand) = wedge.log_elastic.T
+    shale, sand = wedge.log_elastic.T
     fine_ms = np.linspace(time.start_ms, time.end_ms, _FINER * (time.count - 1) + 1)
     values = CubicSpline(time.times_ms, cubes.log_elastic[0], axis=-1)(fine_ms)
     contrast = (sand - shale)[:2]

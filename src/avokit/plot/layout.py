@@ -34,9 +34,8 @@ def plot_layout(grid: Grid, wells: Sequence[WellTrack], horizons: Sequence[Horiz
     columns = 2 if count == 4 else min(count, 3)
     rows = -(-count // columns)
     figure = Figure(figsize=(6 * columns, 5 * rows), layout="constrained")
-    panels = [
-        plot_base_map(grid, ax=figure.add_subplot(rows, columns, n + 1)) for n in range(count)
-    ]
+    axes = [figure.add_subplot(rows, columns, n + 1) for n in range(count)]
+    panels = [plot_base_map(grid, ax=ax) for ax in axes]
     panels[0].set_title(f"Live bins (grey) and wells from their heads\n{grid}")
     if views == 2:
         panels[1].set_title("All the wells; the cross is the survey's centre")

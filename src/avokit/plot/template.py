@@ -68,8 +68,10 @@ def plot_template(template: Template, depth_m: float | None = None, ax: Axes | N
     for kind, colour in zip(template.classes, class_colours(template.class_names), strict=True):
         ticks = _porosity_ticks(template, kind, depth)
         _porosity_line(ax, template, kind, depth, ticks, colour)
-        if kind.hydrocarbon is not None:
-            _saturation_lines(ax, template, kind, depth, ticks, colour)
+        if kind.hydrocarbon is not None:  # a line of rising water saturation from each tick
+            water = np.r_[_SATURATIONS[kind.water_saturation < _SATURATIONS], kind.water_saturation]
+            lines = template.log_elastic(kind.name, depth, ticks, water_saturation=water[:, None])
+            ax.plot(*np.exp(lines[:2]), ".-", color=colour, linewidth=0.6, markersize=3, zorder=1.5)
     pressure = float(template.burial.pressure_mpa(depth))
     ax.set_title(f"Template at {depth:.0f} m TVDSS ({pressure:.0f} MPa); ticks are total porosity")
     ax.margins(0.08)
@@ -185,11 +187,3 @@ def _porosity_line(
     text |= {"weight": "bold", "ha": "left" if side > 0 else "right", "va": "center"}
     ax.annotate(name, tuple(line[:, end]), (12 * side, -3), **text)
     ax.update_datalim([(line[0, end] * (1 + 0.2 * side), line[1, end])])  # room for the name
-
-
-def _saturation_lines(
-    ax: Axes, template: Template, kind: RockClass, depth_m: float, ticks: Array, colour: str
-) -> None:
-    water = np.r_[_SATURATIONS[kind.water_saturation < _SATURATIONS], kind.water_saturation]
-    lines = template.log_elastic(kind.name, depth_m, ticks, water_saturation=water[:, None])
-    ax.plot(*np.exp(lines[:2]), ".-", color=colour, linewidth=0.6, markersize=3, zorder=1.5)

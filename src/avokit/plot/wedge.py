@@ -107,7 +107,7 @@ def _stack(axes: Axes, wedge: Wedge, stack: int, name: str) -> None:
 
 def _property(axes: Axes, wedge: Wedge, cubes: ElasticCubes, index: int) -> None:
     name = PROPERTIES[index]
-    (shale, sand) = np.exp(wedge.log_elastic[index])
+    shale, sand = np.exp(wedge.log_elastic[index])
     reach = max(1.25 * abs(sand - shale), 0.02 * shale)  # shale is white, in the middle
     values = cubes.cube(name).values[0]
     limits = (shale - reach, shale + reach)
@@ -137,16 +137,13 @@ def _thickness(axes: Axes, wedge: Wedge, measures: WedgeMeasures) -> None:
     thinnest = measures.thinnest_bed_ms
     if thinnest:
         axes.axvline(thinnest, color="k", linestyle="--", linewidth=0.9)
-    axes.set(
-        title=f"Thinnest bed recovered: {wedge.in_words(thinnest) if thinnest else 'none'}",
-        ylabel="Apparent thickness (ms)",
-        ylim=(0, (1 + TOLERANCE) * true[-1]),
-    )
+    title = f"Thinnest bed recovered: {wedge.in_words(thinnest) if thinnest else 'none'}"
+    axes.set(title=title, ylabel="Apparent thickness (ms)", ylim=(0, (1 + TOLERANCE) * true[-1]))
 
 
 def _contrast(axes: Axes, wedge: Wedge, measures: WedgeMeasures) -> None:
     true = wedge.thickness_ms[1:]
-    (shale, sand) = wedge.log_elastic.T
+    shale, sand = wedge.log_elastic.T
     axes.axhline(1, color="k", linewidth=0.9)
     for index in np.flatnonzero(np.abs(sand - shale) >= 0.01):  # with no contrast there is no share
         share = (np.log(measures.properties[1:, index]) - shale[index]) / (sand - shale)[index]

@@ -67,10 +67,8 @@ def record_inline(
 def residual_moveout(definition: SurveyDefinition, random: np.random.Generator) -> Array:
     """Return the delay in ms at the far offset, (inline, crossline, time)."""
     shape = (*definition.grid.shape, definition.time.count)
-    knots = random.standard_normal((3, 4, 2 + round(np.ptp(definition.time.times_ms) / 300)))
-    field = knots
-    for axis, count in enumerate(shape):  # a cubic spline along each axis in turn
-        size = knots.shape[axis]
+    field = random.standard_normal((3, 4, 2 + round(np.ptp(definition.time.times_ms) / 300)))
+    for size, count in zip(field.shape, shape, strict=True):  # a cubic spline along each axis
         spline = ndimage.zoom(np.eye(size), (1, count / size), mode="mirror")
         field = np.tensordot(field, spline, (0, 0))
     return definition.residual_moveout_ms * np.tanh(field)

@@ -69,15 +69,11 @@ def maps(run: Run, classified: ClassifyStage) -> Iterator[Block]:
     rows = []
     for name, zone in run.summary["maps"].items():
         volumes = zone["volume_in_place_m3"]
-        rows.append(
-            [
-                name,
-                *(number(zone["mean"][key], ".1f") for key in ("gross_m", "net_sand_m")),
-                number(zone["mean"]["column_m"]),
-                *(number(volumes and volumes[key] / 1e6, ".3f") for key in _VOLUMES),
-                number(100 * zone["confident_share"], ".0f"),
-            ]
-        )
+        row = [name, *(number(zone["mean"][key], ".1f") for key in ("gross_m", "net_sand_m"))]
+        row.append(number(zone["mean"]["column_m"]))
+        row += [number(volumes and volumes[key] / 1e6, ".3f") for key in _VOLUMES]
+        row.append(number(100 * zone["confident_share"], ".0f"))
+        rows.append(row)
     header = ["Zone", "Gross (m)", "Net sand (m)", "Column (m)", *map(str.capitalize, _VOLUMES)]
     caption = "Mean thicknesses, and hydrocarbon in place in million m³ at reservoir conditions"
     yield Table(caption, [*header, "Confident (%)"], rows)
@@ -114,12 +110,10 @@ def _layer(run: Run, cubes: Cubes, name: str, title: str) -> Layer:
 
 def _log(run: Run, template: Template, role: str, well: TimedWell) -> Array:
     """Return a well's curve at the window's samples; porosity, which may be effective, in sand."""
-    unknown = np.full(len(well.twt_ms), np.nan)
-    values = well.curves.get(role, unknown)
+    values = well.curves.get(role, np.full(len(well.twt_ms), np.nan))
     if role == "porosity":
-        values = np.where(
-            well.curves.get("clay", 0) > template.labelling.clay_cutoff, np.nan, values
-        )
+        shale = well.curves.get("clay", 0) > template.labelling.clay_cutoff
+        values = np.where(shale, np.nan, values)
     return np.interp(run.window.times_ms, well.twt_ms, values, np.nan, np.nan)
 
 
@@ -144,10 +138,9 @@ def _map_panels(run: Run, zone: Zone, found: ZoneMaps) -> Block:
 def _profile(found: ZoneMaps) -> Block:
     ax = new_axes(9, 3.5)
     line = Line(found.grid, axis=int(np.argmin(found.grid.shape)), index=0)
+    low = found.low_column_m.ravel()
     high = found.high_column_m.ravel()
-    ax.fill_between(
-        line.numbers, found.low_column_m.ravel(), high, color="0.85", label="low to high"
-    )
+    ax.fill_between(line.numbers, low, high, color="0.85", label="low to high")
     ax.plot(line.numbers, found.column_m.ravel(), color=style.VERMILION, label="expected")
     ax.plot(line.numbers, found.confident_column_m.ravel(), "k", linewidth=0.8, label="confident")
     ax.set(xlabel=line.along, ylabel="Hydrocarbon column (m)", ylim=(0, 1.05 * _largest(high, 1.0)))

@@ -13,13 +13,9 @@ def settings(run: Run) -> Iterator[Block]:
     seconds = run.summary["seconds"]
     row = ["Seconds", *(number(value, ".1f") for value in seconds.values())]
     yield Table("Wall time, without this report", ["Stage", *seconds], [row])
-    yield Table(
-        "Every setting, with the defaults that were taken from the data",
-        ["Key", "Value"],
-        list(_flattened("", run.summary["settings"])),
-        numeric=False,
-        folded=True,
-    )
+    caption = "Every setting, with the defaults that were taken from the data"
+    rows = list(_flattened("", run.summary["settings"]))
+    yield Table(caption, ["Key", "Value"], rows, numeric=False, folded=True)
     versions = ", ".join(f"{name} {version}" for name, version in run.summary["versions"].items())
     yield Text(f"Made with {versions}. The same figures are in summary.json.")
 

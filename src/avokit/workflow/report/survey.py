@@ -29,10 +29,8 @@ def base_map(run: Run) -> Iterator[Block]:
     if grid.shape == (1, 1):
         return
     ax = new_axes(8, 6)
-    inlines, crosslines = (
-        [numbers[line.index] for line in run.lines if line.axis == axis]
-        for axis, numbers in enumerate((grid.inlines, grid.crosslines))
-    )
+    inlines = [grid.inlines[line.index] for line in run.lines if line.axis == 0]
+    crosslines = [grid.crosslines[line.index] for line in run.lines if line.axis == 1]
     plot_base_map(grid, run.wells, inlines=inlines, crosslines=crosslines, ax=ax)
     yield picture(
         ax,
@@ -117,10 +115,7 @@ def _gather(run: Run, title: str, gather: Gathers, scale: Scale) -> Panel:
     traces = gather.amplitude[0, 0, present][:, gather.time.samples_of(window)]
     ticks = offset_ticks(gather.offsets[0, 0, present])
     flatness = semblance(gather, (window.start_ms, window.end_ms))
-    return Panel(
-        f"{title}, amplitude: semblance {flatness:.3f}",
-        named_axis(OFFSET_LABELS[gather.domain], edges(np.arange(len(traces))), *ticks),
-        cell_axis(style.TIME_LABEL, window.times_ms),
-        scale.key,
-        scale.image(traces.T),
-    )
+    title = f"{title}, amplitude: semblance {flatness:.3f}"
+    x = named_axis(OFFSET_LABELS[gather.domain], edges(np.arange(len(traces))), *ticks)
+    y = cell_axis(style.TIME_LABEL, window.times_ms)
+    return Panel(title, x, y, key=scale.key, image=scale.image(traces.T))
