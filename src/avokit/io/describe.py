@@ -155,10 +155,7 @@ def _checkshots(path: str | Path, well: str | None) -> Description:
 
 def _deviation(path: str | Path, well: str | None) -> Description:
     survey = read_deviation(path, well)
-    ranges = {
-        "md_m": value_range(survey.md_m),
-        "inclination_deg": value_range(survey.inclination_deg),
-    }
+    ranges = {key: value_range(getattr(survey, key)) for key in ("md_m", "inclination_deg")}
     return {"points": len(survey.md_m)} | ranges
 
 

@@ -17,6 +17,15 @@ def file_errors(failure: str, remedy: str = "") -> Iterator[None]:
         raise InputError(f"{failure}: {error.strerror or error}. {remedy}".strip()) from error
 
 
+@contextmanager
+def located(place: str | Path) -> Iterator[None]:
+    """Put a file or a key before the message of an `InputError`."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from error
+
+
 def protect_inputs(targets: Iterable[Path], inputs: Sequence[Path], remedy: str) -> None:
     """Refuse any target that is one of the input files, by whatever path or link."""
     for target in filter(Path.exists, targets):

@@ -22,7 +22,5 @@ def write_map(path: Path, values_m: Array, grid: Grid, title: str) -> None:
     columns["Z(m)"] = values_m[row, column], "%.4f"
     values, formats = zip(*columns.values(), strict=True)
     header = f"# avokit map, format {FORMAT_VERSION}: {' '.join(title.split())}\n"
-    with path.open("w", encoding="utf-8") as file:
-        np.savetxt(
-            file, np.column_stack(values), formats, header=header + " ".join(columns), comments=""
-        )
+    header += " ".join(columns)
+    np.savetxt(path, np.column_stack(values), formats, header=header, comments="", encoding="utf-8")

@@ -2,7 +2,6 @@
 
 import struct
 import unicodedata
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -37,19 +36,10 @@ _TRACE_FIELDS = {
 _TIME_DIVISORS = (1, 10, 100, 1000, 10_000, 2, 4, 5, 8)
 
 
-@dataclass(frozen=True)
 class Encoding:
     """The header values that all traces of an output file share."""
 
-    time: TimeAxis
-    sample_format: str
-    interval_us: int
-    time_divisor: int
-    coordinate_divisor: int
-    in_feet: bool
-
-    @classmethod
-    def of(cls, grid: Grid, time: TimeAxis, sample_format: str) -> "Encoding":
+    def __init__(self, grid: Grid, time: TimeAxis, sample_format: str) -> None:
         """Choose the scalars, refusing what the format cannot hold exactly."""
         if sample_format not in ("ieee", "int16"):
             raise InputError(f'Cubes are written as "ieee" or "int16", not {sample_format!r}.')
@@ -60,17 +50,14 @@ class Encoding:
                 f"SEG-Y cannot hold the time axis {time}. Resample it to at most 65,535 samples, "
                 "a whole number of microseconds apart, from 0.05 to 32 ms."
             )
-        in_feet = bool(np.isclose(grid.metres_per_unit, FOOT_M))
-        if not in_feet and grid.metres_per_unit != 1:
+        self.in_feet = bool(np.isclose(grid.metres_per_unit, FOOT_M))
+        if not self.in_feet and grid.metres_per_unit != 1:
             raise InputError("SEG-Y holds coordinates in metres or feet only. Convert the grid.")
-        return cls(
-            time=time,
-            sample_format=sample_format,
-            interval_us=interval_us,
-            time_divisor=_time_divisor(time.start_ms),
-            coordinate_divisor=_coordinate_divisor(grid),
-            in_feet=in_feet,
-        )
+        self.time = time
+        self.sample_format = sample_format
+        self.interval_us = interval_us
+        self.time_divisor = _time_divisor(time.start_ms)
+        self.coordinate_divisor = _coordinate_divisor(grid)
 
     @cached_property
     def record(self) -> np.dtype:

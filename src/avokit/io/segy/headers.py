@@ -1,6 +1,5 @@
 """Trace headers: a sample of traces decides which fields to use, then one pass collects them."""
 
-from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
@@ -26,17 +25,13 @@ _PROBE_RUNS = 96
 _PROBE_BYTES = 1 << 22
 
 
-@dataclass(frozen=True, eq=False)
 class Probe:
-    """Short runs of traces from all along a file: the live ones, if there are any."""
+    """Short runs of traces from all along a file: the live ones, if there are any.
 
-    layout: Layout
-    traces: Array
-    headers: Array  # bytes (trace, byte)
-    raw_samples: Array
+    `traces` holds their numbers, and `headers` and `raw_samples` their bytes (trace, byte).
+    """
 
-    @classmethod
-    def of(cls, layout: Layout) -> "Probe":
+    def __init__(self, layout: Layout) -> None:
         """Read a few megabytes at most of the file, its first and last traces included."""
         affordable = max(_PROBE_BYTES // layout.record_bytes, 2)
         runs = min(_PROBE_RUNS, affordable)
@@ -52,11 +47,11 @@ class Probe:
         records = np.concatenate(blocks)[kept]
         blank, _ = find_gaps(records[:, layout.header_bytes :], layout.sample_format, layout.order)
         live = live_traces(layout, column(records, (29, "i2"), layout.order), blank)
-        if live.any():
-            traces, records = traces[live], records[live]
-        headers = records[:, :TRACE_HEADER_BYTES]
-        samples = records[:, layout.header_bytes :]
-        return cls(layout, traces, headers, samples)
+        used = live if live.any() else slice(None)
+        self.layout = layout
+        self.traces = traces[used]
+        self.headers = records[used, :TRACE_HEADER_BYTES]
+        self.raw_samples = records[used, layout.header_bytes :]
 
     def __getitem__(self, field: Field) -> Array:
         return column(self.headers, field, self.layout.order).astype(np.int64)
@@ -103,9 +98,8 @@ def _line_fields(probe: Probe, options: SegyOptions) -> dict[str, Field]:
         inlines = probe[189, "i4"]
         crosslines = probe[193, "i4"]
         if probe.layout.is_su and np.abs([inlines, crosslines]).max() > LARGEST_LINE:
-            inline = None
-            crossline = CDP_BYTE
-        elif not crosslines.any() and np.ptp(inlines) == 0 and probe.holds(CDP_BYTE):
+            return {"crossline": probe.field_at(CDP_BYTE)}
+        if not crosslines.any() and np.ptp(inlines) == 0 and probe.holds(CDP_BYTE):
             inline = inline if inlines.any() else None
             crossline = CDP_BYTE
     fields = {"crossline": probe.field_at(crossline)}

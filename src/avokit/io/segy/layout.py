@@ -111,15 +111,13 @@ def read_layout(path: str | os.PathLike, sample_format: str | None = None) -> La
 
 def looks_like_segy(path: str | os.PathLike) -> bool:
     """Return whether a file is SEG-Y or SU by its content, even if it is damaged."""
+    path = Path(path)
     try:
-        with _open(Path(path)) as file:
+        with _open(path) as file:
             head = file.read(FILE_HEADER_BYTES)
             cards = re.match(r"C[ 0]?1.{77,78}C[ 0]?2", _text(head), re.DOTALL)
-            return bool(
-                _declared_order(head)
-                or (cards and b"\0" in head[TEXT_BYTES:])
-                or _su_layouts(Path(path), file, head, "ieee")
-            )
+            has_file_headers = _declared_order(head) or (cards and b"\0" in head[TEXT_BYTES:])
+            return bool(has_file_headers or _su_layouts(path, file, head, "ieee"))
     except InputError:
         return False
 
@@ -168,6 +166,7 @@ def _segy_layout(path: Path, file: FileIO, head: bytes, order: str, name: str | 
         )
     revision = head[3500] if order == ">" else max(head[3500:3502])  # writers differ on swapping
     is_rev2 = revision == 2
+    extra_headers = binary(3507, "H") or binary(3507, "I")  # two bytes in 2.1, and four in 2.0
     base = Layout(
         path=path,
         stamp=_stamp(file),
@@ -175,7 +174,7 @@ def _segy_layout(path: Path, file: FileIO, head: bytes, order: str, name: str | 
         sample_format=name,
         samples=(is_rev2 and binary(3269, "I")) or binary(3221, "H") or binary(3269, "I"),
         first_byte=(is_rev2 and binary(3521, "Q")) or _first_byte(file, binary(3505, "h")),
-        header_bytes=TRACE_HEADER_BYTES * (1 + is_rev2 * _extra_headers(head, order)),
+        header_bytes=TRACE_HEADER_BYTES * (1 + is_rev2 * extra_headers),
         revision=revision if revision <= 2 else 0,
         interval_us=(is_rev2 and binary(3273, "d")) or binary(3217, "H"),
         length_unit={1: "m", 2: "ft"}.get(binary(3255, "H")),
@@ -190,11 +189,6 @@ def _segy_layout(path: Path, file: FileIO, head: bytes, order: str, name: str | 
             f"holds {layout.traces:,}. Copy or export it again."
         )
     return layout
-
-
-def _extra_headers(head: bytes, order: str) -> int:
-    """Return the count at byte 3507, which has four bytes in revision 2.0 and two in 2.1."""
-    return _field(head, 3507, order + "H") or _field(head, 3507, order + "I")
 
 
 def _first_byte(file: FileIO, text_headers: int) -> int:

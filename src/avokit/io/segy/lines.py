@@ -83,14 +83,12 @@ def suggest_lines(probe: Probe, options: SegyOptions) -> Suggestion | None:
     offset_field = probe.field_at(options.offset_byte or OFFSET_BYTE)
     offsets = probe[offset_field]
     cdps = probe[CDP_BYTE, "i4"]
-    values = {byte: probe[byte, "i4"] for byte in _OTHER_BYTES if byte != offset_field[0]}
-    values = {
-        byte: numbers
-        for byte, numbers in values.items()
-        if np.ptp(numbers) > 0
-        and np.abs(numbers).max() <= LARGEST_LINE
-        and not _follows_offset(numbers, offsets)
-    }
+    values = {}
+    for byte in _OTHER_BYTES:
+        numbers = probe[byte, "i4"]
+        plausible = np.ptp(numbers) > 0 and np.abs(numbers).max() <= LARGEST_LINE
+        if byte != offset_field[0] and plausible and not _follows_offset(numbers, offsets):
+            values[byte] = numbers
     found = []
     for inline, crossline in (*_USUAL_PAIRS, *combinations(values, 2)):
         if inline not in values or crossline not in values:

@@ -101,10 +101,7 @@ class GatherReader(_Reader):
     """
 
     def __init__(
-        self,
-        path: str | os.PathLike,
-        options: SegyOptions | None = None,
-        domain: Domain = "offset",
+        self, path: str | os.PathLike, options: SegyOptions | None = None, domain: Domain = "offset"
     ) -> None:
         if domain not in ("offset", "angle"):
             raise InputError(f'domain = {domain!r} cannot be used: give "offset" or "angle".')

@@ -125,9 +125,8 @@ def read_stacks(
     (2, 3, 2, 50)
     """
     settings = options_from(options)
-    reader = StackReader(
-        [StackFile(stack_name(*angles), path, angles, settings) for path, angles in files.items()]
-    )
+    entries = [StackFile(stack_name(*span), path, span, settings) for path, span in files.items()]
+    reader = StackReader(entries)
     return reader.read(reader.grid.whole)
 
 

@@ -30,7 +30,7 @@ class Survey:
     def __init__(self, path: str | os.PathLike, options: SegyOptions | None) -> None:
         self.options = options or SegyOptions()
         self.layout = read_layout(path, self.options.sample_format)
-        self.probe = Probe.of(self.layout)
+        self.probe = Probe(self.layout)
         self.fields = choose_fields(self.probe, self.options)
         self._probed = {name: self.probe[field] for name, field in self.fields.items()}
         self.length_unit = self.options.length_unit or self.layout.length_unit

@@ -64,9 +64,7 @@ class CubeFile:
         self.path = Path(path).absolute()
         self.grid = grid
         self.time = time
-        self.name = name
-        self.unit = unit
-        self._encoding = Encoding.of(grid, time, sample_format)
+        self._encoding = Encoding(grid, time, sample_format)
         self._header = self._encoding.file_header(grid, name, unit)
         counts = grid.live.sum(axis=1)
         self._row_starts = np.cumsum(counts) - counts
@@ -231,7 +229,7 @@ def write_gathers(path: str | os.PathLike, gathers: Gathers) -> None:
     offsets = gathers.offsets[present] / (1 if angles else grid.metres_per_unit)
     if angles and np.any(np.abs(offsets - np.rint(offsets)) > 1e-3):
         raise InputError(f"{path}: SEG-Y holds whole degrees only. Round the gathers' angles.")
-    encoding = Encoding.of(grid, gathers.time, "ieee")
+    encoding = Encoding(grid, gathers.time, "ieee")
     name = f"{gathers.domain} gathers"
     places = np.array(np.nonzero(present))
     numbers = np.arange(len(offsets))

@@ -47,9 +47,7 @@ def parse_las(text: str, source: str) -> LogFile:
     """Return the log data of a LAS 1.2, 2.0 or 3.0 file."""
     sections = _sections(text, source)
     header = _header(sections, source)
-    columns = [
-        Column(curve.mnemonic, curve.original_mnemonic, curve.unit) for curve in header.curves
-    ]
+    columns = [Column(each.mnemonic, each.original_mnemonic, each.unit) for each in header.curves]
     delimiter = _DELIMITERS.get(_value(header.version, "DLM").upper())
     rows = sections["data"]
     first_row = rows[0][1]
@@ -121,10 +119,8 @@ def _header(sections: dict[str, list[Line]], source: str) -> Any:
 
     # Only these lines are used, and they are laid out alike in every version.
     wanted = re.compile(r"\s*(WRAP|DLM|STRT|STOP|NULL)\s*\.", re.I)
-    version, well = (
-        [line for _, line in sections.get(name, []) if wanted.match(line)]
-        for name in ("version", "well")
-    )
+    version = [line for _, line in sections.get("version", []) if wanted.match(line)]
+    well = [line for _, line in sections.get("well", []) if wanted.match(line)]
     curves = [line for _, line in sections["curves"] if line.strip("-=_* \t")]
     lines = ["~Version", "VERS. 2.0 :", *version, "~Well", *well, "~Curve", *curves]
     try:

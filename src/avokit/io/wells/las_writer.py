@@ -52,22 +52,16 @@ def write_las(path: str | Path, well_name: str, index: Curve, curves: Sequence[C
             unit=re.sub(r"[\s:]", "", _unbracketed(one_line(curve.unit))),
             descr=_free_text(curve.description),
         )
-    for key in ("STRT", "STOP", "STEP"):
-        las.well[key].unit = las.curves[0].unit
     regular = len(steps) > 0 and np.allclose(steps, steps[0], rtol=1e-5, atol=0)
-    limits = index.values[0], index.values[-1], steps.mean() if regular else 0
-    start, stop, step = (f"{value:.8g}" for value in limits)
+    span = {
+        "STRT": f"{index.values[0]:.8g}",
+        "STOP": f"{index.values[-1]:.8g}",
+        "STEP": f"{steps.mean() if regular else 0:.8g}",
+    }
+    for key in span:
+        las.well[key].unit = las.curves[0].unit
     text = io.StringIO()
-    las.write(
-        text,
-        version=2.0,
-        wrap=False,
-        STRT=start,
-        STOP=stop,
-        STEP=step,
-        fmt="%.8g",
-        len_numeric_field=14,
-    )
+    las.write(text, version=2.0, wrap=False, fmt="%.8g", len_numeric_field=14, **span)
     write_text(path, text.getvalue())
 
 

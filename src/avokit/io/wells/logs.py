@@ -87,7 +87,7 @@ def logs_of(
 ) -> Logs:
     """Return the logs of a parsed file, even if no curve has a role."""
     table = file.table
-    path = file.table.source
+    path = table.source
     for role in curves or {}:
         if role != "depth" and role not in ROLES:
             raise InputError(f'{path}: "{role}" in curves is not one of depth, {", ".join(ROLES)}.')
@@ -156,12 +156,8 @@ def _downwards(file: LogFile, depth: Array, index: int) -> Array:
     if len(rows) == 0:
         raise InputError(f"{table.source}: {table.title(index)} holds no depths. Export it again.")
     step = np.median(np.diff(depth[rows])) if len(rows) > 1 else 0
-    if (
-        index == 0
-        and file.stop
-        and step
-        and (file.stop - depth[rows[-1]]) / step > _MOST_MISSING_STEPS
-    ):
+    missing_steps = (file.stop - depth[rows[-1]]) / step if file.stop and step else 0
+    if index == 0 and missing_steps > _MOST_MISSING_STEPS:
         logger.warning(
             f"{table.source}: the data end at {depth[rows[-1]]:g} but STOP is {file.stop:g}; "
             "the file may be cut short."
@@ -174,7 +170,7 @@ def _downwards(file: LogFile, depth: Array, index: int) -> Array:
 
 def _depth_unit(file: LogFile, index: int, depth: Array, given: str | None) -> Unit:
     table = file.table
-    column = file.table.columns[index]
+    column = table.columns[index]
     remedy = f'Set {unit_setting(column, "m")}, or "ft".'
     label = given or unit_label(column)
     unit = find_unit(label, "depth")

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from avokit.io.guards import located
 from avokit.rockphysics import Mineral
 from avokit.templates.building import build_template
 from avokit.templates.calibration.calibrate import calibrate_template
@@ -17,7 +18,7 @@ from avokit.templates.rocks import Burial
 from avokit.templates.template import Template
 from avokit.workflow.job import schema
 from avokit.workflow.job.file import given, only
-from avokit.workflow.job.template_file import located, make_fluids, read_template
+from avokit.workflow.job.template_file import make_fluids, read_template
 from avokit.workflow.job.template_settings import LABEL_KEYS, STATED_KEYS
 
 logger = logging.getLogger(__name__)

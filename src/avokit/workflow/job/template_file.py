@@ -1,7 +1,6 @@
 """Templates as TOML files that a person can read and change."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -11,6 +10,7 @@ import numpy as np
 from pydantic import BeforeValidator, Field
 
 from avokit.core.errors import InputError
+from avokit.io.guards import located
 from avokit.io.text.decoding import write_text
 from avokit.io.text.toml import Schema, entries, read_toml, toml_key, toml_table, validate
 from avokit.rockphysics import Fluid, Mineral, quiet
@@ -105,6 +105,9 @@ class _Misfit(Schema):
     covariance: _Matrix
 
 
+_NamedMisfit = Annotated[_Misfit, BeforeValidator(partial(checked, _Misfit))]
+
+
 class _File(Schema):
     format: str
     version: int
@@ -114,9 +117,7 @@ class _File(Schema):
     labels: _Labels = _Labels()
     rocks: dict[str, Annotated[_Rock, BeforeValidator(partial(checked, _Rock))]]
     classes: tuple[_Class, ...]
-    misfit: dict[str, Annotated[_Misfit, BeforeValidator(partial(checked, _Misfit))]] = Field(
-        default_factory=dict
-    )
+    misfit: dict[str, _NamedMisfit] = Field(default_factory=dict)
 
 
 @quiet()
@@ -209,15 +210,6 @@ def make_fluids(table: FluidKeys) -> Fluids:
         for key, value in given(table).items()
     }
     return Fluids(**keys)
-
-
-@contextmanager
-def located(place: str | Path) -> Iterator[None]:
-    """Put a file or a key before the message of an `InputError`."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from error
 
 
 def _rock(name: str, table: _Rock) -> Rock:

@@ -1,7 +1,6 @@
 """The cubes that the inversion writes only on request: output.cubes, and realisations."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 from avokit.conditioning.stacking import intercept_and_gradient
 from avokit.core.arrays import Array
@@ -16,24 +15,14 @@ from avokit.workflow.output.names import named_files
 _BYTES_PER_STACK_SAMPLE = 48  # room for a dozen arrays the size of the stacks
 
 
-@dataclass(frozen=True)
 class Extras:
     """What a job asks for. `labels` and `values` go through the cubes in the same order."""
 
-    kinds: tuple[str, ...]
-    realisations: int
-    seed: int
-    stack_names: tuple[str, ...]
-
-    @classmethod
-    def of(cls, inputs: Inputs) -> "Extras":
-        """Return a job's requests."""
-        return cls(
-            kinds=tuple(dict.fromkeys(inputs.job.output.cubes)),
-            realisations=inputs.job.inversion.realisations,
-            seed=inputs.job.inversion.seed,
-            stack_names=inputs.stack_names,
-        )
+    def __init__(self, inputs: Inputs) -> None:
+        self.kinds = tuple(dict.fromkeys(inputs.job.output.cubes))
+        self.realisations = inputs.job.inversion.realisations
+        self.seed = inputs.job.inversion.seed
+        self.stack_names = inputs.stack_names
 
     def bytes_per_bin(self, stacks: StackSource) -> int:
         """Return the memory that making them takes, beyond the inversion's."""

@@ -124,10 +124,8 @@ class StageFolder:
             shutil.rmtree(self.path)
 
     def _stamps(self) -> dict[str, list[int]]:
-        return {
-            path.relative_to(self.path).as_posix(): list(stamp(path) or ())
-            for path in self.cube_paths
-        }
+        names = (path.relative_to(self.path).as_posix() for path in self.cube_paths)
+        return {name: list(stamp(self.path / name) or ()) for name in names}
 
     def _read(self) -> tuple[list[dict[str, Any]], bool]:
         """Return the journal's entries that can be trusted, and whether any were lost."""

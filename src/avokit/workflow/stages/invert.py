@@ -61,7 +61,7 @@ class InvertStage(Stage):
     @staticmethod
     def planned_cubes(inputs: Inputs) -> dict[str, PlannedCube]:
         """Return the properties, their standard deviations, the extras and the facies."""
-        labels = Extras.of(inputs).labels()
+        labels = Extras(inputs).labels()
         for name in PROPERTIES:
             labels[name] = LABELS[name], UNITS[name]
             labels[f"{name}_std"] = f"{LABELS[name]} standard deviation", UNITS[name]
@@ -97,7 +97,7 @@ class InvertStage(Stage):
         """Invert the stacks, and compare the result with the wells."""
         inputs = work.inputs
         plan = cls.plan(inputs, stacked.stacks, tied.tie, background.model, inputs.template)
-        extras = Extras.of(inputs)
+        extras = Extras(inputs)
 
         def task(region: Region) -> Task:
             wider = inputs.grid.widen(region, plan.halo)

@@ -131,10 +131,8 @@ def local_cluster(workers: int) -> Iterator[LocalCluster]:
     no_pages: dict[str, Any] = {
         f"distributed.{part}.http.routes": [] for part in ("scheduler", "worker")
     }
-    environment = {
-        name: os.environ.get(name)
-        for name in dask.config.get("distributed.nanny.pre-spawn-environ")
-    }
+    names = dask.config.get("distributed.nanny.pre-spawn-environ")
+    environment = {name: os.environ.get(name) for name in names}
     try:
         with (
             dask.config.set(no_pages),

@@ -84,10 +84,9 @@ class Workspace:
         """Return tiles that fit in memory; smaller ones, if a worker would otherwise get none."""
         grid = self.inputs.grid
         resources = self.inputs.job.resources
+        threads = self.executor.threads
         for shrink in (1, 2, 4, 8, 16):
-            regions = tile_regions(
-                grid, resources, self.executor.threads, shrink * bytes_per_bin, halo
-            )
+            regions = tile_regions(grid, resources, threads, shrink * bytes_per_bin, halo)
             if len(regions) >= self.executor.processes:
                 break
         return regions
