@@ -22,7 +22,7 @@ def predict(job_file, wells, *changes):
     """Return the predictions of the job's first `wells` wells, under each set of changes."""
     jobs = [read_job(job_file, QUICK | {"angles.count": 2} | own) for own in changes]
     jobs = [job.model_copy(update={"wells": job.wells[:wells]}) for job in jobs]
-    trials = Trials(Roles.of(jobs), False, 0)
+    trials = Trials(Roles(jobs), False, 0)
     return [trials.predict(job) for job in jobs]
 
 
@@ -67,7 +67,7 @@ def test_scatter_is_judged_by_a_paired_t_test():
 def test_kept_stacks_are_those_of_the_job(small_job):
     inputs = read_inputs(read_job(small_job, QUICK))
     source = StackStage.plan(inputs)
-    kept = KeptStacks(source, source.grid)
+    kept = KeptStacks(source)
     kept.read((slice(0, 2), slice(0, 3)))
     kept, region = kept.around(inputs.timed[:1], 0), (slice(1, 6), slice(3, 11))
     assert 0 < kept.grid.live.sum() < 12

@@ -6,11 +6,12 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import typer
+from typer import Argument, Option
 
 
 def inspect(
-    file: Annotated[Path, typer.Argument(help="The file to describe.", readable=False)],
-    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+    file: Annotated[Path, Argument(help="The file to describe.", readable=False)],
+    as_json: Annotated[bool, Option("--json", help="Print JSON.")] = False,
 ) -> None:
     """Say what a SEG-Y, log, checkshot, deviation, horizon or wavelet file holds."""
     from avokit.io.describe import describe
@@ -21,8 +22,7 @@ def inspect(
 
 def init(
     target: Annotated[
-        Path,
-        typer.Argument(metavar="[JOB.toml or FOLDER]", help="The job to write, or its folder."),
+        Path, Argument(metavar="[JOB.toml or FOLDER]", help="The job to write, or its folder.")
     ] = Path(),
 ) -> None:
     """Draft a commented job from the files in its folder."""

@@ -4,13 +4,14 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import typer
+from typer import Argument, Option
 
 from avokit.cli.console import progress_bars
 
-JobFile = Annotated[Path, typer.Argument(metavar="JOB.toml", help="The job file.", readable=False)]
+JobFile = Annotated[Path, Argument(metavar="JOB.toml", help="The job file.", readable=False)]
 Settings = Annotated[
     list[str] | None,
-    typer.Option("--set", metavar="TABLE.KEY=VALUE", help="Change a setting; may be repeated."),
+    Option("--set", metavar="TABLE.KEY=VALUE", help="Change a setting; may be repeated."),
 ]
 
 
@@ -23,17 +24,17 @@ def parse_settings(texts: list[str] | None) -> dict[str, Any]:
 
 def run(
     job: JobFile,
-    output: Annotated[Path | None, typer.Option(metavar="DIR", help="Write here instead.")] = None,
+    output: Annotated[Path | None, Option(metavar="DIR", help="Write here instead.")] = None,
     until: Annotated[
         str | None,
-        typer.Option(metavar="STAGE", help="Stop after this stage, such as stack, tie or invert."),
+        Option(metavar="STAGE", help="Stop after this stage, such as stack, tie or invert."),
     ] = None,
     settings: Settings = None,
     workers: Annotated[
-        int | None, typer.Option(metavar="N", help="Run the tiles in N Dask processes here.")
+        int | None, Option(metavar="N", help="Run the tiles in N Dask processes here.")
     ] = None,
     scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Run the tiles on this Dask cluster.")
+        str | None, Option(metavar="ADDRESS", help="Run the tiles on this Dask cluster.")
     ] = None,
 ) -> None:
     """Run a job: from gathers or stacks to inverted and classified cubes."""
@@ -55,7 +56,7 @@ def run(
 def check(
     job: JobFile,
     output: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Write the base map here instead.")
+        Path | None, Option(metavar="DIR", help="Write the base map here instead.")
     ] = None,
     settings: Settings = None,
 ) -> None:
@@ -70,11 +71,9 @@ def check(
 
 
 def demo(
-    directory: Annotated[Path, typer.Argument(metavar="DIR", help="Where to write.")] = Path(
-        "demo"
-    ),
+    directory: Annotated[Path, Argument(metavar="DIR", help="Where to write.")] = Path("demo"),
     definition: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="A survey definition in TOML.")
+        Path | None, Option(metavar="FILE", help="A survey definition in TOML.")
     ] = None,
 ) -> None:
     """Write a small synthetic survey with its job, and run it."""

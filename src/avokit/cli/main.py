@@ -16,18 +16,15 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (
-    files.init,
-    jobs.check,
-    jobs.run,
-    scan.scan,
-    files.inspect,
-    jobs.demo,
-    wedge.wedge,
-    logs.logs,
-    template.template,
-):
-    app.command()(command)
+app.command()(files.init)
+app.command()(jobs.check)
+app.command()(jobs.run)
+app.command()(scan.scan)
+app.command()(files.inspect)
+app.command()(jobs.demo)
+app.command()(wedge.wedge)
+app.command()(logs.logs)
+app.command()(template.template)
 
 
 def _print_version(wanted: bool) -> None:

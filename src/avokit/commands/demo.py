@@ -94,9 +94,8 @@ def write_demo(directory: str | Path, definition: SurveyDefinition | None = None
     with file_errors(f"The demo cannot be written to {directory}", "Choose another folder."):
         directory.mkdir(parents=True, exist_ok=True)
         replaceable = _read_manifest(directory)
-        _check_replaceable(
-            directory, [_JOB, _GATHERS, _VELOCITY], replaceable
-        )  # before the long work
+        # Before the long work.
+        _check_replaceable(directory, [_JOB, _GATHERS, _VELOCITY], replaceable)
         with tempfile.TemporaryDirectory(prefix=".avokit-", dir=directory) as name:
             _write_survey(Path(name), make_survey(definition))
             _move_in(Path(name), directory, replaceable)
@@ -117,11 +116,10 @@ def read_survey_definition(path: str | Path) -> SurveyDefinition:
             near = difflib.get_close_matches(key, known, 1)
             remedy = f"Did you mean {near[0]}?" if near else f"The keys are {', '.join(known)}."
             raise InputError(f"{path}: {key} is not a key of a survey definition. {remedy}")
+    # As JSON, strict validation takes a list for a tuple, but no text or boolean for a number.
+    text = json.dumps(table, default=str)
     try:
-        # As JSON, strict validation takes a list for a tuple, but no text or boolean for a number.
-        return TypeAdapter(SurveyDefinition).validate_json(
-            json.dumps(table, default=str), strict=True
-        )
+        return TypeAdapter(SurveyDefinition).validate_json(text, strict=True)
     except ValidationError as error:
         fault = error.errors()[0]
         if not fault["loc"]:

@@ -123,19 +123,14 @@ def read_job_wells(path: Path, name: str | None = None) -> tuple[list[Well], lis
     """Return the wells of a job, or the one of this name, and every file that the job reads."""
     from avokit.io.wells.deviation import read_deviation
     from avokit.io.wells.well import read_well
-    from avokit.workflow.job.file import given, input_files, read_job
+    from avokit.workflow.job.file import given, input_files, only, read_job
 
     job = read_job(path)
     wells = []
     for table in job.wells:
         if name in (None, table.label):
-            well = read_well(
-                table.logs,
-                name=table.label,
-                kb_m=table.kb_m,
-                curves=table.curves,
-                units=table.units,
-            )
+            reading = only(table, {"kb_m", "curves", "units"})
+            well = read_well(table.logs, name=table.label, **reading)
             if survey := table.deviation:
                 options: dict[str, Any] = {"well": well.name} | given(survey, "file")
                 well = replace(well, deviation=read_deviation(survey.file, **options))

@@ -18,7 +18,7 @@ from avokit.core.time import TimeAxis
 from avokit.inversion.plan import Options
 from avokit.inversion.result import Inversion
 from avokit.inversion.survey import invert
-from avokit.io.guards import file_errors
+from avokit.io.guards import file_errors, located
 from avokit.io.text.toml import Schema, read_toml, validate
 from avokit.modelling.wedge import Rock, Wedge, WedgeDefinition
 from avokit.modelling.wedge_measures import TOLERANCE, WedgeMeasures, measure_wedge
@@ -58,11 +58,9 @@ def read_wedge_definition(path: str | Path, **overrides: Any) -> WedgeDefinition
             f"{path}: [sand] gives the sand outright, so {' and '.join(unused)} would have no "
             "effect. Leave out one or the other."
         )
-    try:
+    changed = f" (with {', '.join(overrides)} overridden)" if overrides else ""
+    with located(f"{path}{changed}"):
         return WedgeDefinition(**given)
-    except InputError as error:
-        changed = f" (with {', '.join(overrides)} overridden)" if overrides else ""
-        raise InputError(f"{path}{changed}: {error}") from error
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,7 +89,7 @@ class WedgeResult:
         wedge = self.wedge
         measures = self.measures
         shale, sand = wedge.definition.rocks
-        run = measures.recovered_range_ms
+        amplitudes = dict(zip(wedge.stacks.names, measures.amplitude.T.tolist(), strict=True))
         return {
             "version": _SUMMARY_VERSION,
             "definition": _resolved(wedge),
@@ -101,13 +99,11 @@ class WedgeResult:
             "tolerance": TOLERANCE,
             "tuning_thickness": self._in_both_units(measures.tuning_thickness_ms),
             "thinnest_bed": self._in_both_units(measures.thinnest_bed_ms),
-            "recovered_range": self._in_both_units(run),
+            "recovered_range": self._in_both_units(measures.recovered_range_ms),
             "traces": {
                 "thickness": self._in_both_units(wedge.thickness_ms),
                 "apparent_thickness": self._in_both_units(measures.apparent_thickness_ms),
-                "amplitude": dict(
-                    zip(wedge.stacks.names, measures.amplitude.T.tolist(), strict=True)
-                ),
+                "amplitude": amplitudes,
                 **_named(measures.properties.T),
                 "contrast_error": measures.contrast_error.tolist(),
                 "recovered": measures.recovered.tolist(),
@@ -208,9 +204,8 @@ def invert_wedge(wedge: Wedge, *, facies: bool = False, **options: Any) -> Wedge
         for value in np.exp(wedge.log_elastic[:, 0])
     )
     background = background_from_cubes(ai, vpvs, density, tie, grid)
-    inversion = invert(
-        stacks, tie, background, template=_TwoRocks(wedge) if facies else None, **options
-    )
+    template = _TwoRocks(wedge) if facies else None
+    inversion = invert(stacks, tie, background, template=template, **options)
     measures = measure_wedge(wedge, inversion)
     options.pop("window_ms", None)
     return WedgeResult(wedge, inversion, measures, Options(facies=facies, **options))

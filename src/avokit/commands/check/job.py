@@ -10,6 +10,7 @@ import numpy as np
 from avokit.commands.check.salvage import salvage
 from avokit.core.errors import InputError
 from avokit.core.grid import Grid
+from avokit.io.guards import file_errors
 from avokit.io.text.toml import validate
 from avokit.plot.layout import WellTrack, plot_layout
 from avokit.wells.path import minimum_curvature
@@ -95,8 +96,6 @@ def _write_map(path: Path, found: Reading, grid: Grid) -> None:
             east, north, _ = minimum_curvature(well.deviation, md_m)
             tracks.append(WellTrack(well.name, *line_numbers(well, east, north, grid)))
     figure = plot_layout(grid, tracks, [horizon for horizon, _ in found.horizons])
-    try:
+    with file_errors(f"{path} cannot be written", "Use --output."):
         path.parent.mkdir(parents=True, exist_ok=True)
         figure.savefig(path, dpi=110)
-    except OSError as error:
-        raise InputError(f"{path} cannot be written: {error.strerror}. Use --output.") from error

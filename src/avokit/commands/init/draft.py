@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from avokit.commands.init.files import Found, find_files, header_bytes, words
+from avokit.commands.init.files import Found, distinct_names, find_files, header_bytes, words
 from avokit.commands.init.wells import DraftWell, files_of, find_wells, on_survey, stated_position
 from avokit.core.errors import InputError
 from avokit.io.guards import file_errors
@@ -66,9 +66,9 @@ def _draft(files: list[Found]) -> str:
 
 
 def _seismic(files: list[Found]) -> Iterator[str]:
-    gathers, stacks, velocities = (
-        _of_kind(files, kind) for kind in ("gathers", "stack", "velocity")
-    )
+    gathers = _of_kind(files, "gathers")
+    stacks = _of_kind(files, "stack")
+    velocities = _of_kind(files, "velocity")
     yield "[seismic]"
     if gathers or not stacks:
         yield _file_line("gathers", gathers, "NMO-corrected SEG-Y or SU; or use [[seismic.stacks]]")
@@ -140,18 +140,14 @@ def _position(stated: tuple[float, float] | None, coordinates: dict[str, Any] | 
     if stated and on_survey(stated, coordinates):
         return [toml_line("x", stated[0], "from the LAS header"), toml_line("y", stated[1])]
     note = f"the LAS header's {stated} cannot be placed on the survey" if stated else ""
-    return [
-        toml_line("x", BLANK, "the wellhead; or inline and crossline"),
-        toml_line("y", BLANK, note),
-    ]
+    x = toml_line("x", BLANK, "the wellhead; or inline and crossline")
+    return [x, toml_line("y", BLANK, note)]
 
 
 def _horizons(files: list[Found]) -> Iterator[str]:
     usable = [file for file in _of_kind(files, "horizon") if not file.facts["problems"]]
     named = [(name, file) for file in usable for name in file.facts.get("horizons", [file.stem])]
-    names = [name for name, _ in named]
-    for name, file in named:
-        label = name if names.count(name) == 1 else f"{name} ({file.path})"
+    for (name, file), label in zip(named, distinct_names(named), strict=True):
         yield from ("", "[[horizons]]", toml_line("name", label), toml_line("file", file.path))
         if "horizons" in file.facts:
             yield toml_line("select", name)

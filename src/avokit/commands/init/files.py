@@ -56,6 +56,12 @@ def header_bytes(facts: dict[str, Any]) -> dict[str, int]:
     return (facts.get("suggested_bytes") or {}) if facts.get("problems") else {}
 
 
+def distinct_names(named: list[tuple[str, Found]]) -> list[str]:
+    """Return the name of each well or horizon, followed by its file where several share it."""
+    names = [name for name, _ in named]
+    return [name if names.count(name) == 1 else f"{name} ({file.path})" for name, file in named]
+
+
 def words(text: str) -> list[str]:
     """Return the runs of letters and of digits, so that "W1" is no part of "W10"."""
     return re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).casefold())

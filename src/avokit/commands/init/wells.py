@@ -2,9 +2,10 @@
 
 import math
 from dataclasses import dataclass
+from itertools import product
 from typing import Any
 
-from avokit.commands.init.files import Found, words
+from avokit.commands.init.files import Found, distinct_names, words
 from avokit.io.text.headers import key_of
 
 _POSITIONS = [
@@ -36,18 +37,12 @@ class DraftWell:
 
 def find_wells(files: list[Found]) -> list[DraftWell]:
     """Return a well for each set of logs that has a sonic, or may have one."""
-    named = [
-        (name, file)
-        for file in files
-        if file.kind == "logs" and "vp" in file.facts.get("curves", ["vp"])
-        for name in file.facts.get("wells")
-        or [file.facts.get("header", {}).get("WELL") or file.stem]
-    ]
-    names = [name for name, _ in named]
-    return [
-        DraftWell(name if names.count(name) == 1 else f"{name} ({file.path})", file)
-        for name, file in named
-    ]
+    named = []
+    for file in files:
+        if file.kind == "logs" and "vp" in file.facts.get("curves", ["vp"]):
+            own = file.facts.get("header", {}).get("WELL") or file.stem
+            named += [(name, file) for name in file.facts.get("wells") or [own]]
+    return list(map(DraftWell, distinct_names(named), [file for _, file in named]))
 
 
 def files_of(well: DraftWell, wells: list[DraftWell], files: list[Found]) -> list[Found]:
@@ -69,20 +64,16 @@ def files_of(well: DraftWell, wells: list[DraftWell], files: list[Found]) -> lis
 
 def _match(well: DraftWell, text: list[str]) -> int:
     """Return the length of the well's longest name in `text`, unless a sidetrack is meant."""
-    return max(
-        (
-            len(name)
-            for name in well.aliases
-            for start in range(len(text))
-            if text[start : start + len(name)] == name
-            and not _is_sidetrack(text[start + len(name) :][:1])
-        ),
-        default=0,
-    )
+    longest = 0
+    for name, start in product(well.aliases, range(len(text))):
+        end = start + len(name)
+        if text[start:end] == name and not any(map(_is_sidetrack, text[end : end + 1])):
+            longest = max(longest, len(name))
+    return longest
 
 
-def _is_sidetrack(following: list[str]) -> bool:
-    return any(len(word) == 1 or word.isdecimal() or word == "st" for word in following)
+def _is_sidetrack(word: str) -> bool:
+    return len(word) == 1 or word.isdecimal() or word == "st"
 
 
 def stated_position(well: DraftWell) -> tuple[float, float] | None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -76,19 +77,16 @@ def rank(entries: list[dict[str, Any]], roles: Roles) -> list[dict[str, Any]]:
     for place, index in enumerate(order, 1):
         entry = entries[index]
         behind = errors[index] - errors[order[0]]
-        by_well = dict(zip(ranking, map(_percent, behind), strict=True))
-        ranked.append(
-            {
-                "rank": place,
-                "values": entry["values"],
-                "scores": _means(entry["wells"], ranking),
-                "blind_scores": _means(entry["wells"], blind) if blind else None,
-                "above_best_percent": _percent(behind.mean()),
-                "above_best_percent_by_well": by_well,
-                "clearly_worse": clearly_worse(behind),
-            }
-            | entry
-        )
+        standing = {
+            "rank": place,
+            "values": entry["values"],
+            "scores": _means(entry["wells"], ranking),
+            "blind_scores": _means(entry["wells"], blind) if blind else None,
+            "above_best_percent": _percent(behind.mean()),
+            "above_best_percent_by_well": dict(zip(ranking, map(_percent, behind), strict=True)),
+            "clearly_worse": clearly_worse(behind),
+        }
+        ranked.append(standing | entry)
     return ranked
 
 
@@ -110,24 +108,20 @@ def _depths(found: Prediction) -> Array:
 
 def _scored(entries: Sequence[dict[str, Any]], names: Sequence[str]) -> dict[str, list[str]]:
     """Return the properties that have a score in every setting, for the wells that have any."""
-    scored = {
-        name: [
-            key
-            for key in PROPERTIES
-            if all(e["wells"][name]["scores"][key]["error_percent"] is not None for e in entries)
-        ]
-        for name in names
-        if name in entries[0]["wells"]
-    }
-    return {name: keys for name, keys in scored.items() if keys}
+    scored: dict[str, list[str]] = {}
+    present = [name for name in names if name in entries[0]["wells"]]
+    for name, key in product(present, PROPERTIES):
+        errors = [entry["wells"][name]["scores"][key]["error_percent"] for entry in entries]
+        if None not in errors:
+            scored.setdefault(name, []).append(key)
+    return scored
 
 
 def _log_errors(
     wells: Mapping[str, Any], scored: Mapping[str, list[str]], kind: str = "error_percent"
 ) -> Array:
-    return np.array(
-        [_log_mean(wells[name]["scores"][key][kind] for key in scored[name]) for name in scored]
-    )
+    by_well = ([wells[name]["scores"][key][kind] for key in keys] for name, keys in scored.items())
+    return np.array([_log_mean(errors) for errors in by_well])
 
 
 def _log_mean(errors: Iterable[float]) -> float:
@@ -136,9 +130,8 @@ def _log_mean(errors: Iterable[float]) -> float:
 
 def _means(wells: Mapping[str, Any], scored: Mapping[str, list[str]]) -> dict[str, Any]:
     kinds = "error_percent", "background_error_percent"
-    means: dict[str, Any] = {
-        "all": {k: round(float(np.exp(_log_errors(wells, scored, k).mean())), 3) for k in kinds}
-    }
+    overall = {k: round(float(np.exp(_log_errors(wells, scored, k).mean())), 3) for k in kinds}
+    means: dict[str, Any] = {"all": overall}
     for key in PROPERTIES:
         scores = [wells[name]["scores"][key] for name in scored if key in scored[name]]
         means[key] = {

@@ -3,8 +3,7 @@
 import json
 import tempfile
 import time
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping, Sequence
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -15,6 +14,7 @@ from avokit.commands.scan import ranking, words
 from avokit.commands.scan.settings import Setting, as_text, read_settings
 from avokit.commands.scan.trials import Roles, Trials, reuse_order
 from avokit.core.errors import InputError
+from avokit.io.guards import file_errors
 from avokit.workflow.warning_log import WarningLog
 
 FORMAT_VERSION = 1
@@ -61,12 +61,12 @@ def scan_job(
     """
     tried = read_settings(job_file, vary, settings or {})
     jobs = [setting.job for setting in tried]
-    roles = Roles.of(jobs)
-    with_facies = any(job.template for job in jobs) and any(
-        key.startswith("template") or key == "inversion.facies" for key in vary
-    )
+    roles = Roles(jobs)
+    varies_facies = any(key.startswith("template") or key == "inversion.facies" for key in vary)
+    with_facies = varies_facies and any(job.template for job in jobs)
     folder = Path(output).absolute() if output else jobs[0].output.directory / "scan"
-    with _writing(folder):  # before the long work
+    failure = f"The scan cannot be written to {folder}"
+    with file_errors(failure, "Choose another folder."):  # before the long work
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
     with WarningLog() as warnings, threadpool_limits(1):
@@ -98,7 +98,7 @@ def scan_job(
         "refused": refused,
     }
     text = json.dumps(scan, indent=2, allow_nan=False, default=str)
-    with _writing(folder):
+    with file_errors(failure, "Choose another folder."):
         (folder / "scan.json").write_text(text + "\n", encoding="utf-8")
         _draw(scan, folder / "scan.png")
     return json.loads(text)
@@ -133,14 +133,3 @@ def _draw(scan: Mapping[str, Any], path: Path) -> None:
     labels = ["  |  ".join(map(as_text, entry["values"].values())) for entry in ranked]
     title = f"{words.heading(scan)}\n{scan['verdict']}"
     plot_scan(ranked, labels, "  |  ".join(scan["varied"]), title).savefig(path, dpi=130)
-
-
-@contextmanager
-def _writing(folder: Path) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise InputError(
-            f"The scan cannot be written to {folder}: {error.strerror or error}. "
-            "Choose another folder."
-        ) from error

@@ -1,6 +1,7 @@
 """Angle stacks around the wells, conditioned once and kept in memory."""
 
-from dataclasses import dataclass, field, replace
+import copy
+from dataclasses import replace
 from itertools import product
 from threading import Lock
 
@@ -8,9 +9,8 @@ import numpy as np
 
 from avokit.conditioning.lateral.pooling import PATCH_RADIUS
 from avokit.core.arrays import Array
-from avokit.core.grid import Grid, Region, within
+from avokit.core.grid import Region, within
 from avokit.core.seismic import AngleStacks
-from avokit.core.time import TimeAxis
 from avokit.wells.extraction import WellPath
 from avokit.wells.timed import TimedWell
 from avokit.workflow.stages.stack import Conditioning
@@ -18,7 +18,6 @@ from avokit.workflow.stages.stack import Conditioning
 _BLOCK = 4  # bins along each side of a cached block
 
 
-@dataclass(frozen=True, eq=False)
 class KeptStacks:
     """A cache of a job's stacks, filled block by block as they are read.
 
@@ -27,25 +26,14 @@ class KeptStacks:
     bin, so every trace keeps its true neighbours.
     """
 
-    source: Conditioning
-    grid: Grid
-    _blocks: dict[tuple[int, int], Array] = field(default_factory=dict)
-    _lock: Lock = field(default_factory=Lock)
-
-    @property
-    def names(self) -> tuple[str, ...]:
-        """The name of each stack."""
-        return self.source.names
-
-    @property
-    def ranges_deg(self) -> tuple[tuple[float, float], ...]:
-        """The nominal angles of each stack."""
-        return self.source.ranges_deg
-
-    @property
-    def time(self) -> TimeAxis:
-        """The samples of every trace."""
-        return self.source.time
+    def __init__(self, source: Conditioning) -> None:
+        self.source = source
+        self.grid = source.grid
+        self.time = source.time
+        self.names = source.names
+        self.ranges_deg = source.ranges_deg
+        self._blocks: dict[tuple[int, int], Array] = {}
+        self._lock = Lock()
 
     def around(self, wells: tuple[TimedWell, ...], bins: int) -> "KeptStacks":
         """Return the same stacks, live only within `bins` of the wells' paths."""
@@ -58,8 +46,9 @@ class KeptStacks:
             near[path.rows[:, path.inside], path.columns[:, path.inside]] = True
             for region, _ in path.regions():  # one large read wastes less halo than many small
                 self._keep(survey.widen(region, bins + PATCH_RADIUS + 1))
-        live = survey.live & ndimage.maximum_filter(near, 2 * bins + 1)
-        return replace(self, grid=replace(survey, live=live))
+        kept = copy.copy(self)  # it shares the cache
+        kept.grid = replace(survey, live=survey.live & ndimage.maximum_filter(near, 2 * bins + 1))
+        return kept
 
     def read(self, region: Region) -> AngleStacks:
         """Return the stacks in `region`."""

@@ -16,6 +16,7 @@ from avokit.core.grid import Region
 from avokit.core.kernels import available_cores
 from avokit.core.time import TimeAxis
 from avokit.inversion.region import invert_region
+from avokit.io.guards import located
 from avokit.tie.result import WellTie
 from avokit.wells.extraction import WellPath
 from avokit.wells.timed import time_wells
@@ -37,32 +38,22 @@ _AFTER_READING: dict[str, Any] = {
 _ESTIMATED = ("least_squares", "constant_phase", "white", "statistical")
 
 
-@dataclass(frozen=True)
 class Roles:
     """The wells that rank the settings, the blind ones, and those that are blind in some only."""
 
-    ranking: tuple[str, ...]
-    blind: tuple[str, ...]
-    unscored: tuple[str, ...]
-    in_sample: bool
-
-    @classmethod
-    def of(cls, jobs: Sequence[Job]) -> "Roles":
+    def __init__(self, jobs: Sequence[Job]) -> None:
         """Give each well one role for all the jobs, so that their scores compare."""
         names = list(dict.fromkeys(well.label for job in jobs for well in job.wells))
         flags = [{well.label: well.blind for well in job.wells} for job in jobs]
-        ranking, blind = (
-            tuple(name for name in names if all(own.get(name) is flag for own in flags))
-            for flag in (False, True)
-        )
-        if not ranking:
+        self.ranking = tuple(name for name in names if all(f.get(name) is False for f in flags))
+        self.blind = tuple(name for name in names if all(f.get(name) is True for f in flags))
+        if not self.ranking:
             raise InputError(
                 "No well informs every setting, so none can rank them. Leave at least one well "
                 "that is never blind."
             )
-        alone = any(sum(not flag for flag in own.values()) < 2 for own in flags)
-        unscored = tuple(name for name in names if name not in ranking + blind)
-        return cls(ranking=ranking, blind=blind, unscored=unscored, in_sample=alone)
+        self.unscored = tuple(name for name in names if name not in self.ranking + self.blind)
+        self.in_sample = any(sum(not flag for flag in own.values()) < 2 for own in flags)
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,7 +84,7 @@ class Trials:
         inputs = replace(self._cached("inputs", _read_from(job), lambda: read_inputs(job)), job=job)
         source = StackStage.plan(inputs)
         made_from = job.seismic, job.trim, job.angles, source.ranges_deg, source.time
-        stacks = self._cached("stacks", made_from, lambda: KeptStacks(source, source.grid))
+        stacks = self._cached("stacks", made_from, lambda: KeptStacks(source))
         stacks = stacks.around(inputs.timed, self.search_bins + 1)
         left_out = () if self.roles.in_sample else self.roles.ranking
         rest = [name for name in self.roles.ranking + self.roles.blind if name not in left_out]
@@ -105,19 +96,16 @@ class Trials:
     def _predict_without(
         self, inputs: Inputs, stacks: KeptStacks, name: str
     ) -> dict[str, Prediction]:
-        try:
+        with located(f"With {name} left out"):
             return self._predict_at(leave_out(inputs, name), stacks, [name])
-        except InputError as error:
-            raise InputError(f"With {name} left out: {error}") from error
 
     def _predict_at(
         self, inputs: Inputs, stacks: KeptStacks, names: list[str]
     ) -> dict[str, Prediction]:
         window = inputs.window
         template = inputs.template if self.with_facies else None
-        tied = self._cached(
-            f"tie {names}", _tied_from(inputs.job), lambda: TieStage.plan(inputs, stacks)
-        )
+        made_from = _tied_from(inputs.job)
+        tied = self._cached(f"tie {names}", made_from, lambda: TieStage.plan(inputs, stacks))
         background = BackgroundStage.plan(inputs, tied)
         plan = InvertStage.plan(inputs, stacks, tied, background, template)
 
@@ -147,9 +135,8 @@ def leave_out(inputs: Inputs, name: str) -> Inputs:
     If it alone was to give the wavelets, the other wells give them.
     """
     job = inputs.job
-    tables = tuple(
-        t.model_copy(update={"blind": t.label == name}) for t in job.wells if not t.blind
-    )
+    informing = [table for table in job.wells if not table.blind]
+    tables = tuple(table.model_copy(update={"blind": table.label == name}) for table in informing)
     others = tuple(other for other in job.wavelet.wells if other != name)
     wavelet = job.wavelet.model_copy(update={"wells": others})
     wells = tuple(replace(well, blind=well.name == name) for well in inputs.wells if not well.blind)

@@ -96,15 +96,11 @@ def scan_text(scan: Mapping[str, Any]) -> str:
     rows = [header + [f"Blind: {', '.join(scan['blind_wells'])}"] * blind]
     for entry in scan["ranked"]:
         mark = " ~" if entry["clearly_worse"] is False else ""
-        rows.append(
-            [
-                str(entry["rank"]),
-                *map(as_text, entry["values"].values()),
-                *(_cell(entry["scores"][key]) for key in (*PROPERTIES, "all")),
-                "" if entry["rank"] == 1 else f"{entry['above_best_percent']:.1f} %{mark}",
-                *([_cell(entry["blind_scores"]["all"])] if blind else []),
-            ]
-        )
+        values = map(as_text, entry["values"].values())
+        scores = [_cell(entry["scores"][key]) for key in (*PROPERTIES, "all")]
+        above_best = "" if entry["rank"] == 1 else f"{entry['above_best_percent']:.1f} %{mark}"
+        blind_score = [_cell(entry["blind_scores"]["all"])] if blind else []
+        rows.append([str(entry["rank"]), *values, *scores, above_best, *blind_score])
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     lines = [f"{heading(scan)}; the background alone in brackets", ""]
     lines += ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
