@@ -22,6 +22,7 @@ from .conditioning.trim.statics import align_stacks as align_stacks
 from .conditioning.trim.statics import semblance as semblance
 from .conditioning.trim.statics import trim_gathers as trim_gathers
 from .conditioning.velocity import VelocityField as VelocityField
+from .core.datums import Datums as Datums
 from .core.elastic import ElasticCubes as ElasticCubes
 from .core.errors import InputError as InputError
 from .core.facies import Facies as Facies
@@ -37,6 +38,7 @@ from .core.wavelet import Wavelet as Wavelet
 from .core.well import Checkshots as Checkshots
 from .core.well import Deviation as Deviation
 from .core.well import Logs as Logs
+from .core.well import TimeDepth as TimeDepth
 from .core.well import Well as Well
 from .inversion.result import Inversion as Inversion
 from .inversion.scores import score_wells as score_wells
@@ -56,6 +58,7 @@ from .io.wavelets import write_wavelet as write_wavelet
 from .io.wells.checkshots import read_checkshots as read_checkshots
 from .io.wells.deviation import read_deviation as read_deviation
 from .io.wells.logs import read_logs as read_logs
+from .io.wells.time_depth import write_time_depth as write_time_depth
 from .io.wells.well import read_well as read_well
 from .io.xarray import from_xarray as from_xarray
 from .io.xarray import to_xarray as to_xarray
@@ -88,7 +91,9 @@ from .templates.trends import ClassTrends as ClassTrends
 from .templates.trends import PseudoWells as PseudoWells
 from .tie.result import Tie as Tie
 from .tie.tying import tie_wells as tie_wells
+from .wells.anchors import anchor_to_datums as anchor_to_datums
 from .wells.anchors import anchor_to_velocity as anchor_to_velocity
+from .wells.time_depth import time_depth_table as time_depth_table
 from .wells.timed import TimedWell as TimedWell
 from .wells.timed import WellSamples as WellSamples
 from .wells.timed import time_wells as time_wells

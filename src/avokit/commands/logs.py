@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from avokit.commands.printing import aligned
+from avokit.core.datums import Datums
 from avokit.core.errors import InputError
 from avokit.core.printing import short_repr
 from avokit.core.well import ROLE_UNITS, Well
@@ -111,26 +112,40 @@ class EvaluatedWell:
 def evaluate_well(
     well: Well, settings: LogSettings | None = None, tops: Mapping[str, float] | None = None
 ) -> EvaluatedWell:
-    """Evaluate a well along its path, with its own `kb_m` unless the settings give one."""
+    """Evaluate a well along its path, with its own levels unless the settings give them."""
     settings = settings or LogSettings()
-    if settings.kb_m is None and well.kb_m is not None:
-        settings = replace(settings, kb_m=well.kb_m)
+    if well.kb_m is not None:
+        levels = _levels(well.kb_m, well.datums)
+        unset = {name: value for name, value in levels.items() if getattr(settings, name) is None}
+        settings = replace(settings, **unset)
     tvd_m = minimum_curvature(well.deviation, well.logs.md_m)[2] if well.deviation else None
-    return EvaluatedWell(well.name, evaluate_logs(well.logs, settings, tvd_m=tvd_m), tops or {})
+    return EvaluatedWell(
+        well.name, evaluate_logs(well.logs, settings, tvd_m=tvd_m), tops or well.tops
+    )
+
+
+def _levels(kb_m: float, datums: Datums | None) -> dict[str, Any]:
+    """Return the levels of `LogSettings`, which count from the sea or the ground."""
+    if datums is None:
+        return {"kb_m": kb_m}
+    water_depth_m = datums.water_depth_m or 0.0
+    return {"kb_m": kb_m + datums.surface_m - water_depth_m, "water_depth_m": water_depth_m}
 
 
 def read_job_wells(path: Path, name: str | None = None) -> tuple[list[Well], list[Path]]:
     """Return the wells of a job, or the one of this name, and every file that the job reads."""
     from avokit.io.wells.deviation import read_deviation
     from avokit.io.wells.well import read_well
+    from avokit.workflow.inputs.wells import with_levels
     from avokit.workflow.job.file import given, input_files, only, read_job
 
     job = read_job(path)
     wells = []
     for table in job.wells:
         if name in (None, table.label):
-            reading = only(table, {"kb_m", "curves", "units"})
+            reading = only(table, {"tops", "curves", "units"})
             well = read_well(table.logs, name=table.label, **reading)
+            well = with_levels(well, table, job.datum)
             if survey := table.deviation:
                 options: dict[str, Any] = {"well": well.name} | given(survey, "file")
                 well = replace(well, deviation=read_deviation(survey.file, **options))

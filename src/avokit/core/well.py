@@ -4,7 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
+import numpy as np
+
 from avokit.core.arrays import Array
+from avokit.core.datums import Datums
 from avokit.core.printing import short_repr
 
 DepthKind = Literal["md", "tvd", "tvdss"]
@@ -66,7 +69,7 @@ class Checkshots:
     source : str
         Names the file in messages.
     rough : bool
-        True for times that may be tens of ms off, such as those from seismic velocities.
+        True for times that may be tens of ms off, such as those from datums or velocities.
     """
 
     depth_m: Array
@@ -121,6 +124,10 @@ class Well:
     shift_ms, tie_points : optional
         Your own tie, in place of the automatic one: a time added to the checkshots', or pairs of
         MD in m and two-way time in ms.
+    datums : Datums, optional
+        The seismic datum, and the sea bed or ground at the well.
+    tops : mapping of str to float
+        Each formation top's MD in m, for figures.
     """
 
     name: str
@@ -135,5 +142,46 @@ class Well:
     blind: bool = False
     shift_ms: float | None = None
     tie_points: tuple[tuple[float, float], ...] = ()
+    datums: Datums | None = None
+    tops: Mapping[str, float] = field(default_factory=dict)
 
     __repr__ = short_repr
+
+
+@dataclass(frozen=True, eq=False)
+class TimeDepth:
+    """A well's time-depth table, from `time_depth_table`.
+
+    Attributes
+    ----------
+    name : str
+        The well's.
+    md_m, tvd_m : arrays (level,)
+        From the well's depth reference; negative above it.
+    twt_ms : array (level,)
+        Two-way time below the seismic datum. It strictly increases, as the depths do.
+    kb_m : float or None
+        Height of the depth reference above the seismic datum, if it is known.
+    sonic_md_m : (float, float)
+        Top and base of the sonic log. Only between them were the times tied to the seismic.
+    """
+
+    name: str
+    md_m: Array
+    tvd_m: Array
+    twt_ms: Array
+    kb_m: float | None
+    sonic_md_m: tuple[float, float]
+
+    __repr__ = short_repr
+
+    @property
+    def tvdss_m(self) -> Array:
+        """Depth below the seismic datum; NaN without `kb_m`."""
+        return self.tvd_m - (np.nan if self.kb_m is None else self.kb_m)
+
+    @property
+    def interval_velocity(self) -> Array:
+        """Vertical velocity in m/s from each level to the next; the last repeats the one above."""
+        velocity = 2000 * np.diff(self.tvd_m) / np.diff(self.twt_ms)
+        return np.r_[velocity, velocity[-1]]

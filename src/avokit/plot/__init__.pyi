@@ -3,6 +3,7 @@ from .sections import plot_gather as plot_gather
 from .sections import plot_section as plot_section
 from .template import plot_crossplot as plot_crossplot
 from .template import plot_template as plot_template
+from .tie_sheet import plot_tie_sheet as plot_tie_sheet
 from .ties import plot_tie as plot_tie
 from .wavelets import plot_amplitude_spectra as plot_amplitude_spectra
 from .wavelets import plot_phase_spectra as plot_phase_spectra

@@ -11,7 +11,7 @@ from avokit.core.errors import InputError
 from avokit.core.time import TimeAxis
 from avokit.plot import style
 from avokit.plot.arguments import expect
-from avokit.tie.result import Tie
+from avokit.tie.result import Tie, WellTie
 
 _MARGIN_MS = 40.0  # shown above and below the tied samples
 _SWING = 0.7  # of the trace spacing, for a strong amplitude: neighbours then seldom overlap
@@ -66,6 +66,15 @@ def match_wiggles(synthetic: Array, seismic: Array, used: Array, time: TimeAxis)
     ]
 
 
+def tie_of_well(tie: Tie, name: str) -> WellTie:
+    """Return the tie of the well with this name."""
+    for one in tie.ties:
+        if one.well.name == name:
+            return one
+    names = ", ".join(other.name for other in tie.wells)
+    raise InputError(f"The tie has no well {name!r}; its wells are {names}.")
+
+
 def plot_tie(tie: Tie, well: str, ax: Axes | None = None) -> Axes:
     """Draw the synthetic, seismic and residual of every stack at one well.
 
@@ -86,10 +95,7 @@ def plot_tie(tie: Tie, well: str, ax: Axes | None = None) -> Axes:
         The axes drawn on. Save them with `ax.figure.savefig(path)`.
     """
     expect(Tie, tie=tie)
-    one = next((one for one in tie.ties if one.well.name == well), None)
-    if one is None:
-        names = ", ".join(other.name for other in tie.wells)
-        raise InputError(f"The tie has no well {well!r}; its wells are {names}.")
+    one = tie_of_well(tie, well)
     ax = style.axes_or_new(ax, (10, 6))
     count = len(tie.stack_names)
     places = np.arange(count) + (count + 1) * np.arange(3)[:, None]

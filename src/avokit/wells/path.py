@@ -34,6 +34,19 @@ def minimum_curvature(deviation: Deviation | None, md_m: Array) -> tuple[Array, 
     return east, north, vertical
 
 
+def measured_depth(deviation: Deviation | None, tvd_m: Array) -> Array:
+    """Return the MD at which the hole first reaches each vertical depth; NaN if it never does.
+
+    Above the depth reference, MD is the vertical depth.
+    """
+    if deviation is None or not len(tvd_m):
+        return tvd_m.copy()
+    # A metre apart, and far enough past the last station for a hole that is nearly level.
+    md_m = np.arange(0, deviation.md_m[-1] + 10 * max(tvd_m.max(), 1))
+    vertical = np.maximum.accumulate(minimum_curvature(deviation, md_m)[2])
+    return np.where(tvd_m < 0, tvd_m, np.interp(tvd_m, vertical, md_m, right=np.nan))
+
+
 def _along_arc(start: Array, end: Array, share: Array) -> Array:
     """Return the displacement after `share` of an arc of unit length between two directions."""
     dogleg = np.maximum(2 * np.arcsin(np.linalg.norm(end - start, axis=1) / 2), 1e-9)

@@ -182,7 +182,7 @@ def _time_well(well: Well, logs: Curves, donors: Sequence[Curves], grid: Grid) -
             message = "Well %s: %s is predicted from Vp over %.0f %% of the sonic log."
             logger.warning(message, well.name, label, share)
     measured["vs"] &= ~derived
-    shot_depth_m, shot_ms, label = _vertical_checkshots(well)
+    shot_depth_m, shot_ms, label = vertical_checkshots(well)
     twt_ms, factor = calibrate_sonic(vertical[kept], curves["vp"], shot_depth_m, shot_ms, label)
     rough = well.checkshots is not None and well.checkshots.rough
     shot_md_m = np.interp([] if rough else shot_depth_m, vertical[kept], well.logs.md_m[kept])
@@ -216,12 +216,14 @@ def _descending_sonic(well: Well, vertical: Array) -> slice:
     return slice(first, last + 1)
 
 
-def _vertical_checkshots(well: Well) -> tuple[Array, Array, str]:
+def vertical_checkshots(well: Well) -> tuple[Array, Array, str]:
+    """Return the checkshots' TVD and two-way time, and their name in messages."""
     shots = well.checkshots
     if shots is None:
         raise InputError(
             f"Well {well.name} has nothing that ties depth to time. Give it checkshots or a "
-            "time-depth table, tie one of its tops to a horizon, or give velocities."
+            "time-depth table, tie one of its tops to a horizon, give the datum with its water "
+            "depth or ground level, or give velocities."
         )
     label = f"{shots.source} (well {well.name})"
     depth = np.asarray(shots.depth_m, float)

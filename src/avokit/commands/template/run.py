@@ -13,7 +13,7 @@ from avokit.io.text.toml import Schema, read_toml, validate
 from avokit.io.wells.well import read_well
 from avokit.templates.logs import AnyWell
 from avokit.wells.intervals import window_depths
-from avokit.workflow.inputs.template import Interval, make_template
+from avokit.workflow.inputs.template import Interval, make_template, with_wells_surface
 from avokit.workflow.job import schema
 from avokit.workflow.job.file import change, input_files, read_job
 from avokit.workflow.job.template_file import write_template
@@ -86,7 +86,7 @@ def _from_job(
 
     job = read_job(path, {"template": {}, **changes} if replaced else changes)
     inputs = read_inputs(job)
-    table = job.template or schema.Template()
+    table = with_wells_surface(job.template or schema.Template(), inputs.wells)
     interval_m = table.interval_m or window_depths(inputs.timed, inputs.window)
     return table, inputs.timed, interval_m, [file for _, file in input_files(job)]
 

@@ -9,6 +9,7 @@ from avokit.core.well import Checkshots, Deviation, Well
 from avokit.io.wells.checkshots import read_checkshots
 from avokit.io.wells.deviation import read_deviation
 from avokit.io.wells.logs import read_logs
+from avokit.io.wells.tops import read_tops
 
 
 def read_well(
@@ -25,6 +26,7 @@ def read_well(
     blind: bool = False,
     curves: Mapping[str, str] | None = None,
     units: Mapping[str, str] | None = None,
+    tops: str | Path | Mapping[str, float] | None = None,
 ) -> Well:
     """Read a well's logs, checkshots and deviation survey.
 
@@ -48,6 +50,8 @@ def read_well(
         A blind well informs no wavelet, background, prior or template; it is only scored.
     curves, units : dict, optional
         As for `read_logs`.
+    tops : str, Path or dict, optional
+        A table of formation tops, or each top's MD in m.
 
     Returns
     -------
@@ -63,5 +67,8 @@ def read_well(
         checkshots = read_checkshots(checkshots, name)
     if isinstance(deviation, str | Path):
         deviation = read_deviation(deviation, name)
+    tops = read_tops(tops, name) if isinstance(tops, str | Path) else dict(tops or {})
     position: dict[str, Any] = {"x": x, "y": y, "inline": inline, "crossline": crossline}
-    return Well(name, measured, checkshots, deviation, kb_m=kb_m, blind=blind, **position)
+    return Well(
+        name, measured, checkshots, deviation, kb_m=kb_m, blind=blind, tops=tops, **position
+    )

@@ -62,7 +62,7 @@ def read_files(job: schema.Job, problems: Problems) -> Reading:
     _check_files_exist(job, problems)
     for table in filter(files_exist, job.wells):
         with problems.noted():
-            found.wells.append((read_job_well(table), table))
+            found.wells.append((read_job_well(table, job.datum), table))
     for entry in filter(files_exist, job.horizons):
         with problems.noted():
             keys = given(entry, "file", "name", "layering")

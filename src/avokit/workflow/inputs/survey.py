@@ -33,7 +33,7 @@ from avokit.workflow.inputs.reading import (
     read_files,
     read_velocity_field,
 )
-from avokit.workflow.inputs.template import make_template
+from avokit.workflow.inputs.template import make_template, with_wells_surface
 from avokit.workflow.inputs.wells import with_times
 from avokit.workflow.inputs.zones import Zone
 from avokit.workflow.job import schema
@@ -93,7 +93,8 @@ class Inputs:
                 "taken as 0.",
                 ", ".join(unknown),
             )
-        return make_template(self.job.template, self.timed, window_depths(self.timed, self.window))
+        table = with_wells_surface(self.job.template, self.wells)
+        return make_template(table, self.timed, window_depths(self.timed, self.window))
 
 
 def read_inputs(job: schema.Job) -> Inputs:

@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from avokit.core.errors import InputError
+from avokit.core.well import Well
 from avokit.io.guards import located
 from avokit.rockphysics import Mineral
 from avokit.templates.building import build_template
@@ -24,6 +26,8 @@ from avokit.workflow.job.template_settings import LABEL_KEYS, STATED_KEYS
 logger = logging.getLogger(__name__)
 
 Interval = tuple[float, float]
+
+_SAME_SURFACE_M = 50.0  # about half a MPa of effective pressure
 
 
 def make_template(
@@ -47,6 +51,22 @@ def make_template(
     for check in check_template(not_blind, template, interval_m):
         _warn_if_unsuited(check)
     return template
+
+
+def with_wells_surface(table: schema.Template, wells: Sequence[Well]) -> schema.Template:
+    """Return the table with the wells' mean sea bed or ground, unless it has a level of its own."""
+    levels = [well.datums.surface_m for well in wells if well.datums]
+    if table.file or not levels:
+        return table
+    if table.water_depth_m is None:
+        return table.model_copy(update={"water_depth_m": float(np.mean(levels))})
+    if not min(levels) - _SAME_SURFACE_M <= table.water_depth_m <= max(levels) + _SAME_SURFACE_M:
+        raise InputError(
+            f"template.water_depth_m is {table.water_depth_m:g}, but at the wells the sea bed or "
+            f"ground is {min(levels):g} to {max(levels):g} m below the datum. Remove that key, "
+            "and the template takes the wells' mean."
+        )
+    return table
 
 
 def _physics(table: schema.Template) -> dict[str, Any]:

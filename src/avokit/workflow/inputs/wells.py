@@ -10,24 +10,28 @@ import numpy as np
 
 from avokit.background.framework import Framework
 from avokit.conditioning.velocity import VelocityField
+from avokit.core.datums import Datums
 from avokit.core.errors import InputError
 from avokit.core.well import Checkshots, Well
 from avokit.io.wells.checkshots import read_checkshots
 from avokit.io.wells.deviation import read_deviation
-from avokit.io.wells.tops import read_tops
 from avokit.io.wells.well import read_well
-from avokit.wells.anchors import anchor_to_surface, anchor_to_velocity
+from avokit.wells.anchors import anchor_to_datums, anchor_to_surface, anchor_to_velocity
+from avokit.wells.overburden import Overburden, check_levels
 from avokit.workflow.job import schema
-from avokit.workflow.job.file import given, only
+from avokit.workflow.job.file import given, input_files, only
 
 logger = logging.getLogger(__name__)
 
-_PLAIN_KEYS = {"curves", "units", "x", "y", "inline", "crossline", "kb_m", "blind"}
+_PLAIN_KEYS = {"curves", "units", "x", "y", "inline", "crossline", "blind"}
+_DATUM_KEYS = {"water_depth_m", "ground_elevation_m", "overburden_velocity"}
 
 
-def read_job_well(table: schema.Well) -> Well:
+def read_job_well(table: schema.Well, datum: schema.Datum | None) -> Well:
     """Read the files of one [[wells]] table."""
-    well = read_well(table.logs, name=table.label, **only(table, _PLAIN_KEYS))
+    tops = table.tops or (table.anchor.tops if table.anchor else None)
+    well = read_well(table.logs, name=table.label, tops=tops, **only(table, _PLAIN_KEYS))
+    well = with_levels(well, table, datum)
     well = replace(well, shift_ms=table.shift_ms, tie_points=table.tie_points)
     named: dict[str, Any] = {"well": well.name}
     if shots := table.checkshots:
@@ -40,18 +44,39 @@ def read_job_well(table: schema.Well) -> Well:
     return well
 
 
+def with_levels(well: Well, table: schema.Well, datum: schema.Datum | None) -> Well:
+    """Return the well with `kb_m`, however its table gives that, and with its datums."""
+    well = replace(well, kb_m=table.kb_m)
+    if datum and table.kb_elevation_m is not None:
+        well = replace(well, kb_m=table.kb_elevation_m - datum.elevation_m)
+    if datum is None or not table.has_surface:
+        return well
+    try:
+        datums = Datums(**given(datum), **only(table, _DATUM_KEYS))
+    except InputError as error:
+        raise InputError(f"Well {well.name} and [datum]: {error}") from error
+    check_levels(well, datums)
+    return replace(well, datums=datums)
+
+
 def with_times(
     well: Well, table: schema.Well, framework: Framework, velocity: VelocityField | None
 ) -> Well:
-    """Return the well tied to time by its anchor, its tie points or the velocities, if need be."""
+    """Return the well tied to time by its anchor, tie points, datums or the velocities."""
     if well.checkshots is not None:
         return well
     if anchor := table.anchor:
         surface = framework.surfaces[..., framework.names.index(anchor.horizon)]
-        return anchor_to_surface(well, _anchor_depth(anchor, well.name), surface, framework.grid)
+        return anchor_to_surface(well, _anchor_depth(anchor, well), surface, framework.grid)
     if well.tie_points:
         md_m, twt_ms = np.array(well.tie_points[:1]).T
         return replace(well, checkshots=Checkshots(md_m, twt_ms, source="tie_points"))
+    if well.datums and (velocity is None or not Overburden.of(well, well.datums).is_long):
+        timed = anchor_to_datums(well, well.datums)
+        assert timed.checkshots
+        message = "Well %s has no checkshots; its times come from %s."
+        logger.warning(message, well.name, timed.checkshots.source)
+        return timed
     if velocity is None:
         return well
     logger.warning(
@@ -60,16 +85,22 @@ def with_times(
     return anchor_to_velocity(well, velocity, framework.grid)
 
 
-def _anchor_depth(anchor: schema.Anchor, well: str) -> float:
+def time_source(well: Well, table: schema.Well) -> str:
+    """Return what gave a well its times before the tie: a file's name, or the method in words."""
+    assert well.checkshots
+    names = {str(path): path.name for _, path in input_files(table)}
+    return names.get(well.checkshots.source, well.checkshots.source)
+
+
+def _anchor_depth(anchor: schema.Anchor, well: Well) -> float:
     if anchor.md_m is not None:
         return anchor.md_m
-    assert anchor.tops
-    tops = read_tops(anchor.tops, well)
+    tops = well.tops
     name = anchor.top or anchor.horizon
     if name not in tops:
         near = difflib.get_close_matches(name, tops, 3, 0.3)
         raise InputError(
-            f"{anchor.tops}: well {well} has no top {name!r}. Set `top` to one such as "
+            f"{anchor.tops}: well {well.name} has no top {name!r}. Set `top` to one such as "
             f"{near or list(tops)[:3]}."
         )
     return tops[name]

@@ -183,6 +183,14 @@ class Anchor(Schema):
         return self
 
 
+class Datum(Schema):
+    """[datum]: the level of the seismic's time zero, and the velocities just below it."""
+
+    elevation_m: float
+    replacement_velocity: Positive | None = None
+    water_velocity: Positive = 1480.0
+
+
 class Well(Schema):
     """One [[wells]]."""
 
@@ -197,6 +205,11 @@ class Well(Schema):
     inline: float | None = None
     crossline: float | None = None
     kb_m: float | None = None
+    kb_elevation_m: float | None = None
+    water_depth_m: float | None = None
+    ground_elevation_m: float | None = None
+    overburden_velocity: Positive | None = None
+    tops: JobPath | None = None
     blind: bool = False
     anchor: Anchor | None = None
     shift_ms: float | None = None
@@ -207,7 +220,23 @@ class Well(Schema):
         for first, second in (("checkshots", "anchor"), ("shift_ms", "tie_points")):
             if getattr(self, first) is not None and getattr(self, second):
                 raise ValueError(f"give {first} or {second}, not both")
+        if self.tops and self.anchor and self.anchor.tops not in (None, self.tops):
+            raise ValueError("tops and anchor.tops name different files; give one file of tops")
         return self
+
+    @model_validator(mode="after")
+    def _one_of_each_level(self) -> Self:
+        for first, second in (("kb_m", "kb_elevation_m"), ("water_depth_m", "ground_elevation_m")):
+            if None not in (getattr(self, first), getattr(self, second)):
+                raise ValueError(f"give {first} or {second}, not both")
+        if self.overburden_velocity and not self.has_surface:
+            raise ValueError("overburden_velocity needs water_depth_m or ground_elevation_m")
+        return self
+
+    @property
+    def has_surface(self) -> bool:
+        """Whether the level of the sea bed or the ground is given."""
+        return self.water_depth_m is not None or self.ground_elevation_m is not None
 
     @property
     def label(self) -> str:
@@ -379,6 +408,7 @@ class Job(Schema):
     seismic: Seismic
     trim: Trim = Trim()
     angles: Angles = Angles()
+    datum: Datum | None = None
     wells: Annotated[tuple[Well, ...], Field(min_length=1)]
     horizons: tuple[Horizon, ...] = ()
     tie: Tie = Tie()
@@ -400,6 +430,16 @@ class Job(Schema):
                 raise ValueError(
                     f"map {zone.label} needs horizon {name}, but the job has "
                     f"{', '.join(known) or 'no [[horizons]]'}"
+                )
+        return self
+
+    @model_validator(mode="after")
+    def _datum_known(self) -> Self:
+        for well in self.wells:
+            if self.datum is None and (well.has_surface or well.kb_elevation_m is not None):
+                raise ValueError(
+                    f"well {well.label} has levels that count from sea level, so add [datum] with "
+                    "elevation_m, the seismic datum's height above sea level (usually 0 at sea)"
                 )
         return self
 

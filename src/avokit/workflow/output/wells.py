@@ -12,8 +12,11 @@ _MNEMONICS = {"ai": "AI", "vpvs": "VPVS", "density": "RHOB"}
 _UNITS = {"ai": "m/s*g/cm3", "vpvs": "", "density": "g/cm3"}
 
 
-def write_well_result(path: Path, result: WellResult) -> None:
-    """Write the tied logs, the inversion and the background, indexed by two-way time."""
+def write_well_result(path: Path, result: WellResult, has_datum: bool) -> None:
+    """Write the tied logs, the inversion and the background, indexed by two-way time.
+
+    MD and TVDSS follow, along the sonic log. TVDSS is null unless the well `has_datum`.
+    """
     kinds = (
         ("", result.logs.measurements, "tied log"),
         ("_INV", result.inverted, "inverted"),
@@ -24,5 +27,13 @@ def write_well_result(path: Path, result: WellResult) -> None:
         for suffix, logarithms, kind in kinds
         for name, values in zip(PROPERTIES, np.exp(logarithms), strict=True)
     ]
-    index = Curve("TWT", "ms", result.logs.time.times_ms, "Two-way time")
-    write_las(path, result.well.name, index, curves)
+    well = result.well
+    times_ms = result.logs.time.times_ms
+    md_m, tvdss_m = (
+        np.interp(times_ms, well.twt_ms, depths, left=np.nan, right=np.nan)
+        for depths in (well.md_m, np.where(has_datum, well.tvdss_m, np.nan))
+    )
+    curves.append(Curve("MD", "m", md_m, "Measured depth"))
+    curves.append(Curve("TVDSS", "m", tvdss_m, "Vertical depth below the seismic datum"))
+    index = Curve("TWT", "ms", times_ms, "Two-way time")
+    write_las(path, well.name, index, curves)

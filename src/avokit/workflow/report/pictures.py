@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 
 from avokit.workflow.report.blocks import Picture
 
-_PIXELS_PER_INCH = 100
+PIXELS_PER_INCH = 100
 _STYLE: dict[Any, Any] = {
     "svg.fonttype": "none",
     "svg.hashsalt": "avokit",
@@ -51,7 +51,7 @@ def picture(ax: Axes, caption: str) -> Picture:
     buffer = io.BytesIO()
     no_metadata = dict.fromkeys(("Date", "Creator", "Format", "Type"))
     figure.savefig(buffer, format="svg", dpi=130, metadata=no_metadata)
-    width = round(figure.get_figwidth() * _PIXELS_PER_INCH)
+    width = round(figure.get_figwidth() * PIXELS_PER_INCH)
     return Picture(data_uri("image/svg+xml", buffer), width, caption)
 
 

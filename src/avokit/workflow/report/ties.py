@@ -8,8 +8,10 @@ from avokit.core.arrays import Array
 from avokit.core.wavelet import Wavelet
 from avokit.plot import style
 from avokit.plot.line import well_label
-from avokit.plot.ties import Wiggles, match_wiggles
+from avokit.plot.tie_sheet import tie_sheet
+from avokit.plot.ties import Wiggles
 from avokit.plot.wavelets import AMPLITUDE_LABEL, SPECTRUM_LABEL, spectra, waveform
+from avokit.tie.result import WellTie
 from avokit.workflow.report.axes import named_axis, span, svg_path, value_axis
 from avokit.workflow.report.blocks import (
     Axis,
@@ -24,7 +26,14 @@ from avokit.workflow.report.blocks import (
     number,
 )
 from avokit.workflow.report.run import MOST_WELLS, Run
+from avokit.workflow.report.sheets import sheet_picture
 from avokit.workflow.stages import TieStage
+
+_SHEET_CAPTION = (
+    "Logs are at the seismic's sampling, and grey where they were not measured. The traces share "
+    "one gain, with peaks filled; pale parts take no part in the tie. A sound tie has one peak of "
+    "cross-correlation, at zero, that stands clear of chance and of its neighbours."
+)
 
 
 def well_ties(run: Run, tied: TieStage) -> Iterator[Block]:
@@ -36,33 +45,58 @@ def well_ties(run: Run, tied: TieStage) -> Iterator[Block]:
         "wavelet, but is given its own shift. A positive shift moves the logs later. "
         "Where neighbouring traces show the same layers, the seismic here is their mean, which "
         "ties better than any one trace. Chance is what unrelated logs would reach once in a "
-        "hundred tries, given the same freedom."
+        "hundred tries, given the same freedom. Weight is how much a well counts in the wavelets "
+        "and the noise, from 0 to 1. Drift is the range of its shift within the window."
     )
     ties = sorted(tie.ties, key=lambda one: not one.well.blind)
+    yield _correlations(run, ties)
+    yield _sources(ties, tied)
+    yield _changes(ties)
+    if tie.shift_error_ms:
+        yield Text(
+            "Shifting all wells has much the same effect as rotating the wavelets' phase, which "
+            f"leaves the shift uncertain by {tie.shift_error_ms:.1f} ms (one standard error)."
+        )
+    given = {well.name: well for well in run.inputs.wells}
+    frames = []
+    for one in ties[:MOST_WELLS]:
+        sheet = tie_sheet(tie, given[one.well.name])
+        frames.append((well_label(one.well), [sheet_picture(sheet, _SHEET_CAPTION)]))
+    yield Stepper("wells", frames)
+    if len(run.wells) > MOST_WELLS:
+        yield Text(f"Figures are drawn for {MOST_WELLS} wells; the tables hold them all.")
+
+
+def _correlations(run: Run, ties: Sequence[WellTie]) -> Table:
     rows = []
     for one in ties:
         cells = [
             number(fitted) + ("" if one.well.blind else f" ({number(held_out)})")
             for fitted, held_out in zip(one.correlation, one.held_out_correlation, strict=True)
         ]
+        weight = number(None if one.well.blind else one.reliability)
+        rows.append([well_label(one.well), weight, number(one.chance_correlation), *cells])
+    header = ["Well", "Weight", "Chance", *run.stack_names]
+    return Table("Correlation of synthetic and seismic, by stack", header, rows)
+
+
+def _sources(ties: Sequence[WellTie], tied: TieStage) -> Table:
+    rows = []
+    for one in ties:
+        timing = tied.timing[one.well.name]
+        rough = " (rough)" if timing["rough_times"] else ""
+        rows.append([well_label(one.well), timing["times_from"] + rough])
+    return Table("Each well's times before the tie", ["Well", "From"], rows, numeric=False)
+
+
+def _changes(ties: Sequence[WellTie]) -> Table:
+    rows = []
+    for one in ties:
         shift = number(one.shift_ms, "+.1f")
-        stretch = number(100 * one.velocity_change, ".1f")
-        rows.append([well_label(one.well), shift, stretch, number(one.chance_correlation), *cells])
-    header = ["Well", "Shift (ms)", "Stretch (%)", "Chance", *run.stack_names]
-    yield Table("Correlation of synthetic and seismic, by stack", header, rows)
-    if tie.shift_error_ms:
-        yield Text(
-            "Shifting all wells has much the same effect as rotating the wavelets' phase, which "
-            f"leaves the shift uncertain by {tie.shift_error_ms:.1f} ms (one standard error)."
-        )
-    frames = []
-    caption = "One gain throughout; peaks are filled. Pale parts take no part in the tie."
-    for one in ties[:MOST_WELLS]:
-        traces = match_wiggles(one.synthetic, one.seismic, one.weight > 0, tie.time)
-        frames.append((well_label(one.well), [wiggle_panels(run, traces, caption)]))
-    yield Stepper("wells", frames)
-    if len(run.wells) > MOST_WELLS:
-        yield Text(f"Figures are drawn for {MOST_WELLS} wells; the tables hold them all.")
+        drift = number(one.drift_ms, ".1f") if one.drift_kept or one.drift_ms >= 0.05 else "none"
+        rows.append([well_label(one.well), shift, drift, number(100 * one.velocity_change, ".1f")])
+    header = ["Well", "Shift (ms)", "Drift (ms)", "Largest velocity change (%)"]
+    return Table("What the tie did to them", header, rows)
 
 
 def wavelets(run: Run, tied: TieStage) -> Iterator[Block]:

@@ -127,8 +127,10 @@ class InvertStage(Stage):
             std=partial(read_together, work.cubes, STD_CUBES),
         )
         files = _well_files(inputs)
+        has_datum = {well.name: well.kb_m is not None for well in inputs.wells}
         for result in wells:
-            write_well_result(work.store.path_for(files[result.well.name]), result)
+            name = result.well.name
+            write_well_result(work.store.path_for(files[name]), result, has_datum[name])
         return cls(plan, work.cubes, wells, band_hz=tied.tie.band_hz, totals=totals)
 
     @staticmethod

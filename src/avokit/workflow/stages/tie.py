@@ -4,11 +4,16 @@ from dataclasses import dataclass
 from typing import Any, Self, cast
 
 from avokit.core.seismic import StackSource
+from avokit.core.well import Well
 from avokit.io.wavelets import write_wavelet
+from avokit.io.wells.time_depth import write_time_depth
 from avokit.tie.method import Method
 from avokit.tie.result import Tie, WellTie
 from avokit.tie.tying import tie_wells
+from avokit.wells.time_depth import time_depth_table
 from avokit.workflow.inputs.survey import Inputs
+from avokit.workflow.inputs.wells import time_source
+from avokit.workflow.job import schema
 from avokit.workflow.job.file import given
 from avokit.workflow.output.names import named_files
 from avokit.workflow.output.summary import Summary, rounded
@@ -25,6 +30,7 @@ class TieStage(Stage):
     needs = (StackStage,)
 
     tie: Tie
+    timing: dict[str, Summary]  # by well: where its times came from
 
     @staticmethod
     def depends_on(inputs: Inputs) -> list[Any]:
@@ -32,6 +38,7 @@ class TieStage(Stage):
         job = inputs.job
         return [
             job.wells,
+            job.datum,
             job.horizons,
             job.tie,
             given(job.wavelet, "window_ms"),
@@ -40,8 +47,8 @@ class TieStage(Stage):
 
     @staticmethod
     def planned_files(inputs: Inputs) -> list[str]:
-        """Return each stack's wavelet."""
-        return list(named_files("wavelets/{}.txt", inputs.stack_names).values())
+        """Return each stack's wavelet, and each well's time-depth table."""
+        return [*_wavelet_files(inputs), *_time_depth_files(inputs)]
 
     @staticmethod
     def plan(inputs: Inputs, stacks: StackSource) -> Tie:
@@ -61,23 +68,46 @@ class TieStage(Stage):
 
     @classmethod
     def run(cls, work: Workspace, stacked: StackStage) -> Self:
-        """Tie the wells and write the wavelets."""
-        tie = cls.plan(work.inputs, stacked.stacks)
-        files = cls.planned_files(work.inputs)
+        """Tie the wells and write the wavelets and the time-depth tables."""
+        inputs = work.inputs
+        tie = cls.plan(inputs, stacked.stacks)
+        files = _wavelet_files(inputs)
         for file, wavelet, name in zip(files, tie.wavelets, tie.stack_names, strict=True):
             write_wavelet(work.store.path_for(file), wavelet, name)
-        return cls(tie)
+        for file, well, tied in zip(
+            _time_depth_files(inputs), inputs.wells, tie.wells, strict=True
+        ):
+            write_time_depth(work.store.path_for(file), time_depth_table(well, tied))
+        tables = {table.label: table for table in inputs.job.wells}
+        return cls(tie, {well.name: _timing(well, tables[well.name]) for well in inputs.wells})
 
     def summary(self) -> Summary:
         """Return each stack's wavelet and each well's tie."""
         tie = self.tie
         return {
             "stacks": {name: _wavelet(tie, index) for index, name in enumerate(tie.stack_names)},
-            "wells": {well_tie.well.name: _well(well_tie) for well_tie in tie.ties},
+            "wells": {one.well.name: _well(one) | self.timing[one.well.name] for one in tie.ties},
             "band_hz": tie.band_hz,
             "shift_error_ms": round(tie.shift_error_ms, 2),
             "settings": {"wavelet": {"length_ms": tie.wavelets[0].length_ms}},
         }
+
+
+def _wavelet_files(inputs: Inputs) -> list[str]:
+    return list(named_files("wavelets/{}.txt", inputs.stack_names).values())
+
+
+def _time_depth_files(inputs: Inputs) -> list[str]:
+    names = [well.name for well in inputs.wells]
+    return list(named_files("wells/{}_time_depth.txt", names).values())
+
+
+def _timing(well: Well, table: schema.Well) -> Summary:
+    return {
+        "times_from": time_source(well, table),
+        "rough_times": bool(well.checkshots and well.checkshots.rough),
+        "kb_m": well.kb_m,
+    }
 
 
 def _wavelet(tie: Tie, index: int) -> Summary:
