@@ -7,6 +7,7 @@ from html.parser import HTMLParser
 from types import SimpleNamespace
 from xml.etree import ElementTree
 
+import lasio
 import numpy as np
 import pytest
 import tomli_w
@@ -90,6 +91,26 @@ def test_a_whole_run_gives_every_chapter_needs_no_network_and_keeps_names_as_tex
     assert AWKWARD in html.text("slices")
     base_map = ElementTree.fromstring(content(next(a for a in html.addresses if "svg" in a[:20])))
     assert f"{AWKWARD} (blind)" in base_map.itertext()
+
+
+def test_a_washout_is_listed_and_drawn_unless_repair_is_off(report, job, folder, tmp_path_factory):
+    for well in job["wells"][:2]:
+        las = lasio.read(folder / well["logs"])
+        top_m = float(las.index[len(las.index) // 5])
+        cave = (las.index >= top_m) & (las.index < top_m + 25)
+        las["RHOB"] = np.where(cave, 1.6, las["RHOB"])
+        las.append_curve("CALI", np.where(cave, 14, 8.5), unit="in")
+        well["logs"] = str(tmp_path_factory.mktemp("caved") / "logs.las")
+        las.write(well["logs"])
+    job["wells"][0]["repair_logs"] = False
+    html, summary = report(job, until="tie")
+    off, caved, clean = (well["log_repairs"] for well in summary["wells"].values())
+    assert off == clean == {}
+    assert caved["density"]["metres"] == pytest.approx({"washout": 25}, abs=1)
+    assert caved["density"]["intervals"][0]["top_m"] == pytest.approx(top_m, abs=1)
+    assert any("of its density log" in message for message in summary["warnings"])
+    assert "W1 were not checked" in html.text("log-quality")
+    assert "Caliper (in)" in html.text("log-quality")
 
 
 @pytest.mark.parametrize(

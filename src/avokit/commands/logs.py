@@ -36,6 +36,7 @@ _MNEMONICS = {
     "resistivity": "RT",
     "shallow_resistivity": "RS",
     "density": "RHOB",
+    "density_correction": "DRHO",
     "neutron": "NPHI",
     "vp": "VP",
     "vs": "VS",

@@ -22,6 +22,7 @@ ROLE_UNITS = {
     "shallow_resistivity": "ohm.m",
     "caliper": "in",
     "bit_size": "in",
+    "density_correction": "g/cm3",
     "clay": "v/v",
     "porosity": "v/v",
     "water_saturation": "v/v",
@@ -38,9 +39,10 @@ class Logs:
     md_m : array (depth,)
         Measured depth, strictly increasing.
     curves : mapping of str to array (depth,)
-        By role, NaN where missing: "vp" and "vs" in m/s; "density" in g/cm3; "gamma_ray" in gAPI;
-        "resistivity" and "shallow_resistivity" in ohm.m; "caliper" and "bit_size" in inches;
-        "neutron", "clay", "porosity" and "water_saturation" as fractions; and "facies" codes.
+        By role, NaN where missing: "vp" and "vs" in m/s; "density" and "density_correction" in
+        g/cm3; "gamma_ray" in gAPI; "resistivity" and "shallow_resistivity" in ohm.m; "caliper"
+        and "bit_size" in inches; "neutron", "clay", "porosity" and "water_saturation" as
+        fractions; and "facies" codes.
     mnemonics : mapping of str to str
         Each role's name in the file.
     source : str
@@ -128,6 +130,8 @@ class Well:
         The seismic datum, and the sea bed or ground at the well.
     tops : mapping of str to float
         Each formation top's MD in m, for figures.
+    repair_logs : bool
+        Whether bad readings of Vp, Vs and density are replaced: see `petrophysics.repair_logs`.
     """
 
     name: str
@@ -144,6 +148,7 @@ class Well:
     tie_points: tuple[tuple[float, float], ...] = ()
     datums: Datums | None = None
     tops: Mapping[str, float] = field(default_factory=dict)
+    repair_logs: bool = True
 
     __repr__ = short_repr
 

@@ -22,6 +22,9 @@ from .saturation import PickettFit as PickettFit
 from .saturation import archie as archie
 from .saturation import fit_pickett as fit_pickett
 from .saturation import resistivity_at as resistivity_at
+from .screening import BadInterval as BadInterval
+from .screening import LogRepair as LogRepair
+from .screening import repair_logs as repair_logs
 from .settings import LogSettings as LogSettings
 from .trends import CompactionTrend as CompactionTrend
 from .trends import Pressures as Pressures

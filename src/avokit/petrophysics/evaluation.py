@@ -8,7 +8,7 @@ from avokit.core.arrays import Array
 from avokit.core.errors import InputError
 from avokit.core.well import Logs
 from avokit.petrophysics.burial import add_burial
-from avokit.petrophysics.editing import blank_washouts, edit_logs
+from avokit.petrophysics.editing import edit_logs
 from avokit.petrophysics.lithology import add_clay, add_trends
 from avokit.petrophysics.pay import Cutoffs
 from avokit.petrophysics.pores import add_porosity_and_saturation
@@ -80,7 +80,6 @@ def derive_clay_and_saturation(logs: Logs, tvd_m: Array, *, saturation: bool) ->
     well = _begin(logs, LogSettings(), tvd_m)
     add_clay(well)
     if saturation:
-        blank_washouts(well)
         add_porosity_and_saturation(well)
     return well
 

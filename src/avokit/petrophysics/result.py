@@ -18,8 +18,9 @@ class Flag(IntEnum):
     """Where a sample's value came from.
 
     MEASURED is the well's own reading, and COMPUTED follows from other logs. DESPIKED is a local
-    median, INTERPOLATED a straight line across a gap, and PREDICTED comes from Gardner's or Faust's
-    law. ASSUMED is the water saturation of 1 outside reservoir. REMOVED was blanked and not filled.
+    median, INTERPOLATED a straight line across a gap, and PREDICTED comes from similar rock in good
+    hole, or from Gardner's or Faust's law. ASSUMED is the water saturation of 1 outside reservoir.
+    REMOVED was blanked and not filled.
     """
 
     MEASURED = 0

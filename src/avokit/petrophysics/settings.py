@@ -37,7 +37,7 @@ class LogSettings:
     recompute
         Replace the well's own clay, porosity and saturation logs.
     repair, washout_in
-        Whether to repair the logs, and the enlargement of the hole that spoils the density.
+        Whether to repair the logs, and the enlargement of the hole that casts doubt on the density.
     clay_method, clean_gapi, shale_gapi
         As for `clay_volume`. By default the two lines come from `gamma_ray_limits`.
     matrix_density, clay_density, brine_density

@@ -12,6 +12,7 @@ from avokit.core.well import Logs, Well
 from avokit.petrophysics import Flag
 from avokit.petrophysics.evaluation import derive_clay_and_saturation
 from avokit.petrophysics.lithology import completed_clay
+from avokit.wells.bad_logs import repair_well
 from avokit.wells.completion import derived_shear, predict
 from avokit.wells.path import minimum_curvature
 from avokit.wells.timed import TimedWell
@@ -27,7 +28,7 @@ _LEAST_VPVS = 1.2  # at 1.15 the bulk modulus is zero, so a lower ratio is a bad
 
 @dataclass(frozen=True, eq=False)
 class DepthLogs:
-    """Curves by role against TVDSS; `measured` says where Vp, Vs and density were logged."""
+    """Curves by role against TVDSS; `measured` says where Vp, Vs and density were read well."""
 
     name: str
     md_m: Array
@@ -54,17 +55,18 @@ class DepthLogs:
 
 
 def depth_logs(well: AnyWell) -> DepthLogs:
-    """Return a well's curves against TVDSS; bare `Logs` count as vertical from the datum."""
+    """Return a well's repaired curves against TVDSS; bare `Logs` are vertical from the datum."""
     if isinstance(well, TimedWell):
         return DepthLogs(well.name, well.md_m, well.tvdss_m, well.curves, well.measured)
     if isinstance(well, Logs):
         well = Well(well.source, well)
     md_m = np.asarray(well.logs.md_m, float)
     depth_m = minimum_curvature(well.deviation, md_m)[2] - (well.kb_m or 0.0)
-    logs = DepthLogs(well.name, md_m, depth_m, well.logs.curves, {})
+    repair = repair_well(well)
+    logs = DepthLogs(well.name, md_m, depth_m, repair.repaired_curves(), {})
     vp, vs, density = (np.where(logs.curve(r) > 0, logs.curve(r), np.nan) for r in _ELASTIC)
     elastic = {"vp": vp, "vs": np.where(vs > vp / _LEAST_VPVS, np.nan, vs), "density": density}
-    measured = {role: np.isfinite(values) for role, values in elastic.items()}
+    measured = {role: np.isfinite(elastic[role]) & ~repair.rejected(role) for role in _ELASTIC}
     return replace(logs, curves={**logs.curves, **elastic}, measured=measured)
 
 
@@ -110,6 +112,7 @@ def evaluated(logs: DepthLogs) -> DepthLogs:
 def _completed(logs: DepthLogs, donors: Sequence[Mapping[str, Array]]) -> DepthLogs:
     curves = {**logs.curves, "vp": fill_gaps(logs.curve("vp"))}
     for role in ("vs", "density"):
-        curves[role] = np.where(logs.measured[role], curves[role], predict(role, curves, donors))
+        known = np.isfinite(curves[role])
+        curves[role] = np.where(known, curves[role], predict(role, curves, donors))
     measured = {**logs.measured, "vs": logs.measured["vs"] & ~derived_shear(logs.curves)}
     return replace(logs, curves=curves, measured=measured)

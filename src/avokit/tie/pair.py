@@ -24,7 +24,7 @@ class Pair:
     """`reflectivity` is (stack, time - 1), and the other arrays (stack, time).
 
     `window` is where the tie is scored; `weight`, which fits use, also allows for fold, for
-    predicted Vs, and for the well's `reliability`.
+    predicted Vs and repaired logs, and for the well's `reliability`.
     """
 
     seismic: Array
@@ -48,6 +48,7 @@ class Pair:
         shear_error = predicted * (np.sin(np.radians(seismic.angle_deg)) ** 2 / _SHEAR_MATTERS) ** 2
         # Part of the misfit is the logs', which no fold removes.
         weight = scored * seismic.fold / (seismic.fold + 1) / (1 + shear_error)
+        weight = weight / (1 + samples.repaired)  # a repair misses the finer beds: it counts half
         return cls(seismic.amplitude, reflectivity, scored, weight, time)
 
     def synthetic(self, wavelets: Sequence[Wavelet]) -> Array:

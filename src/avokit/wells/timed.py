@@ -14,6 +14,8 @@ from avokit.core.printing import short_repr
 from avokit.core.signal import fill_gaps
 from avokit.core.time import TimeAxis
 from avokit.core.well import Well
+from avokit.petrophysics.screening import ELASTIC, LogRepair
+from avokit.wells.bad_logs import repair_well, warn_of_repairs
 from avokit.wells.completion import Curves, derived_shear, predict
 from avokit.wells.path import minimum_curvature
 from avokit.wells.sonic_calibration import calibrate_sonic
@@ -34,15 +36,18 @@ class WellSamples:
     log_elastic : array (3, time)
         ln AI, ln Vp/Vs and ln density, with gaps bridged or predicted, and held beyond the ends.
     logged : bool array (time,)
-        Where there is a sonic log.
+        Where there is a sonic log, or a repair of one.
     measured : bool array (3, time)
         Where each property rests on measurements alone.
+    repaired : array (time,) or float
+        The share of each sample in which the sonic or the density was rejected as bad.
     """
 
     log_elastic: Array
     logged: Array
     measured: Array
     time: TimeAxis
+    repaired: Array | float = 0.0
 
     __repr__ = short_repr
 
@@ -57,7 +62,8 @@ class TimedWell:
     """A well over the length of its sonic log; every array has one value per log sample.
 
     `curves` holds the logs by role. Its "vp" and "vs" are calibrated to the checkshots, and they
-    and "density" have no gaps; `measured` says for these three where they were logged.
+    and "density" have no gaps; `measured` says for these three where they were logged and not
+    rejected as bad. `repair` holds the bad intervals and the logs as read, on their own depths.
     `checkshot_md_m` holds the depths at which times were measured; rough times do not count.
     """
 
@@ -71,6 +77,7 @@ class TimedWell:
     measured: Mapping[str, Array]
     blind: bool = False
     checkshot_md_m: tuple[float, ...] = ()
+    repair: LogRepair | None = None
 
     __repr__ = short_repr
 
@@ -82,12 +89,29 @@ class TimedWell:
         """Return the elastic logs upscaled to the samples of `time`."""
         vp, vs, density = (self.curves[role] for role in ("vp", "vs", "density"))
         values = upscale(self.twt_ms, log_elastic(vp, vs, density), time)
-        flags = np.array([self.measured[role] for role in ("vp", "vs", "density")])
-        mostly = cell_means(self.twt_ms, flags, time) > 0.5
-        has_vp, has_vs, has_density = mostly & self.spans(time)
-        bridged = fill_gaps(np.where(has_vp, 1, np.nan), _BRIDGED_GAP_MS / time.dt_ms, ends=False)
+        flags = [self.measured[role] for role in ELASTIC]
+        flags += [self._has_sonic(), self.rejected("vp") | self.rejected("density")]
+        shares = cell_means(self.twt_ms, np.array(flags), time) * self.spans(time)
+        has_vp, has_vs, has_density, has_sonic = shares[:4] > 0.5
+        longest = _BRIDGED_GAP_MS / time.dt_ms
+        bridged = fill_gaps(np.where(has_sonic, 1, np.nan), longest, ends=False)
         measured = np.array([has_vp & has_density, has_vp & has_vs, has_density])
-        return WellSamples(values, np.isfinite(bridged), measured, time)
+        return WellSamples(values, np.isfinite(bridged), measured, time, repaired=shares[4])
+
+    def rejected(self, role: str) -> Array:
+        """Return True at the log samples where a curve's reading was found to be bad."""
+        if self.repair is None:
+            return np.zeros(len(self.md_m), bool)
+        return np.interp(self.md_m, self.repair.original.md_m, self.repair.rejected(role)) > 0.5
+
+    def _has_sonic(self) -> Array:
+        if self.repair is None:
+            return self.measured["vp"]
+        filled = np.isfinite(self.repair.curves["vp"])
+        replaced = self.rejected("vp") & (
+            np.interp(self.md_m, self.repair.original.md_m, filled) > 0.5
+        )
+        return self.measured["vp"] | replaced
 
     def spans(self, time: TimeAxis) -> Array:
         """Return True at the samples that lie between the ends of the logs."""
@@ -100,8 +124,9 @@ class TimedWell:
 
 
 def time_wells(wells: Sequence[Well], grid: Grid) -> list[TimedWell]:
-    """Place wells on a grid and in time, and predict the Vs and density that they lack.
+    """Place wells on a grid and in time, repair their logs, and predict those that they lack.
 
+    Bad readings are replaced by `petrophysics.repair_logs`, unless a well has that switched off.
     A prediction is calibrated on the well's own logs and on those of the wells that are not blind.
 
     Parameters
@@ -125,11 +150,12 @@ def time_wells(wells: Sequence[Well], grid: Grid) -> list[TimedWell]:
                 f"{well.logs.source}: well {well.name} has no P sonic or Vp log. "
                 'If it has one under another name, set curves = { vp = "NAME" }.'
             )
-    curves = [_without_impossible_shear(well) for well in wells]
-    shared = [own for own, well in zip(curves, wells, strict=True) if not well.blind]
+    repairs = [repair_well(_without_impossible_shear(well)) for well in wells]
+    good = [repair.good_curves() for repair in repairs]
+    shared = [own for own, well in zip(good, wells, strict=True) if not well.blind]
     return [
-        _time_well(well, own, [*shared, own] if well.blind else shared, grid)
-        for well, own in zip(wells, curves, strict=True)
+        _time_well(well, repair, [*shared, own] if well.blind else shared, grid)
+        for well, repair, own in zip(wells, repairs, good, strict=True)
     ]
 
 
@@ -144,7 +170,7 @@ def mean_depths(wells: Sequence[TimedWell], time: TimeAxis) -> Array:
     return np.maximum(np.mean(depths, axis=0), 0)
 
 
-def _without_impossible_shear(well: Well) -> Curves:
+def _without_impossible_shear(well: Well) -> Well:
     curves = dict(well.logs.curves)
     if "vs" in curves:
         impossible = curves["vs"] > curves["vp"] / 1.2
@@ -154,12 +180,14 @@ def _without_impossible_shear(well: Well) -> Curves:
                 f'{well.name}. Check which curve is which: curves = {{ vp = "...", vs = "..." }}.'
             )
         curves["vs"] = np.where(impossible, np.nan, curves["vs"])
-    return curves
+    return replace(well, logs=replace(well.logs, curves=curves))
 
 
-def _time_well(well: Well, logs: Curves, donors: Sequence[Curves], grid: Grid) -> TimedWell:
+def _time_well(well: Well, repair: LogRepair, donors: Sequence[Curves], grid: Grid) -> TimedWell:
     east, north, vertical = minimum_curvature(well.deviation, well.logs.md_m)
-    kept = _descending_sonic(well, vertical)
+    warn_of_repairs(well.name, repair)
+    logs = repair.repaired_curves()
+    kept = _descending_sonic(well, logs["vp"], vertical)
     curves = {role: np.array(values[kept], float) for role, values in logs.items()}
     missing = np.full(len(curves["vp"]), np.nan)
     measured = {role: np.isfinite(curves.get(role, missing)) for role in ("vp", "vs", "density")}
@@ -182,6 +210,8 @@ def _time_well(well: Well, logs: Curves, donors: Sequence[Curves], grid: Grid) -
             message = "Well %s: %s is predicted from Vp over %.0f %% of the sonic log."
             logger.warning(message, well.name, label, share)
     measured["vs"] &= ~derived
+    for role in ELASTIC:
+        measured[role] &= ~repair.rejected(role)[kept]
     shot_depth_m, shot_ms, label = vertical_checkshots(well)
     twt_ms, factor = calibrate_sonic(vertical[kept], curves["vp"], shot_depth_m, shot_ms, label)
     rough = well.checkshots is not None and well.checkshots.rough
@@ -200,12 +230,13 @@ def _time_well(well: Well, logs: Curves, donors: Sequence[Curves], grid: Grid) -
         measured=measured,
         blind=well.blind,
         checkshot_md_m=tuple(np.unique(shot_md_m).tolist()),
+        repair=repair,
     )
 
 
-def _descending_sonic(well: Well, vertical: Array) -> slice:
+def _descending_sonic(well: Well, vp: Array, vertical: Array) -> slice:
     """Return the log samples from the first sonic reading to the last before the hole levels."""
-    first, last = np.flatnonzero(np.isfinite(well.logs.curves["vp"]))[[0, -1]]
+    first, last = np.flatnonzero(np.isfinite(vp))[[0, -1]]
     level = np.flatnonzero((np.diff(vertical) < _STEEPEST * np.diff(well.logs.md_m))[first:last])
     if len(level):
         last = first + level[0]

@@ -174,3 +174,19 @@ def test_a_comma_among_decimal_points_in_las_is_a_decimal_mark(tmp_path):
     path = tmp_path / "mixed.las"
     path.write_text("~V\nVERS. 2.0 :\n~C\nDEPT.M :\nGR.GAPI :\n~A\n1.5 80.250\n2.5 81,420\n")
     assert read_logs(path).curves["gamma_ray"].tolist() == [80.25, 81.42]
+
+
+@pytest.mark.parametrize(
+    ("curve", "scale"), [("DRHO.G/C3", 1), ("HDRA.K/M3", 1000), ("ZCOR.", 1), ("DRHO.", 1000)]
+)
+def test_the_density_correction_is_read_with_its_sign(las, curve, scale):
+    values = [-0.02, 0.0, 0.15]
+    rows = "\n".join(f"{1000 + i} 100 {scale * value}" for i, value in enumerate(values))
+    logs = read_logs(las(f"DEPT.M DT.US/F {curve}", rows))
+    np.testing.assert_allclose(logs.curves["density_correction"], values)
+
+
+def test_a_mislabelled_density_correction_is_left_out(las, caplog):
+    logs = read_logs(las("DEPT.M DT.US/F DRHO.G/C3", "1000 100 20\n1001 100 -5\n1002 100 150"))
+    assert "density_correction" not in logs.curves
+    assert 'units = { DRHO = "kg/m3" }' in caplog.text

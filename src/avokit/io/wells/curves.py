@@ -54,7 +54,12 @@ ROLES = {
         (1, 5),
         (1.3, 3.3),
     ),
-    "gamma_ray": Role("gr ecgr grc sgr hsgr cgr gredtc gam gamma gammaray", "gamma_ray", (0, 2000)),
+    "density_correction": Role(
+        "drho hdra zcor dcor drh denc dcorr drhb rhocor densitycorrection", "density", (-1, 1)
+    ),
+    "gamma_ray": Role(
+        "gr ecgr grc sgr hsgr cgr gredtc gam gamma gammaray grs grd", "gamma_ray", (0, 2000)
+    ),
     "neutron": Role("nphi tnph neu npor cnc cncf cnl phin neut neutron", "fraction", (-0.15, 1)),
     "resistivity": Role(
         "rt rdep rd ild lld at90 af90 rla5 rild hlld resd res resistivity",
@@ -64,7 +69,7 @@ ROLES = {
     "shallow_resistivity": Role(
         "rsha rs lls sflu sfla sfl at10 hlls ress rxo rxoz msfl", "resistivity", (1e-3, 1e6)
     ),
-    "caliper": Role("cali hcal cal caliper hdar calx c1", "diameter", (2, 50), (3.5, 30)),
+    "caliper": Role("cali hcal cal caliper hdar calx c1 cald cals", "diameter", (2, 50), (3.5, 30)),
     "bit_size": Role("bs bit bitsize", "diameter", (2, 50), (3.5, 37)),
     "clay": Role("vcl vclay vsh vshale clay vshgr vclgr", "fraction", (0, 1)),
     "porosity": Role("phie phit phi phif por poro porosity", "fraction", (0, 1)),
@@ -184,6 +189,8 @@ def _unit(
         raise InputError(f'{curve} cannot be in "{given}". In units, use {unit_names(quantity)}.')
     if quantity == "fraction":
         return stated if given and stated else _fraction_unit(curve, column, raw, stated)
+    if role == "density_correction":
+        return _correction_unit(curve, column, raw, stated, bool(given))
     median = np.median(raw[raw > 0]) if (raw > 0).any() else np.nanmedian(raw)
     if stated and given:
         low, high = ROLES[role].physical
@@ -241,6 +248,24 @@ def _fraction_unit(curve: str, column: Column, raw: Array, stated: Unit | None) 
             f"{curve} is {said}, but by its values it is read as {unit.name}. "
             f"Set {unit_setting(column, other.name)} if that is wrong."
         )
+    return unit
+
+
+def _correction_unit(
+    curve: str, column: Column, raw: Array, stated: Unit | None, given: bool
+) -> Unit:
+    """A correction lies about zero, so its size tells the unit where its median cannot."""
+    size = np.nanpercentile(np.abs(raw), 90)
+    grams, kilograms = QUANTITIES["density"]
+    unit = kilograms if size > 1 else grams
+    if stated and (given or stated == unit or size == 0):
+        return stated
+    if key_of(column.unit) not in _NO_UNIT:
+        raise InputError(
+            f"{curve} is labelled {column.unit}, but its size of {size:.4g} looks like "
+            f"{unit.name}. Set {unit_setting(column, unit.name)} for this well if that is right."
+        )
+    logger.warning("%s has no unit; by its values it is in %s.", curve, unit.name)
     return unit
 
 

@@ -27,6 +27,7 @@ def read_well(
     curves: Mapping[str, str] | None = None,
     units: Mapping[str, str] | None = None,
     tops: str | Path | Mapping[str, float] | None = None,
+    repair_logs: bool = True,
 ) -> Well:
     """Read a well's logs, checkshots and deviation survey.
 
@@ -52,6 +53,8 @@ def read_well(
         As for `read_logs`.
     tops : str, Path or dict, optional
         A table of formation tops, or each top's MD in m.
+    repair_logs : bool
+        False takes Vp, Vs and density as they are, with any washouts and spikes.
 
     Returns
     -------
@@ -70,5 +73,13 @@ def read_well(
     tops = read_tops(tops, name) if isinstance(tops, str | Path) else dict(tops or {})
     position: dict[str, Any] = {"x": x, "y": y, "inline": inline, "crossline": crossline}
     return Well(
-        name, measured, checkshots, deviation, kb_m=kb_m, blind=blind, tops=tops, **position
+        name,
+        measured,
+        checkshots,
+        deviation,
+        kb_m=kb_m,
+        blind=blind,
+        tops=tops,
+        repair_logs=repair_logs,
+        **position,
     )

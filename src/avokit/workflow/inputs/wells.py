@@ -23,7 +23,7 @@ from avokit.workflow.job.file import given, input_files, only
 
 logger = logging.getLogger(__name__)
 
-_PLAIN_KEYS = {"curves", "units", "x", "y", "inline", "crossline", "blind"}
+_PLAIN_KEYS = {"curves", "units", "x", "y", "inline", "crossline", "blind", "repair_logs"}
 _DATUM_KEYS = {"water_depth_m", "ground_elevation_m", "overburden_velocity"}
 
 

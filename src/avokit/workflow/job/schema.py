@@ -211,6 +211,7 @@ class Well(Schema):
     overburden_velocity: Positive | None = None
     tops: JobPath | None = None
     blind: bool = False
+    repair_logs: bool = True
     anchor: Anchor | None = None
     shift_ms: float | None = None
     tie_points: tuple[tuple[float, float], ...] = ()

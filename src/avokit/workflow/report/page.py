@@ -10,6 +10,7 @@ from avokit.workflow.inputs.survey import Inputs
 from avokit.workflow.output.summary import Summary
 from avokit.workflow.report import (
     facies,
+    logs,
     reservoir,
     sections,
     settings,
@@ -47,6 +48,7 @@ CHAPTERS = (
     Chapter("Base map", survey.base_map),
     Chapter("Trim statics", survey.trim, (StackStage,)),
     Chapter("Fold and angle", survey.coverage, (StackStage,)),
+    Chapter("Log quality", logs.log_quality),
     Chapter("Well ties", ties.well_ties, (TieStage,)),
     Chapter("Wavelets", ties.wavelets, (TieStage,)),
     Chapter("Angle stacks", sections.stacks, (StackStage,)),

@@ -7,6 +7,7 @@ from avokit.core.seismic import StackSource
 from avokit.core.well import Well
 from avokit.io.wavelets import write_wavelet
 from avokit.io.wells.time_depth import write_time_depth
+from avokit.petrophysics.screening import LogRepair
 from avokit.tie.method import Method
 from avokit.tie.result import Tie, WellTie
 from avokit.tie.tying import tie_wells
@@ -136,4 +137,21 @@ def _well(tie: WellTie) -> Summary:
         "poor_tie": tie.poor,
         "chance_correlation": round(tie.chance_correlation, 3),
         "held_out_tie_correlation": rounded(tie.held_out_correlation),
+        "log_repairs": _log_repairs(tie.well.repair) if tie.well.repair else {},
+    }
+
+
+def _log_repairs(repair: LogRepair) -> Summary:
+    return {
+        role: {
+            "metres": {cause: round(length, 2) for cause, length in metres.items()},
+            "share": round(repair.share(role), 4),
+            "intervals": [
+                {"top_m": round(top_m, 2), "base_m": round(base_m, 2), "cause": cause}
+                for curve, top_m, base_m, cause in repair.intervals
+                if curve == role
+            ],
+        }
+        for role in repair.curves
+        if (metres := repair.metres(role))
     }
