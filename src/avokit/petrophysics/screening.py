@@ -232,7 +232,8 @@ class _Evidence:
         around = running_median(resistivity, window(md_m, _SURROUNDINGS_M))
         self.resistive = resistivity - around > np.log(PAY_RATIO)
         clean = running_median(shaliness, window(md_m, _SHOULDER_M / 2)) < 0.5
-        self.shale = np.isfinite(shaliness) & ~self._widened(clean | self.resistive)
+        self.other_rock = clean | self.resistive | np.isnan(shaliness)
+        self.shale = ~self._widened(self.other_rock)
         self.by_rock = {role: self._expect(role, self.witnesses) for role in ELASTIC}
 
     def expectation(self, role: str, vp: Array | None) -> Expectation:
@@ -339,7 +340,9 @@ class _Evidence:
         low_vpvs = vp.departure - self.by_rock["vs"].departure < -limit
         pay = self.resistive & ~(vp.departure > limit)  # tight rock is resistive too, but fast
         salt = [(self.logs[r] >= low) & (self.logs[r] <= high) for r, (low, high) in _SALT.items()]
-        return ~self.shale & self._widened(slow | low_vpvs | pay | np.all(salt, 0))
+        return ~self.shale & self._widened(
+            self.other_rock & (slow | low_vpvs | pay | np.all(salt, 0))
+        )
 
     def _widened(self, where: Array) -> Array:
         return ndimage.maximum_filter1d(where, window(self.md_m, _SHOULDER_M))
