@@ -31,7 +31,7 @@ class Extras:
 
     def labels(self) -> dict[str, tuple[str, str]]:
         """Return the title and unit of each cube, by its name."""
-        labels = {}
+        labels: dict[str, tuple[str, str]] = {}
         for kind in self.kinds:
             if kind in ATTRIBUTES:
                 labels[kind] = ATTRIBUTES[kind][:2]
