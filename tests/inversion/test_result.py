@@ -118,7 +118,7 @@ def test_realisations_are_seeded_continuous_and_as_wide_as_the_posterior(plain):
 
 
 def test_density_owes_little_to_the_seismic_at_these_angles(plain, tie):
-    shares = plain.posterior.model.solver.resolved(tie.band_hz)
+    shares = plain.resolved
     assert shares["ai"] > shares["vpvs"] > 0.3 > shares["density_alone"]
 
 

@@ -17,6 +17,7 @@ from PIL import Image
 import avokit
 from avokit import Cube, Grid, TimeAxis
 from avokit.commands.demo import write_demo
+from avokit.inversion.resolution import Resolution
 from avokit.inversion.scores import confusion_matrix
 from avokit.io.segy import CubeFile
 from avokit.modelling.survey import SurveyDefinition
@@ -89,6 +90,10 @@ def test_a_whole_run_gives_every_chapter_needs_no_network_and_keeps_names_as_tex
     ) in html.text("verdict")
     assert all(message in html.text("verdict") for message in summary["warnings"])
     assert AWKWARD in html.text("slices")
+    assert summary["inferred"] == ["density"]
+    assert set(summary["notes"]) == {"density.sgy", "density_std.sgy"}
+    assert "AI inversion" not in html.text("verdict")
+    assert "inferred" not in html.text("facies")
     base_map = ElementTree.fromstring(content(next(a for a in html.addresses if "svg" in a[:20])))
     assert f"{AWKWARD} (blind)" in base_map.itertext()
 
@@ -175,6 +180,41 @@ def test_ready_stacks_without_horizons_or_template(report, job, folder):
     assert html.tags.count("script") == 1
 
 
+def test_one_stack_at_zero_angle_is_an_ai_inversion_and_all_else_is_marked(
+    report, job, folder, tmp_path, monkeypatch
+):
+    monkeypatch.setattr("avokit.inversion.facies.model.STEPS", 20)
+    gathers = avokit.read_gathers(folder / "gathers.sgy")
+    near = gathers.amplitude[:, :, :3].mean(2)
+    avokit.write_cube(folder / "near.sgy", Cube(near, gathers.grid, gathers.time))
+    del job["angles"]
+    job["seismic"] = {"stacks": [{"file": "near.sgy", "angles": [0, 0]}]}
+    job["output"] = {"cubes": ["poisson", "residuals"]}
+    job["inversion"] = {"realisations": 1}
+    job["background"] = {"well_weights": {"W2": {"density": 0.5}}}
+    job["maps"] = [{"name": "z", "top": "Reservoir", "base": "Deep_sand"}]
+    html, summary = report(job)
+
+    assert summary["inferred"] == summary["wells"]["W3"]["inferred"] == ["vpvs", "density"]
+    measured = ("ai", "realisations/ai", "stacks/", "background/", "residuals/")
+    for path in tmp_path.rglob("*.sgy"):
+        name = path.relative_to(tmp_path).as_posix()
+        marked = "NOTE: Inferred from AI" in path.read_bytes()[:3200].decode("cp500")
+        assert marked == (name in summary["notes"]) == (not name.startswith(measured)), name
+    assert "Inferred from AI" in (tmp_path / "maps/z/column.txt").read_text()
+    curves = lasio.read(tmp_path / "wells/W3.las").curves
+    assert [c.mnemonic for c in curves if "inferred from AI" in c.descr] == ["VPVS_INV", "RHOB_INV"]
+
+    assert "This is an AI inversion" in html.text("verdict")
+    assert "AI beats the background" in html.text("verdict")
+    assert html.text("verdict").count("beats the background") == 1
+    for chapter in ("inversion", "facies", "slices", "result-at-the-wells", "maps-and-volumes"):
+        assert "inferred from AI" in html.text(chapter), chapter
+
+    assert summary["wells"]["W2"]["background_weight"] == {"ai": 1, "vpvs": 1, "density": 0.5}
+    assert "W2 (set in the job) 1.00 1.00 0.50" in html.text("background")
+
+
 def test_a_faulty_chapter_is_a_warning_and_loses_no_cubes(folder, tmp_path, monkeypatch):
     monkeypatch.setattr(page, "CHAPTERS", [page.Chapter("Broken", lambda run: 1 / 0)])
     summary = avokit.run_job(folder / "job.toml", output=tmp_path, until="stack")
@@ -199,12 +239,14 @@ def test_only_a_clear_gain_on_the_background_is_called_good(error, r, tone):
     assert verdict.judge(scores)[0] == tone
 
 
-@pytest.mark.parametrize(("alone", "words"), [(0.1, "not"), (0.4, "partly"), (0.7, "is")])
+@pytest.mark.parametrize(
+    ("alone", "words"), [(0.05, "not"), (0.2, "weakly"), (0.4, "partly"), (0.7, "is")]
+)
 def test_density_is_judged_by_its_own_part(alone, words):
-    finding = verdict.judge_density(
-        {"ai": 0.9, "vpvs": 0.8, "density": 0.8, "density_alone": alone}
-    )
+    shares = {"ai": 0.9, "vpvs": 0.8, "density": 0.8, "vpvs_alone": 0.7, "density_alone": alone}
+    finding = verdict.judge_density(Resolution(shares, not_ai=0, density_follows=True))
     assert f"{words} resolved" in finding.lead
+    assert (finding.tone == "good") == (alone > 0.3)
 
 
 def test_false_gas_is_named_although_most_samples_are_right():
@@ -217,6 +259,12 @@ def test_false_gas_is_named_although_most_samples_are_right():
     whole, gas = verdict.judge_facies(counts, ["shale", "gas_sand"])
     assert (whole.tone, "90 %" in whole.lead, "95 %" in whole.text) == ("caution", True, True)
     assert gas.lead == "The class gas sand is often a false alarm."
+
+
+@pytest.mark.parametrize(("from_ai", "tone"), [(False, "good"), (True, "caution")])
+def test_facies_from_ai_alone_are_not_praised(from_ai, tone):
+    (finding,) = verdict.judge_facies(np.array([[0, 90, 1], [0, 1, 40]]), ["shale", "gas"], from_ai)
+    assert finding.tone == tone
 
 
 @pytest.mark.parametrize("region", [np.s_[1::3, 2::2], np.s_[::2, 5:6], np.s_[::7, 3::45]])

@@ -1,8 +1,11 @@
 """What the inversion asks of a low-frequency model."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Self
+
+import numpy as np
 
 from avokit.background.framework import Framework
 from avokit.core.arrays import Array
@@ -42,12 +45,17 @@ class Background(ABC):
         The pass and stop frequencies of its band.
     error_covariance : array (3, 3)
         Of its error in ln AI, ln Vp/Vs and ln density, where the relative variance is one.
+    well_weights, prior_weights : mapping
+        For each well that is not blind, the weight from 0 to 1 of its "ai", "vpvs" and "density":
+        in this model, and in the inversion's prior.
     """
 
     time: TimeAxis
     framework: Framework
     high_cut_hz: tuple[float, float]
     error_covariance: Array
+    well_weights: Mapping[str, Mapping[str, float]]
+    prior_weights: Mapping[str, Mapping[str, float]]
 
     __repr__ = short_repr
 
@@ -59,6 +67,13 @@ class Background(ABC):
     @abstractmethod
     def read(self, region: Region | None = None, time: TimeAxis | None = None) -> BackgroundCubes:
         """Return the cubes in `region` on the samples of `time`; by default, all of them."""
+
+    def disputed_variance(self, region: Region) -> Array:
+        """Return the variance (inline, crossline, 3) that wells which lost weight add near them.
+
+        It is that of the logarithms' level, which the seismic cannot reduce.
+        """
+        return np.zeros((*self.grid[region].shape, 3))
 
     def piece(self, region: Region) -> Self:
         """Return the same model on the bins of `region` alone."""

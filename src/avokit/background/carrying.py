@@ -1,10 +1,11 @@
 """Logs carried along the layering to other traces."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from avokit.background.framework import BASE, TOP
+from avokit.background.weights import WellWeights
 from avokit.core.arrays import Array
 from avokit.core.kernels import kernel
 from avokit.core.time import TimeAxis
@@ -41,22 +42,40 @@ class LayeredLogs:
         """True (well, time) where the logs were measured."""
         return self.cover > 0.999
 
-    def carry(self, weights: Array, surfaces: Array) -> tuple[Array, Array]:
+    def carry(
+        self, weights: Array, surfaces: Array, trust: Array | None = None
+    ) -> tuple[Array, Array]:
         """Return the weighted mean of the logs (trace, 3, time), and the weight that had logs.
 
         `weights` is (trace, well), and `surfaces` (trace, horizon) holds the horizons' times.
+        Where a well alone has logs, they are scaled by its `trust`, towards the trend.
         """
+        trust = np.ones(len(self.logs)) if trust is None else trust
         carried = np.zeros((len(weights), *self.logs.shape[1:]), np.float32)
         covered = np.zeros((len(weights), self.time.count), np.float32)
         in_samples = ((x - self.time.start_ms) / self.time.dt_ms for x in (self.tops, surfaces))
-        inputs = (self.logs, self.cover, weights, *in_samples)
+        inputs = (self.logs, self.cover, weights, trust, *in_samples)
         _carry(*(np.ascontiguousarray(x, float) for x in inputs), self.layering, carried, covered)
         return carried, covered
 
-    def residual(self, well: int, weights: Array) -> tuple[Array, Array]:
-        """Return a well's logs less their prediction with `weights`, and where both are known."""
-        carried, covered = self.carry(weights[None], self.tops[[well]])
-        return self.logs[well] - carried[0], self.logged[well] & (covered[0] > 0.5)
+    def interpolate(
+        self, weights: WellWeights, trust: Array, points_m: Array, surfaces: Array
+    ) -> tuple[Array, Array, Array]:
+        """Return what `carry` does at points (trace, 2), and the relative variance (trace,).
+
+        `trust` is (well, 3). The cover and the variance are those of the worst known property.
+        """
+        if np.all(trust == trust[:, :1]):
+            shares, variance = weights.at(points_m, trust[:, 0])
+            return *self.carry(shares, surfaces, trust[:, 0]), variance
+        singly = [
+            replace(self, logs=self.logs[:, [index]]).interpolate(
+                weights, trust[:, [index]], points_m, surfaces
+            )
+            for index in range(trust.shape[1])
+        ]
+        carried, covered, variances = zip(*singly, strict=True)
+        return np.concatenate(carried, 1), np.min(covered, 0), np.max(variances, 0)
 
 
 @kernel
@@ -83,6 +102,7 @@ def _carry(
     logs: Array,
     cover: Array,
     weights: Array,
+    trust: Array,
     tops: Array,
     surfaces: Array,
     layering: Array,
@@ -113,7 +133,7 @@ def _carry(
                     high = logs[well, curve, first + 1]
                     carried[n, curve, t] += weight * (low + share * (high - low))
                 total += weight
-                best = max(best, present)
+                best = max(best, present * trust[well])
             for curve in range(logs.shape[1]):
                 carried[n, curve, t] *= best / total
             covered[n, t] = total

@@ -9,6 +9,8 @@ import numpy as np
 from avokit.background.base import Background, BackgroundCubes
 from avokit.background.framework import Framework, Horizons
 from avokit.background.model import resolve_high_cut
+from avokit.background.trust import GivenWeights
+from avokit.background.wells import prepare_wells
 from avokit.core.arrays import Array
 from avokit.core.elastic import LABELS, PROPERTIES, UNITS
 from avokit.core.errors import InputError
@@ -86,6 +88,7 @@ def background_from_cubes(
     horizons: Horizons = (),
     *,
     high_cut_hz: tuple[float, float] | None = None,
+    well_weights: GivenWeights | None = None,
 ) -> Background:
     """Take three smooth cubes as the background, as they are.
 
@@ -103,6 +106,8 @@ def background_from_cubes(
     high_cut_hz : (float, float), optional
         The pass and stop frequencies of the band that the cubes hold; by default it ends where
         the wavelets' band begins.
+    well_weights : mapping, optional
+        As for `build_background`. Here they count only in the cubes' error and in the prior.
 
     Returns
     -------
@@ -112,7 +117,16 @@ def background_from_cubes(
     framework = Framework.build(horizons, grid)
     high_cut_hz = resolve_high_cut(high_cut_hz, tie)
     time = tie.time
-    model = _FromCubes(time, framework, high_cut_hz, np.zeros((3, 3)), (ai, vpvs, density))
+    weighed = prepare_wells(tie, framework, high_cut_hz, well_weights)
+    model = _FromCubes(
+        time=time,
+        framework=framework,
+        high_cut_hz=high_cut_hz,
+        error_covariance=np.zeros((3, 3)),
+        well_weights=weighed.by_name(weighed.trust.weights),
+        prior_weights=weighed.by_name(weighed.trust.prior_weights),
+        _cubes=(ai, vpvs, density),
+    )
     errors, swings = [], []
     for well in (well for well in tie.wells if not well.blind):
         logs = well.sample(time)
@@ -122,12 +136,14 @@ def background_from_cubes(
         errors.append(path.extract(lambda region: model.read(region).log_elastic)[:, used] - smooth)
         line = np.polynomial.polynomial.polyfit(time.times_ms[used], smooth.T, 1)
         swings.append(smooth - line[0][:, None] - line[1][:, None] * time.times_ms[used])
-    error, swing = np.concatenate(errors, 1), np.concatenate(swings, 1)
-    for name, bias in zip(PROPERTIES, error.mean(1), strict=True):
+    scale = np.repeat(weighed.trust.weights, [error.shape[1] for error in errors], 0).T
+    scale /= np.linalg.norm(scale, axis=1, keepdims=True)
+    error, swing = (scale * np.concatenate(parts, 1) for parts in (errors, swings))
+    for name, bias in zip(PROPERTIES, np.sum(scale * error, 1), strict=True):
         message = f"The background's {LABELS[name]} is {np.exp(bias):.3g} times the wells'."
         if abs(bias) > _WRONG_UNIT:
             raise InputError(f"{message} Give it as {UNITS[name]}.")
         if abs(bias) > _NOTABLE_BIAS:
             logger.warning(message)
-    covariance = (error @ error.T + _UNSEEN_SHARE * swing @ swing.T) / error.shape[1]
+    covariance = error @ error.T + _UNSEEN_SHARE * swing @ swing.T
     return replace(model, error_covariance=covariance)

@@ -6,27 +6,22 @@ from functools import lru_cache
 from typing import Self
 
 import numpy as np
-from scipy import ndimage
 
 from avokit.background.base import Background, BackgroundCubes
-from avokit.background.carrying import LayeredLogs
 from avokit.background.framework import Framework, Horizons, Layering
-from avokit.background.seismic_velocity import VelocityGuide
-from avokit.background.trend import compaction_trend
-from avokit.background.validation import error_covariance, warn_about_trends
+from avokit.background.trust import GivenWeights
+from avokit.background.validation import error_covariance
 from avokit.background.weights import Interpolation, WellWeights
+from avokit.background.wells import WeighedWells, prepare_wells
 from avokit.conditioning.velocity import VelocityField
 from avokit.core.arrays import Array
 from avokit.core.errors import InputError
 from avokit.core.grid import Grid, Region
-from avokit.core.signal import fill_gaps, low_pass, resampling_matrix
+from avokit.core.signal import low_pass, resampling_matrix
 from avokit.core.time import TimeAxis
 from avokit.core.velocity import Velocity
 from avokit.tie.result import Tie
-from avokit.wells.timed import TimedWell, WellSamples
 
-_PADDING_MS = 400.0  # room for the filter, and for structural relief
-_FADE_MS = 80.0  # beyond its ends, a log gives way to the trend over about this
 _UNLOGGED_VARIANCE = np.float32(2)  # relative; the most that kriging gives, far from a lone well
 _LEAST_RANGE_M = 1000.0  # a lone well, or a cluster, has no spacing that would give a range
 
@@ -35,11 +30,9 @@ _LEAST_RANGE_M = 1000.0  # a lone well, or a cluster, has no spacing that would 
 class CarriedBackground(Background):
     """Logs carried along the horizons and low-passed, on top of a compaction trend."""
 
-    trend: Array
-    wells: LayeredLogs
+    wells: WeighedWells
     weights: WellWeights
     positions_m: Array
-    guide: VelocityGuide | None
 
     def piece(self, region: Region) -> Self:
         """Return the same model on the bins of `region` alone."""
@@ -50,21 +43,29 @@ class CarriedBackground(Background):
         region = region or self.grid.whole
         time = time or self.time
         grid = self.grid[region]
-        coarse = self.wells.time
-        weights, variance = self.weights.at(self.positions_m[region].reshape(-1, 2))
-        surfaces = self.framework.surfaces[region].reshape(len(weights), -1)
-        carried, covered = self.wells.carry(weights, surfaces)
-        if self.guide:
-            guide = self.guide.at(grid).reshape(len(weights), 1, -1)
-            carried += self.guide.gain.astype(np.float32)[:, None] * guide
+        coarse = self.wells.layered.time
+        points_m = self.positions_m[region].reshape(-1, 2)
+        surfaces = self.framework.surfaces[region].reshape(len(points_m), -1)
+        carried, covered, variance = self.wells.layered.interpolate(
+            self.weights, self.wells.trust.weights, points_m, surfaces
+        )
+        if guide := self.wells.guide:
+            change = guide.at(grid).reshape(len(points_m), 1, -1)
+            carried += guide.gain.astype(np.float32)[:, None] * change
         resample, smooth = _filters(coarse, time, self.high_cut_hz)
         values = (carried.reshape(-1, coarse.count) @ smooth).reshape(*grid.shape, 3, -1)
-        values += (self.trend @ resample).astype(np.float32)
+        values += (self.wells.trend @ resample).astype(np.float32)
         # Where the wells that count have no logs, the error is that of the bare trend.
         missing = (1 - covered @ smooth).clip(0, 1)
         kriging = variance[:, None].astype(np.float32)
         relative = kriging * (1 - missing) + _UNLOGGED_VARIANCE * missing
         return BackgroundCubes(values, grid, time, relative.reshape(*grid.shape, -1))
+
+    def disputed_variance(self, region: Region) -> Array:
+        """Return the variance (inline, crossline, 3) that wells which lost weight add near them."""
+        reach = self.weights.reach(self.positions_m[region])
+        # The whole offset, so that the 95 % band holds the log if it was right after all.
+        return reach**2 @ self.wells.trust.disputed**2
 
 
 def resolve_high_cut(given_hz: tuple[float, float] | None, tie: Tie) -> tuple[float, float]:
@@ -88,11 +89,13 @@ def build_background(
     interpolation: Interpolation = "kriging",
     range_m: float | None = None,
     layering: Mapping[str, Layering] | None = None,
+    well_weights: GivenWeights | None = None,
 ) -> Background:
     """Build the low-frequency model from the tied wells that are not blind.
 
     The logs' departures from a compaction trend are interpolated along the layering, low-passed,
-    and added to the trend, which also serves above and below the logs.
+    and added to the trend, which also serves above and below the logs. A log that contradicts
+    those of two or more neighbours from top to base loses weight, with a warning.
 
     Parameters
     ----------
@@ -115,11 +118,15 @@ def build_background(
     layering : mapping of str to {"proportional", "top", "base"}, optional
         For the zone below each named horizon: proportional (the default), or conformable to its
         top or its base.
+    well_weights : mapping, optional
+        Your own weights from 0 to 1, in place of those that are found: by well, one for all
+        properties or some by property, as in ``{"W1": 1, "W2": {"vpvs": 0}}``.
 
     Returns
     -------
     Background
-        The model to give to `invert`. Its `read` method returns the cubes.
+        The model to give to `invert`. Its `read` method returns the cubes, and `well_weights` says
+        how much each well counted.
 
     Examples
     --------
@@ -130,36 +137,23 @@ def build_background(
     >>> round(float(background.read().density.values[0, 0, 0]), 1)  # in the shale, g/cm3
     2.3
     """
-    wells = [well for well in tie.wells if not well.blind]
     framework = Framework.build(horizons, grid, layering)
     high_cut_hz = resolve_high_cut(high_cut_hz, tie)
-    step = min(12.0, 150 / high_cut_hz[1])  # at least six samples to the shortest period
-    span = tie.time.end_ms - tie.time.start_ms + 2 * _PADDING_MS
-    coarse = TimeAxis(tie.time.start_ms - _PADDING_MS, step, int(span / step) + 2)
-    samples = [well.sample(coarse) for well in wells]
-    trend = compaction_trend(samples)
-    logs, cover = map(np.array, zip(*(_extended(one, trend) for one in samples), strict=True))
-    tops = np.array([framework.well_tops(well) for well in wells])
-    layered = LayeredLogs(logs, cover, tops, framework.layering, coarse)
-    warn_about_trends(layered, [well.name for well in wells])
-    guide = None
-    field = velocity and VelocityField.from_velocity(velocity)
-    if field and field.grid.shape != (1, 1):
-        guide, along = VelocityGuide.calibrate(field, wells, layered, grid)
-        layered = replace(layered, logs=logs - guide.gain[:, None] * along[:, None])
-    spacing = np.array(grid.spacing_m)
-    places = np.array([_place(well, grid, tie.time) for well in wells]) * spacing
-    weights = WellWeights(places, range_m or _default_range(places), interpolation)
+    field = VelocityField.from_velocity(velocity) if velocity else None
+    wells = prepare_wells(tie, framework, high_cut_hz, well_weights, field)
+    trust = wells.trust.weights
+    believed_m = wells.places_m[trust.max(1) > 0.5]
+    weights = WellWeights(wells.places_m, range_m or _default_range(believed_m), interpolation)
     return CarriedBackground(
         time=tie.time,
         framework=framework,
         high_cut_hz=high_cut_hz,
-        error_covariance=error_covariance(layered, weights, high_cut_hz),
-        trend=trend,
-        wells=layered,
+        error_covariance=error_covariance(wells.layered, weights, trust, high_cut_hz),
+        well_weights=wells.by_name(trust),
+        prior_weights=wells.by_name(wells.trust.prior_weights),
+        wells=wells,
         weights=weights,
-        positions_m=np.moveaxis(np.indices(grid.shape), 0, -1) * spacing,
-        guide=guide,
+        positions_m=np.moveaxis(np.indices(grid.shape), 0, -1) * np.array(grid.spacing_m),
     )
 
 
@@ -172,24 +166,7 @@ def _filters(
     return resample, low_pass(resample.T, coarse.dt_ms, *high_cut_hz).T.astype(np.float32)
 
 
-def _place(well: TimedWell, grid: Grid, time: TimeAxis) -> Array:
-    """Return the mean row and column of the well's logs within `time`."""
-    return np.mean(well.position(grid, time.times_ms[well.spans(time)]), axis=1)
-
-
 def _default_range(places_m: Array) -> float:
     distance = np.linalg.norm(places_m[:, None] - places_m, axis=-1)
     nearest = np.sort(distance, axis=1)[:, min(1, len(distance) - 1)]
     return max(2 * float(np.median(nearest)), _LEAST_RANGE_M)
-
-
-def _extended(well: WellSamples, trend: Array) -> tuple[Array, Array]:
-    """Return the logs' departure from the trend, held smoothly past their ends, and its cover."""
-    known = well.logged.astype(float)
-    width = 0.5 * _FADE_MS / well.time.dt_ms
-    departure = (well.log_elastic - trend) * known
-    logged_share = ndimage.gaussian_filter1d(known, width)
-    local = ndimage.gaussian_filter1d(departure, width) / (logged_share + 1e-12)
-    held = np.array([fill_gaps(np.where(well.logged, curve, np.nan)) for curve in local])
-    away_ms = ndimage.distance_transform_edt(~well.logged) * well.time.dt_ms
-    return np.where(well.logged, departure, held), np.exp(-0.5 * (away_ms / _FADE_MS) ** 2)

@@ -43,9 +43,17 @@ class VelocityGuide:
 
     @classmethod
     def calibrate(
-        cls, field: VelocityField, wells: Sequence[TimedWell], layered: LayeredLogs, grid: Grid
+        cls,
+        field: VelocityField,
+        wells: Sequence[TimedWell],
+        layered: LayeredLogs,
+        weights: Array,
+        grid: Grid,
     ) -> tuple["VelocityGuide", Array]:
-        """Return the guide, and its values (well, time) along the wells."""
+        """Return the guide, and its values (well, time) along the wells.
+
+        Each log's misfit is scaled by its entry in `weights` (well, 3).
+        """
         time = layered.time
         bare = cls(field, time, trend=np.zeros(time.count), gain=np.zeros(3), reliability=0.0)
         paths = [WellPath.through(well, grid, time) for well in wells]
@@ -58,16 +66,20 @@ class VelocityGuide:
         trend = parabola(np.clip(time.times_ms, times[used].min(), times[used].max()))
         along = np.nan_to_num(along - trend)
         smooth = low_pass(layered.logs, time.dt_ms, *_BAND_HZ).transpose(1, 0, 2)[:, used]
-        sonic = smooth[0] - smooth[2]
-        seismic = along[used]
+        scales = np.repeat(weights, used.sum(1), 0).T
+        scales = np.minimum(scales, scales[0])  # every fit is against Vp, which AI stands for
+        sonic = (smooth[0] - smooth[2]) * scales[0]
+        seismic = along[used] * scales[0]
         independent = sum(_BAND_HZ) * time.dt_ms / 1000
         slope = seismic @ sonic / (seismic @ seismic + 1e-12)
-        noise = np.mean((sonic - slope * seismic) ** 2) / independent
+        noise = np.sum((sonic - slope * seismic) ** 2) / (np.sum(scales[0] ** 2) + 1e-12)
+        noise /= independent
         damped = seismic @ sonic / (seismic @ seismic + noise / _RELIABILITY_SPREAD**2 + 1e-12)
         reliability = float(np.clip(damped, 0, 1))
         # How the properties go with Vp is better known from all frequencies of the logs.
         detail = layered.logs.transpose(1, 0, 2)[:, used]
-        with_vp = detail @ (detail[0] - detail[2]) / (np.sum((detail[0] - detail[2]) ** 2) + 1e-12)
+        vp = (detail[0] - detail[2]) * scales
+        with_vp = np.sum(detail * scales * vp, 1) / (np.sum(vp**2, 1) + 1e-12)
         gain = reliability * with_vp
         return replace(bare, trend=trend, gain=gain, reliability=reliability), along
 

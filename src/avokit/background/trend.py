@@ -15,20 +15,30 @@ _INDEPENDENT_MS = 100.0  # departures from the trend are taken as independent th
 _LEVELS_OFF_MS = 600.0  # beyond the logs, the trend changes by at most its slope over this time
 
 
-def compaction_trend(wells: Sequence[WellSamples]) -> Array:
-    """Return (3, time): a damped parabola through the logs, which levels off beyond their ends."""
+def compaction_trend(wells: Sequence[WellSamples], weights: Array) -> Array:
+    """Return (3, time): a damped parabola through the logs, which levels off beyond their ends.
+
+    Each log's misfit is scaled by its entry in `weights` (well, 3).
+    """
     time = wells[0].time
     logged = np.concatenate([time.times_ms[well.logged] for well in wells])
     values = np.concatenate([well.log_elastic[:, well.logged] for well in wells], 1)
-    inside = np.clip(time.times_ms, logged.min(), logged.max())
-    beyond = _LEVELS_OFF_MS * np.tanh((time.times_ms - inside) / _LEVELS_OFF_MS) / 1000
-    design, wanted = (np.vander((t - logged.mean()) / 1000, 3, True) for t in (logged, inside))
+    scales = np.repeat(weights, [well.logged.sum() for well in wells], 0).T
     trend = []
-    for log, usual, spread in zip(values, _USUAL_SLOPE, _SLOPE_SPREAD, strict=True):
-        scatter = np.var(log - design[:, :2] @ np.linalg.lstsq(design[:, :2], log, rcond=None)[0])
+    for log, scale, usual, spread in zip(values, scales, _USUAL_SLOPE, _SLOPE_SPREAD, strict=True):
+        believed = logged[scale > 0.5]
+        inside = np.clip(time.times_ms, believed.min(), believed.max())
+        beyond = _LEVELS_OFF_MS * np.tanh((time.times_ms - inside) / _LEVELS_OFF_MS) / 1000
+        design, wanted = (
+            np.vander((t - believed.mean()) / 1000, 3, True) for t in (logged, inside)
+        )
+        design = design * scale[:, None]
+        scaled = log * scale
+        line = design[:, :2] @ np.linalg.lstsq(design[:, :2], scaled, rcond=None)[0]
+        scatter = np.sum((scaled - line) ** 2) / np.sum(scale**2)
         weight = time.dt_ms / _INDEPENDENT_MS / (scatter + 1e-10)
         damping = np.diag([0, spread**-2, (spread / 3) ** -2])
         normal = weight * design.T @ design + damping
-        terms = np.linalg.solve(normal, weight * design.T @ log + damping @ [0, usual, 0])
+        terms = np.linalg.solve(normal, weight * design.T @ scaled + damping @ [0, usual, 0])
         trend.append(wanted @ terms + terms[1] * beyond)
     return np.array(trend)

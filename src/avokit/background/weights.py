@@ -11,6 +11,7 @@ from avokit.core.errors import InputError
 Interpolation = Literal["kriging", "inverse_distance"]
 
 _NUGGET = 0.02  # two wells at one place still differ by their logging errors
+_LEAST_TRUST = 1e-12  # stands for zero, whose error would be infinite
 _MATERN_RANGE = 4.74  # (1 + x) exp(-x) is 0.05 here
 
 
@@ -27,27 +28,42 @@ class WellWeights:
             known = get_args(Interpolation)
             raise InputError(f"interpolation is one of {known}, not {self.method!r}.")
 
-    def at(self, points_m: Array) -> tuple[Array, Array]:
-        """Return weights (..., well) that sum to one, and the error variance over the sill."""
-        distance = np.linalg.norm(points_m[..., None, :] - self.positions_m, axis=-1)
-        between = np.linalg.norm(self.positions_m[:, None] - self.positions_m, axis=-1)
-        among = self._correlation(between) + _NUGGET * np.eye(len(between))
+    def at(self, points_m: Array, trust: Array) -> tuple[Array, Array]:
+        """Return weights (..., well) that sum to one, and the error variance over the sill.
+
+        A well with `trust` below one is taken to have an error of its own, of variance
+        1 / trust - 1 over the sill. So it is not honoured even at its own place.
+        """
+        distance = self._distance(points_m)
+        own_error = 1 / np.maximum(trust, _LEAST_TRUST) - 1
+        among = self._among() + np.diag(own_error)
         towards = self._correlation(distance)
-        weights = 1 / (distance**2 + 1.0)
+        # Without kriging, that error puts the well farther off; half the range is the spacing.
+        weights = 1 / (distance**2 + 1.0 + own_error * (self.range_m / 2) ** 2)
         weights /= weights.sum(-1, keepdims=True)
         if self.method == "kriging":
             inverse = np.linalg.inv(among)
             simple = towards @ inverse
             ordinary = simple + (1 - simple.sum(-1, keepdims=True)) * inverse.sum(0) / inverse.sum()
             # No weight is zero or less, so that any well can stand in where nearer ones lack logs.
-            weights = np.maximum(ordinary, 0) + 0.01 * weights + 1e-6
+            weights = np.maximum(ordinary, 0) + 0.01 * weights + 1e-6 * trust
             weights /= weights.sum(-1, keepdims=True)
         variance = 1 + np.sum(weights * (weights @ among - 2 * towards), -1)
         return weights, variance
 
-    def without(self, well: int) -> "WellWeights":
-        """Return the weights with one well left out."""
-        return WellWeights(np.delete(self.positions_m, well, 0), self.range_m, self.method)
+    def reach(self, points_m: Array) -> Array:
+        """Return the share (..., well) of an anomaly at each well that is expected at the points.
+
+        These are the weights of simple kriging: near zero at other wells, and far from all.
+        """
+        return self._correlation(self._distance(points_m)) @ np.linalg.inv(self._among())
+
+    def _distance(self, points_m: Array) -> Array:
+        return np.linalg.norm(points_m[..., None, :] - self.positions_m, axis=-1)
+
+    def _among(self) -> Array:
+        between = self._distance(self.positions_m)
+        return self._correlation(between) + _NUGGET * np.eye(len(between))
 
     def _correlation(self, distance_m: Array) -> Array:
         """The Matern covariance of order 3/2."""

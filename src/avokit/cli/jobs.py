@@ -97,6 +97,7 @@ def _print_outcome(summary: dict[str, Any]) -> None:
                     f"  {LABELS[key]:8}in-band r {score['in_band_r']:5.2f},"
                     f" error {score['error_percent']:4.1f} %"
                     f" (background alone: {score['background_error_percent']:.1f} %)"
+                    f"{'; inferred, not measured' if key in well['inferred'] else ''}"
                 )
     if summary["reused"]:
         typer.echo(f"Reused from an earlier run: {', '.join(summary['reused'])}")

@@ -1,6 +1,6 @@
 """Classified cubes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from avokit.core.arrays import Array
 from avokit.core.errors import InputError
@@ -34,4 +34,4 @@ class Facies:
         if name not in self.names:
             raise InputError(f"There is no class {name!r}; the classes are {self.names}.")
         values = self.probabilities[:, :, self.names.index(name)]
-        return Cube(values, self.codes.grid, self.codes.time, f"Probability of {name}", "fraction")
+        return replace(self.codes, values=values, name=f"Probability of {name}", unit="fraction")

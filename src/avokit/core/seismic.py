@@ -45,6 +45,8 @@ class Cube:
         The samples.
     name, unit : str
         For plots and file headers.
+    note : str
+        A caution that goes with the values into a file's header, such as that they are inferred.
 
     Examples
     --------
@@ -60,6 +62,7 @@ class Cube:
     time: TimeAxis
     name: str = ""
     unit: str = ""
+    note: str = ""
 
     __repr__ = short_repr
 

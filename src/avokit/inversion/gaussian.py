@@ -8,6 +8,7 @@ from avokit.core.time import TimeAxis
 from avokit.core.wavelet import Wavelet
 from avokit.inversion.facies.model import FaciesModel
 from avokit.inversion.noise import Noise
+from avokit.inversion.resolution import Resolution
 from avokit.inversion.sampling import Decimation
 from avokit.inversion.solver.batch import Batch
 from avokit.inversion.solver.windows import TraceSolver
@@ -22,6 +23,8 @@ class GaussianModel:
     ----------
     time
         The window. `decimation.fine` adds margins, and the solver works on `decimation.coarse`.
+    resolution
+        Which properties the seismic measures.
     sample
         Traces from all over the survey, as the solver gets them.
     depth_m : array (time,)
@@ -42,6 +45,7 @@ class GaussianModel:
     wavelets: tuple[Wavelet, ...]
     noise: Noise
     solver: TraceSolver
+    resolution: Resolution
     sample: Batch
     depth_m: Array
     unsampled_variance: Array

@@ -8,6 +8,7 @@ import numpy as np
 from avokit.background.base import Background
 from avokit.conditioning.lateral.pooling import Pooled, Pooling
 from avokit.core.arrays import Array
+from avokit.core.elastic import PROPERTIES
 from avokit.core.errors import InputError
 from avokit.core.grid import Grid
 from avokit.core.seismic import StackSource
@@ -65,15 +66,12 @@ class Plan:
     ----------
     pooling_halo
         How many bins around a trace are pooled into it.
-    resolved
-        The share of each property's prior variance, within the seismic band, that the data remove.
     """
 
     options: Options
     model: GaussianModel
     facies: FaciesModel | None
     pooling_halo: int
-    resolved: dict[str, float]
 
     @property
     def time(self) -> TimeAxis:
@@ -160,6 +158,8 @@ def plan_inversion(
     )
     if options.blocky:
         solver = _with_blocks(solver, noise, sample, wells)
+    resolution = solver.resolved(tie.band_hz)
+    resolution.warn(len(stacks.names))
 
     model = GaussianModel(
         time=window,
@@ -168,6 +168,7 @@ def plan_inversion(
         wavelets=tuple(tie.wavelets),
         noise=noise,
         solver=solver,
+        resolution=resolution,
         sample=sample,
         depth_m=mean_depths(wells, fine),
         unsampled_variance=_unsampled_variance(prior, decimation),
@@ -180,7 +181,6 @@ def plan_inversion(
         model=model,
         facies=None if template is None else model.learn_facies(template, options.facies),
         pooling_halo=pooling.halo(surfaces_of(background) is not None) if pooling else 0,
-        resolved=solver.resolved(tie.band_hz),
     )
 
 
@@ -247,8 +247,10 @@ def _sample_traces(
 def _prior_from_logs(
     wells: Sequence[TimedWell], time: TimeAxis, tie: Tie, background: Background, sample: Batch
 ) -> Prior:
+    weights = [background.prior_weights.get(well.name, {}) for well in wells]
     return estimate_prior(
         [well.sample(time) for well in wells],
+        weights=np.array([[one.get(name, 1.0) for name in PROPERTIES] for one in weights]),
         band_hz=tie.band_hz,
         high_cut_hz=background.high_cut_hz,
         background_error=float(sample.relative_variance.mean()) * background.error_covariance,

@@ -21,13 +21,15 @@ _UNCLASSIFIED = 1.3  # outlier distance; halfway up the ramp on which the classe
 class Posterior:
     """The Gaussian `solution` of a region under `model`, and the classes to refine it with.
 
-    The classes correct the elastic cubes if `facies_in_cubes` is set.
+    The classes correct the elastic cubes if `facies_in_cubes` is set. `disputed_variance`
+    (inline, crossline, 3) is the background's, around wells that lost weight.
     """
 
     solution: Solution
     model: GaussianModel
     facies: FaciesModel | None
     facies_in_cubes: bool
+    disputed_variance: Array
 
     @property
     def grid(self) -> Grid:
@@ -71,7 +73,8 @@ def facies_cubes(posterior: Posterior, beds: FaciesEstimate, names: tuple[str, .
         known = decimation.interpolate(beds.outlier_distance[part], time) < _UNCLASSIFIED
         probabilities[bins] = probability
         codes[bins] = (probability.argmax(1) + 1) * known
-    return Facies(names, probabilities, Cube(codes, grid, time, "Facies", "class code"))
+    note = posterior.model.resolution.note("facies")
+    return Facies(names, probabilities, Cube(codes, grid, time, "Facies", "class code", note))
 
 
 def elastic_cubes(
@@ -88,6 +91,7 @@ def elastic_cubes(
         # An error in the wavelets' size scales the departure with it.
         total = variance[part] + model.unsampled_variance
         total += model.wavelet_variance * departure[part] ** 2
+        total += posterior.disputed_variance[bins][..., None]
         std[bins] = model.decimation.interpolate(np.sqrt(total), model.time)
 
     map_on_threads(refine, posterior.live_batches(), threads)

@@ -66,6 +66,7 @@ class Prior:
 
 def estimate_prior(
     wells: Sequence[WellSamples],
+    weights: Array,
     band_hz: tuple[float, float],
     high_cut_hz: tuple[float, float],
     background_error: Array,
@@ -73,6 +74,7 @@ def estimate_prior(
     """Fit the spectrum's shape to the AI logs, then the covariance within `band_hz`.
 
     Each entry of the covariance uses only the samples where both properties were measured.
+    Each log is scaled by its entry in `weights` (well, 3), so that a wild one sets nothing.
     """
     dt_ms = wells[0].time.dt_ms
     # A little beyond the half-amplitude band, but short of where upscaling has dimmed the logs.
@@ -87,14 +89,19 @@ def estimate_prior(
         spectra.append(fft.dct(logs - line[0][:, None] - line[1][:, None] * index, norm="ortho"))
         masks.append(np.vstack([well.measured, well.logged])[:, first : last + 1])
     frequencies = [cosine_frequencies(spectrum.shape[1], dt_ms) for spectrum in spectra]
-    corner, decay = _fit_shape(np.concatenate(frequencies), np.concatenate(spectra, 1), band[1])
+    # If only distrusted wells reach the window, the best of them must serve.
+    weights = np.maximum(weights, 1e-6)
+    scales = np.repeat(weights / weights.max(0), [len(one) for one in frequencies], 0).T
+    corner, decay = _fit_shape(
+        np.concatenate(frequencies), np.concatenate(spectra, 1), scales, band[1]
+    )
     white = []
     for spectrum, frequency in zip(spectra, frequencies, strict=True):
         inside = (frequency >= band[0]) & (frequency <= band[1])
         gain = inside * np.sqrt(dt_ms / max(inside.mean(), 1e-9) / _shape(frequency, corner, decay))
         white.append(fft.idct(spectrum * gain, norm="ortho"))
     per_sample = 2 * (band[1] - band[0]) * dt_ms / 1000
-    covariance = _covariance(np.concatenate(white, 1), np.concatenate(masks, 1), per_sample)
+    covariance = _covariance(np.concatenate(white, 1), np.concatenate(masks, 1), scales, per_sample)
     return Prior(covariance, corner, decay, high_cut_hz, background_error)
 
 
@@ -102,23 +109,26 @@ def _shape(frequency_hz: Array, corner_hz: float | Array, decay: float | Array) 
     return (1 + (frequency_hz / corner_hz) ** 2) ** -decay
 
 
-def _fit_shape(frequency_hz: Array, coefficients: Array, highest_hz: float) -> tuple[float, float]:
+def _fit_shape(
+    frequency_hz: Array, coefficients: Array, scales: Array, highest_hz: float
+) -> tuple[float, float]:
     """Return the corner and decay of greatest Whittle likelihood."""
     used = (frequency_hz > 1) & (frequency_hz <= highest_hz)
     corners, decays = np.meshgrid(np.geomspace(2, 40, 14), np.linspace(0.3, 1.2, 10))
     shapes = _shape(frequency_hz[used], corners.reshape(-1, 1), decays.reshape(-1, 1))
-    levels = (1 / shapes) @ coefficients[:2, used].T ** 2
-    best = np.argmin(np.log(levels + 1e-30).mean(1) + np.log(shapes).mean(1))
+    shares = scales[:2, used].T ** 2 / np.sum(scales[:2, used] ** 2, 1)
+    levels = (1 / shapes) @ (shares * coefficients[:2, used].T ** 2)
+    best = np.argmin(np.mean(np.log(levels + 1e-30) + np.log(shapes) @ shares, 1))
     return float(corners.flat[best]), float(decays.flat[best])
 
 
-def _covariance(white: Array, masks: Array, independent_per_sample: float) -> Array:
-    measured = masks[:3].astype(float)
+def _covariance(white: Array, masks: Array, scales: Array, independent_per_sample: float) -> Array:
+    measured = masks[:3] * scales
     logged = masks[3]
     counts = measured @ measured.T * independent_per_sample
     power = (white**2 * measured) @ measured.T * independent_per_sample
     cross = (white * measured) @ (white * measured).T * independent_per_sample
-    predicted = np.mean(white[:, logged] ** 2, axis=1)
+    predicted = np.average(white[:, logged] ** 2, axis=1, weights=scales[:, logged] ** 2)
     usual = np.maximum(predicted, _USUAL_SPREAD**2 * max(predicted[0], 1e-6))
     variance = (np.diag(cross) + _USUAL_SAMPLES * usual) / (np.diag(counts) + _USUAL_SAMPLES)
     observed = cross / np.sqrt(power * power.T + 1e-30)

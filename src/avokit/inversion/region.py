@@ -40,7 +40,13 @@ def invert_region(
         dips = None
         log_background = np.concatenate(backgrounds)
     solution = Solution(estimate, dips, stacks.grid[wider], within(region, wider))
-    posterior = Posterior(solution, model, plan.facies, facies_in_cubes=plan.options.facies)
+    posterior = Posterior(
+        solution=solution,
+        model=model,
+        facies=plan.facies,
+        facies_in_cubes=plan.options.facies,
+        disputed_variance=background.disputed_variance(region),
+    )
     return finish(posterior, log_background[solution.region][..., model.window], threads)
 
 

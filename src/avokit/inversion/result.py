@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from avokit.core.arrays import Array
-from avokit.core.elastic import LABELS, PROPERTIES, UNITS, ElasticCubes
+from avokit.core.elastic import LABELS, PROPERTIES, ElasticCubes
 from avokit.core.errors import InputError
 from avokit.core.facies import Facies
 from avokit.core.printing import short_repr
@@ -52,6 +52,24 @@ class Inversion(ElasticCubes):
         """The wells' mean depth below the datum at each sample."""
         return self.posterior.model.depth_m[self.posterior.model.window]
 
+    @property
+    def resolved(self) -> dict[str, float]:
+        """The share of prior variance that the seismic removes within its band.
+
+        There is one for "ai", "vpvs" and "density". "vpvs_alone" is for the part of Vp/Vs that AI
+        does not predict, and "density_alone" for the part of density that neither predicts.
+        """
+        return dict(self.posterior.model.resolution.shares)
+
+    @property
+    def inferred(self) -> tuple[str, ...]:
+        """Those of "vpvs" and "density" that the seismic does not resolve in their own right.
+
+        They follow from AI through the wells, and are no independent evidence. Every cube that
+        rests on them says so in its `note`. With "vpvs" among them, this is an AI inversion.
+        """
+        return self.posterior.model.resolution.inferred
+
     def cube(self, name: str) -> Cube:
         """Return an inverted property, or one that follows from the three.
 
@@ -63,17 +81,18 @@ class Inversion(ElasticCubes):
         Returns
         -------
         Cube
-            With its unit.
+            With its unit, and a `note` if it rests on a property that is `inferred`.
         """
+        note = self.posterior.model.resolution.note(name)
         if name in PROPERTIES:
-            return super().cube(name)
+            return replace(super().cube(name), note=note)
         if name not in ATTRIBUTES:
             raise InputError(
                 f"There is no cube {name!r}, only {', '.join([*PROPERTIES, *ATTRIBUTES])}."
             )
         label, unit, formula = ATTRIBUTES[name]
         values = formula(*np.moveaxis(np.exp(self.log_elastic), 2, 0))
-        return Cube(values, self.grid, self.time, label, unit)
+        return Cube(values, self.grid, self.time, label, unit, note)
 
     def std(self, name: str) -> Cube:
         """Return the posterior standard deviation of a property.
@@ -88,8 +107,9 @@ class Inversion(ElasticCubes):
         Cube
             In the property's unit.
         """
-        values = self.log_std[:, :, _index(name)] * self.cube(name).values
-        return Cube(values, self.grid, self.time, f"{LABELS[name]} standard deviation", UNITS[name])
+        relative = self.log_std[:, :, _index(name)]
+        mean = self.cube(name)
+        return replace(mean, values=relative * mean.values, name=f"{mean.name} standard deviation")
 
     def resolution(self, name: str) -> Cube:
         """Return the share of a property's prior variance that the seismic removes.
@@ -113,7 +133,8 @@ class Inversion(ElasticCubes):
         share = (prior - estimate.variance[:, index]) / (prior + model.unsampled_variance[index])
         values = np.zeros(self.log_std[:, :, 0].shape, np.float32)
         values[self.grid.live] = model.decimation.interpolate(share, self.time).clip(0, 1)
-        return Cube(values, self.grid, self.time, f"{LABELS[name]} resolution", "fraction")
+        title = f"{LABELS[name]} resolution"
+        return Cube(values, self.grid, self.time, title, "fraction", model.resolution.note(name))
 
     def synthetics(self, stacks: AngleStacks) -> AngleStacks:
         """Return the seismic that the result would give.

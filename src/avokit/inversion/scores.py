@@ -90,7 +90,9 @@ def score_wells(inversion: Inversion, tie: Tie) -> dict[str, dict[str, Any]]:
         - "error_percent": the RMS error of the property itself, up to the top of that band;
         - "background_in_band_r" and "background_error_percent": the same for the background.
 
-        A score is None where less than 60 ms of the log was measured.
+        A score is None where less than 60 ms of the log was measured. "inferred" lists the
+        properties that the seismic does not resolve: their scores show only how well they follow
+        from the others.
     """
     results = results_at_wells(
         tie.wells,
@@ -101,7 +103,11 @@ def score_wells(inversion: Inversion, tie: Tie) -> dict[str, dict[str, Any]]:
         std=lambda region: inversion.log_std[region] * np.exp(inversion.log_elastic[region]),
     )
     return {
-        result.well.name: {"in_sample": not result.well.blind, "scores": result.scores(tie.band_hz)}
+        result.well.name: {
+            "in_sample": not result.well.blind,
+            "scores": result.scores(tie.band_hz),
+            "inferred": list(inversion.inferred),
+        }
         for result in results
     }
 

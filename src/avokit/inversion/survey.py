@@ -64,7 +64,8 @@ def invert(
     Returns
     -------
     Inversion
-        Cubes of shape (inline, crossline, time).
+        Cubes of shape (inline, crossline, time). Its `inferred` names the properties that the
+        seismic does not resolve. With one stack Vp/Vs is among them, and there is a warning.
 
     Examples
     --------

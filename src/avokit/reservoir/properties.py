@@ -39,6 +39,8 @@ class Reservoir:
         Bulk volume of hydrocarbon, porosity times (1 - Sw), if the sample is pay.
     vp : array (inline, crossline, time)
         The inverted velocity in m/s, at every live sample.
+    note : str
+        That of the facies, which says so if they are inferred from AI. The cubes carry it.
     """
 
     means: Array
@@ -50,17 +52,32 @@ class Reservoir:
     vp: Array
     grid: Grid
     time: TimeAxis
+    note: str = ""
 
     __repr__ = short_repr
 
     def cube(self, name: str) -> Cube:
         """Return the mean of "porosity", "clay" or "water_saturation"."""
-        return Cube(self.means[:, :, _index(name)], self.grid, self.time, LABELS[name], "fraction")
+        return Cube(
+            self.means[:, :, _index(name)],
+            self.grid,
+            self.time,
+            LABELS[name],
+            "fraction",
+            self.note,
+        )
 
     def std(self, name: str) -> Cube:
         """Return a property's standard deviation, with the uncertainty of the class."""
         values = self.deviations[:, :, _index(name)]
-        return Cube(values, self.grid, self.time, f"{LABELS[name]} standard deviation", "fraction")
+        return Cube(
+            values,
+            self.grid,
+            self.time,
+            f"{LABELS[name]} standard deviation",
+            "fraction",
+            self.note,
+        )
 
     @property
     def porosity(self) -> Cube:
@@ -138,6 +155,7 @@ class ReservoirModel:
             vp=vp,
             grid=cubes.grid,
             time=cubes.time,
+            note=facies.codes.note,
         )
 
 

@@ -32,7 +32,7 @@ _AFTER_READING: dict[str, Any] = {
     "trim": True,
     "tie": True,
     "template": True,
-    "background": {"high_cut_hz", "interpolation", "range_m", "use_velocity"},
+    "background": {"high_cut_hz", "interpolation", "range_m", "use_velocity", "well_weights"},
     "inversion": {"lateral", "physics", "blocky", "facies", "constrain_density", "tolerance"},
 }
 _ESTIMATED = ("least_squares", "constant_phase", "white", "statistical")

@@ -9,12 +9,12 @@ import numpy as np
 from scipy import fft
 
 from avokit.core.arrays import Array
-from avokit.core.elastic import PROPERTIES
 from avokit.core.signal import cosine_frequencies, fade_in
 from avokit.core.time import TimeAxis
 from avokit.core.wavelet import Wavelet
 from avokit.inversion.noise import Noise
 from avokit.inversion.prior import Prior
+from avokit.inversion.resolution import Resolution
 from avokit.inversion.solver.batch import Batch, Estimate
 from avokit.inversion.solver.blocky import Blocky
 from avokit.inversion.solver.likelihood import Likelihood
@@ -123,23 +123,20 @@ class TraceSolver:
             )
         return variance
 
-    def resolved(self, band_hz: tuple[float, float]) -> dict[str, float]:
-        """Return the share of each property's prior variance within a band that the data remove.
-
-        "density_alone" is that of the part of density which AI and Vp/Vs do not predict.
-        """
-        covariance = self.prior.covariance
-        sums = np.zeros((2, 4))
-        regression = np.linalg.solve(covariance[:2, :2], covariance[:2, 2])
-        mixtures = np.vstack([np.eye(3), np.r_[-regression, 1]])
+    def resolved(self, band_hz: tuple[float, float]) -> Resolution:
+        """Return how much of each property's prior variance within a band the data remove."""
+        prior = np.zeros((3, 3))
+        explained = np.zeros((3, 3))
         for window in self.windows:
             modes = window.solver.modes.reshape(len(window.solver.signal), 3, -1)
             frequency = cosine_frequencies(modes.shape[-1], self.time.dt_ms)
             terms = fft.dct(modes)[..., (frequency >= band_hz[0]) & (frequency <= band_hz[1])]
-            power = np.sum((mixtures @ terms) ** 2, -1)
-            sums += window.solver.signal / (1 + window.solver.signal) @ power, power.sum(0)
-        shares = sums[0] / (sums[1] + 1e-300)
-        return dict(zip((*PROPERTIES, "density_alone"), shares.tolist(), strict=True))
+            covariances = np.einsum("mpf,mqf->mpq", terms, terms, dtype=float)
+            prior += covariances.sum(0)
+            signal = window.solver.signal
+            explained += np.tensordot(signal / (1 + signal), covariances, 1)
+        # The small addition is for a window so short that no term lies in the band.
+        return Resolution.of(prior + 1e-12 * self.prior.covariance, explained)
 
     def draw_errors(self, generators: Sequence[np.random.Generator]) -> Array:
         """Return per generator an error (3, time) of the typical trace, in the solved band."""

@@ -1,6 +1,7 @@
 """The headers of the files that avokit writes: SEG-Y revision 1, big-endian."""
 
 import struct
+import textwrap
 import unicodedata
 from functools import cached_property
 
@@ -69,9 +70,9 @@ class Encoding:
         offsets = [byte - 1 for byte, _ in fields.values()]
         return np.dtype({"names": list(fields), "formats": formats, "offsets": offsets})
 
-    def file_header(self, grid: Grid, name: str, unit: str, fold: int = 1) -> bytes:
+    def file_header(self, grid: Grid, name: str, unit: str, fold: int = 1, note: str = "") -> bytes:
         """Return the text and binary headers; a `fold` above one marks gathers."""
-        header = bytearray(self._text(grid, name, unit, fold).ljust(FILE_HEADER_BYTES, b"\0"))
+        header = bytearray(self._text(grid, name, unit, fold, note).ljust(FILE_HEADER_BYTES, b"\0"))
         binary = {
             3213: fold,  # traces per ensemble
             3217: self.interval_us,
@@ -105,7 +106,7 @@ class Encoding:
         records["samples"] = _rounded_to_int16(values) if self.sample_format == "int16" else values
         return records
 
-    def _text(self, grid: Grid, name: str, unit: str, fold: int) -> bytes:
+    def _text(self, grid: Grid, name: str, unit: str, fold: int, note: str) -> bytes:
         length_unit = "FEET" if self.in_feet else "METRES"
         cards = [
             f"{SIGNATURE}, LAYOUT 1",
@@ -119,6 +120,7 @@ class Encoding:
             "TIME OF THE FIRST SAMPLE: BYTES 109-110. SCALAR: BYTES 215-216",
             "ONE TRACE PER LIVE BIN, BY INLINE" if fold == 1 else "OFFSET OR ANGLE: BYTES 37-40",
         ]
+        cards += [f"NOTE: {line}" for line in textwrap.wrap(note, 70, max_lines=20)]
         cards += [""] * (38 - len(cards)) + ["SEG Y REV1", "END TEXTUAL HEADER"]
         lines = (f"C{n:2} {_printable(card):76.76}" for n, card in enumerate(cards, 1))
         return "".join(lines).encode("cp500")

@@ -51,8 +51,12 @@ class CubeReader(_Reader):
     def __init__(self, path: str | os.PathLike, options: SegyOptions | None = None) -> None:
         super().__init__(path, options, None)
         layout = self._index.layout
-        labels = re.search("PROPERTY: (.*)C 3 UNIT: (.*)", layout.text) if layout.is_ours else None
-        self._labels = (labels[1].strip(), labels[2].strip()) if labels else (self.path.stem, "")
+        labels = (
+            re.search("PROPERTY: (.{66})C 3 UNIT: (.{70})", layout.text) if layout.is_ours else None
+        )
+        name, unit = (labels[1].strip(), labels[2].strip()) if labels else (self.path.stem, "")
+        notes = re.findall(r"C\d\d NOTE: (.{70})", layout.text) if layout.is_ours else []
+        self._labels = name, unit, " ".join(line.strip() for line in notes)
 
     def read(self, region: Region, time: TimeAxis | None = None) -> Cube:
         """Return `region` as float32, on `time` (a part of the axis) if it is given."""

@@ -45,6 +45,8 @@ class CubeFile:
         The property and its unit, for the text header.
     sample_format : {"ieee", "int16"}
         Values are rounded for "int16", and must fit.
+    note : str
+        A caution for the text header.
 
     Attributes
     ----------
@@ -60,12 +62,15 @@ class CubeFile:
         name: str = "",
         unit: str = "",
         sample_format: str = "ieee",
+        note: str = "",
     ) -> None:
         self.path = Path(path).absolute()
         self.grid = grid
         self.time = time
+        self.note = note
+        self._labels = name, unit
         self._encoding = Encoding(grid, time, sample_format)
-        self._header = self._encoding.file_header(grid, name, unit)
+        self._header = self._encoding.file_header(grid, name, unit, note=note)
         counts = grid.live.sum(axis=1)
         self._row_starts = np.cumsum(counts) - counts
         self.size_bytes = FILE_HEADER_BYTES + int(counts.sum()) * self._encoding.record.itemsize
@@ -75,6 +80,11 @@ class CubeFile:
         with self.path.open("wb") as file:
             file.write(self._header)
             file.truncate(self.size_bytes)
+
+    def with_note(self, note: str) -> "CubeFile":
+        """Return the same file, to be created with a caution in its text header."""
+        sample_format = self._encoding.sample_format
+        return CubeFile(self.path, self.grid, self.time, *self._labels, sample_format, note)
 
     def piece(self, region: Region) -> Self:
         """Return the same file as seen from `region` alone, light enough to send elsewhere."""
@@ -176,8 +186,8 @@ def write_cube(path: str | os.PathLike, cube: Cube) -> None:
     path : str or Path
         The file. It takes this name only once it is complete, replacing any file that has it.
     cube : Cube
-        Its name and unit go in the text header, line numbers at bytes 189 and 193, and X and Y at
-        bytes 181 and 185.
+        Its name, unit and note go in the text header, line numbers at bytes 189 and 193, and X and
+        Y at bytes 181 and 185.
 
     Examples
     --------
@@ -193,7 +203,7 @@ def write_cube(path: str | os.PathLike, cube: Cube) -> None:
     ('density', (2, 3, 50), 1000.0, 2.25)
     """
     with _replacing(path) as temporary:
-        file = CubeFile(temporary, cube.grid, cube.time, cube.name, cube.unit)
+        file = CubeFile(temporary, cube.grid, cube.time, cube.name, cube.unit, note=cube.note)
         file.create()
         file.write(cube.grid.whole, cube.values)
 

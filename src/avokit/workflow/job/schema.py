@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, model_validator
 
+from avokit.core.elastic import PROPERTIES
 from avokit.io.text.toml import Schema
 from avokit.workflow.job.template_settings import (
     FluidKeys,
@@ -27,6 +28,16 @@ def _ascending(pair: tuple[float, float]) -> tuple[float, float]:
     return pair
 
 
+def _not_descending(pair: tuple[float, float]) -> tuple[float, float]:
+    if pair[0] > pair[1]:
+        raise ValueError("The first value must not be larger than the second")
+    return pair
+
+
+def _by_property(value: Any) -> Any:
+    return value if isinstance(value, dict) else dict.fromkeys(PROPERTIES, value)
+
+
 def _as_table(value: Any) -> Any:
     return {"file": value} if isinstance(value, str | Path) else value
 
@@ -45,6 +56,7 @@ Count = Annotated[int, Field(ge=1)]
 Span = Annotated[tuple[float, float], AfterValidator(_ascending)]
 Angle = Annotated[float, Field(ge=0, le=70)]
 AngleSpan = Annotated[tuple[Angle, Angle], AfterValidator(_ascending)]
+StackAngles = Annotated[tuple[Angle, Angle], AfterValidator(_not_descending)]
 Name = Annotated[str, Field(min_length=1, max_length=200, coerce_numbers_to_str=True)]
 ExtraCube = Literal[
     "si",
@@ -61,6 +73,10 @@ ExtraCube = Literal[
 ]
 FileOrTable = BeforeValidator(_as_table)
 AnyCase = BeforeValidator(_lower)
+Weights = Annotated[
+    dict[Literal["ai", "vpvs", "density"], Annotated[float, Field(ge=0, le=1)]],
+    BeforeValidator(_by_property),
+]
 
 
 class Headers(Schema):
@@ -95,7 +111,7 @@ class Stack(Volume):
     """One [[seismic.stacks]]."""
 
     name: Name | None = None
-    angles: AngleSpan
+    angles: StackAngles
 
 
 class Seismic(Headers):
@@ -315,6 +331,7 @@ class Background(Schema):
     interpolation: Annotated[Literal["kriging", "inverse_distance"], AnyCase] = "kriging"
     range_m: Positive | None = None
     use_velocity: bool = True
+    well_weights: dict[str, Weights] | None = None
     ai: Annotated[Volume | None, FileOrTable] = None
     vpvs: Annotated[Volume | None, FileOrTable] = None
     density: Annotated[Volume | None, FileOrTable] = None
@@ -458,11 +475,13 @@ class Job(Schema):
                 raise ValueError(f"two {what} are named {twice}; give each its own name")
         if self.seismic.stacks and (self.angles.range or self.angles.count or self.angles.mute):
             raise ValueError("[angles] is for gathers; ready stacks each have their own `angles`")
-        for name in self.wavelet.wells:
-            if name not in (well.label for well in self.wells if not well.blind):
-                raise ValueError(
-                    f"wavelet.wells names {name}, which is blind or not among the wells"
-                )
+        for key, named in (
+            ("wavelet.wells", self.wavelet.wells),
+            ("background.well_weights", self.background.well_weights or ()),
+        ):
+            for name in named:
+                if name not in (well.label for well in self.wells if not well.blind):
+                    raise ValueError(f"{key} names {name}, which is blind or not among the wells")
         for well in self.wells:
             if well.anchor and well.anchor.horizon not in horizons:
                 raise ValueError(

@@ -29,6 +29,16 @@ def pieces(cubes: Cubes, region: Region) -> Cubes:
     return {name: file.piece(region) for name, file in cubes.items()}
 
 
+def with_notes(cubes: Cubes, notes: Mapping[str, str]) -> Cubes:
+    """Return the same files, those named to be created with a caution in their text headers."""
+    return {name: file.with_note(notes.get(name, "")) for name, file in cubes.items()}
+
+
+def notes_of(cubes: Cubes) -> dict[str, str]:
+    """Return the caution of each file that has one, by the file's name."""
+    return {f"{name}.sgy": file.note for name, file in cubes.items() if file.note}
+
+
 def read_together(cubes: Cubes, names: Sequence[str], region: Region) -> Array:
     """Return the named cubes in `region`, as (inline, crossline, cube, time)."""
     return np.stack([cubes[name].read(region) for name in names], 2)

@@ -50,6 +50,16 @@ class Extras:
                 labels[f"realisations/{name}_{number}"] = title, UNITS[name]
         return labels
 
+    def sources(self) -> dict[str, str]:
+        """Return the property or attribute that each cube shows, if it shows one."""
+        sources = {kind: kind for kind in self.kinds if kind in ATTRIBUTES}
+        for name in PROPERTIES:
+            if "resolution" in self.kinds:
+                sources[f"{name}_resolution"] = name
+            for number in range(1, self.realisations + 1):
+                sources[f"realisations/{name}_{number}"] = name
+        return sources
+
     def values(self, result: Inversion, source: StackSource, region: Region) -> Iterator[Array]:
         """Yield each cube's values in `region`, which `result` covers."""
         for kind in self.kinds:

@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from avokit.core.elastic import LABELS, PROPERTIES
+from avokit.inversion.resolution import Resolution
 from avokit.inversion.scores import WellResult
 from avokit.io.wells.las_writer import Curve, write_las
 
@@ -12,7 +13,9 @@ _MNEMONICS = {"ai": "AI", "vpvs": "VPVS", "density": "RHOB"}
 _UNITS = {"ai": "m/s*g/cm3", "vpvs": "", "density": "g/cm3"}
 
 
-def write_well_result(path: Path, result: WellResult, has_datum: bool) -> None:
+def write_well_result(
+    path: Path, result: WellResult, has_datum: bool, resolution: Resolution
+) -> None:
     """Write the tied logs, the inversion and the background, indexed by two-way time.
 
     MD and TVDSS follow, along the sonic log. TVDSS is null unless the well `has_datum`.
@@ -22,8 +25,14 @@ def write_well_result(path: Path, result: WellResult, has_datum: bool) -> None:
         ("_INV", result.inverted, "inverted"),
         ("_BG", result.background, "background"),
     )
+    origins = {(name, "_INV"): resolution.origin(name) for name in PROPERTIES}
     curves = [
-        Curve(_MNEMONICS[name] + suffix, _UNITS[name], values, f"{LABELS[name]}, {kind}")
+        Curve(
+            _MNEMONICS[name] + suffix,
+            _UNITS[name],
+            values,
+            f"{LABELS[name]}, {origins.get((name, suffix)) or kind}",
+        )
         for suffix, logarithms, kind in kinds
         for name, values in zip(PROPERTIES, np.exp(logarithms), strict=True)
     ]

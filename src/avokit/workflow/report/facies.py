@@ -11,6 +11,7 @@ from avokit.templates.template import Template
 from avokit.workflow.report.blocks import Block, Table, Text, listed, number
 from avokit.workflow.report.pictures import new_axes, picture
 from avokit.workflow.report.run import Run
+from avokit.workflow.report.sections import inferred_from_ai
 from avokit.workflow.stages import ClassifyStage, InvertStage
 
 _REACH_M = 150.0  # compaction moves the template, so only rock near its depth is drawn over it
@@ -23,6 +24,7 @@ def template(run: Run) -> Iterator[Block]:
         return
     ax = new_axes(9, 6)
     if inverted := run.result(InvertStage):
+        yield from inferred_from_ai(run, "The dots' Vp/Vs and classes")
         depth, ai, vpvs, index = _cube_points(run, inverted)
         source = "the cubes along the lines shown, coloured by their most probable class"
     else:
@@ -56,7 +58,11 @@ def confusion(run: Run, inverted: InvertStage, classified: ClassifyStage) -> Ite
         ]
         rows.append(["Right (%)", *(number(share, ".0f") for share in right), "", ""])
         caption = f"{kind}: {listed([result.well.name for result in wells])}"
-        yield Table(caption, ["In the logs", *names, "unclassified", "Found (%)"], rows)
+        yield Table(
+            run.marked(caption, "facies"),
+            ["In the logs", *names, "unclassified", "Found (%)"],
+            rows,
+        )
     if inverted.classes:
         yield Text(
             "Samples by their class in the logs (rows) and in the cube (columns). Found is the "

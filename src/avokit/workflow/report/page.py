@@ -82,6 +82,7 @@ def render_page(inputs: Inputs, results: Mapping[type[Stage], Stage], summary: S
     environment.globals["view"] = VIEW
     return environment.get_template("page.html").render(
         chapters={title: blocks for title, blocks in chapters.items() if blocks},
+        kind="AI" if "vpvs" in summary.get("inferred", ()) else "AVO",
         version=summary["versions"]["avokit"],
     )
 

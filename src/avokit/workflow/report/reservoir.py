@@ -21,7 +21,7 @@ from avokit.workflow.report.pictures import new_axes, picture
 from avokit.workflow.report.raster import Scale
 from avokit.workflow.report.run import Layer, Run
 from avokit.workflow.report.sampling import lattice
-from avokit.workflow.report.sections import line_stepper
+from avokit.workflow.report.sections import inferred_from_ai, line_stepper
 from avokit.workflow.report.slices import map_panels
 from avokit.workflow.stages.classify import NULL, ClassifyStage
 
@@ -36,6 +36,7 @@ def properties(run: Run, classified: ClassifyStage) -> Iterator[Block]:
     template = run.inputs.template
     if not cubes or template is None:
         return
+    yield from inferred_from_ai(run, "These properties")
     yield Text(
         "A few percent of gas slows a sand as much as a full charge does. The saturation of pay "
         "is close to the template's by assumption; its standard deviation allows for residual gas.",
@@ -66,6 +67,7 @@ def maps(run: Run, classified: ClassifyStage) -> Iterator[Block]:
     """Show each zone's totals and maps."""
     if not classified.maps:
         return
+    yield from inferred_from_ai(run, "These maps and volumes")
     rows = []
     for name, zone in run.summary["maps"].items():
         volumes = zone["volume_in_place_m3"]
@@ -105,7 +107,7 @@ def _layer(run: Run, cubes: Cubes, name: str, title: str) -> Layer:
     else:
         limits = style.colour_limits(values) if name == "porosity" else (0, 1)
         scale = Scale.continuous(_COLOURS.get(name, "copper_r"), limits)
-    return Layer(f"{title}, fraction", file, scale)
+    return Layer(run.marked(f"{title}, fraction", "facies"), file, scale)
 
 
 def _log(run: Run, template: Template, role: str, well: TimedWell) -> Array:

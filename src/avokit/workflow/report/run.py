@@ -19,7 +19,7 @@ from avokit.workflow.inputs.survey import Inputs
 from avokit.workflow.output.summary import Summary
 from avokit.workflow.report.raster import Scale
 from avokit.workflow.report.sampling import read_stepped
-from avokit.workflow.stages import Stage, TieStage
+from avokit.workflow.stages import InvertStage, Stage, TieStage
 
 Result = TypeVar("Result", bound=Stage)
 
@@ -84,6 +84,12 @@ class Run:
         """The stacks' names, with the unit where a name is just its angles."""
         pairs = zip(self.inputs.stack_names, self.inputs.ranges_deg, strict=True)
         return [f"{name}°" if name == stack_name(*angles) else name for name, angles in pairs]
+
+    def marked(self, title: str, name: str) -> str:
+        """Return a title, with such words as "(inferred from AI)" if the cube `name` needs them."""
+        inverted = self.result(InvertStage)
+        origin = inverted.resolution.origin(name) if inverted else ""
+        return f"{title} ({origin})" if origin else title
 
     def logs(self, well: TimedWell) -> WellSamples:
         """Return a well's logs on the stacks' samples, which reach beyond the window."""
@@ -151,4 +157,4 @@ class Run:
         """Return a cube of "ai", "vpvs" or "density", in colours that span it."""
         limits = style.colour_limits(self.sample(file))
         scale = Scale.continuous(style.PROPERTY_COLOURS[name], limits)
-        return Layer(style.property_label(name), file, scale)
+        return Layer(self.marked(style.property_label(name), name), file, scale)

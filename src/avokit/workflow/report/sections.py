@@ -13,7 +13,17 @@ from avokit.plot import style
 from avokit.plot.line import Line, well_label
 from avokit.wells.timed import TimedWell
 from avokit.workflow.report.axes import cell_axis, percent, svg_path
-from avokit.workflow.report.blocks import Axis, Block, Mark, Panel, Panels, Stepper, Text
+from avokit.workflow.report.blocks import (
+    Axis,
+    Block,
+    Mark,
+    Panel,
+    Panels,
+    Stepper,
+    Table,
+    Text,
+    number,
+)
 from avokit.workflow.report.raster import Scale
 from avokit.workflow.report.run import Layer, Run
 from avokit.workflow.stages import BackgroundStage, ClassifyStage, InvertStage, StackStage
@@ -42,6 +52,7 @@ def background(run: Run, built: BackgroundStage) -> Iterator[Block]:
         f"The background holds the frequencies that the seismic lacks: all below {passed:g} Hz, "
         f"fading out by {stopped:g} Hz. The wells carry their logs, filtered alike."
     )
+    yield from _well_weights(run, built)
     inverted = run.result(InvertStage)
     layers = []
     for name in PROPERTIES:
@@ -50,6 +61,33 @@ def background(run: Run, built: BackgroundStage) -> Iterator[Block]:
         log = partial(_log, run, name, built.model.high_cut_hz)
         layers.append(Layer(f"{LABELS[name]} background, {UNITS[name]}", file, scale, log))
     yield line_stepper(run, layers)
+
+
+def _well_weights(run: Run, built: BackgroundStage) -> Iterator[Block]:
+    model = built.model
+    weights = {
+        well: [
+            table[well][name]
+            for table in (model.well_weights, model.prior_weights)
+            for name in PROPERTIES
+        ]
+        for well in model.well_weights
+    }
+    if np.min([*weights.values()]) == 1:
+        if len(weights) > 2:
+            yield Text("Every well that is not blind has its full weight.")
+        elif len(weights) == 2:
+            yield Text(
+                "Both wells have full weight: two cannot show which is wrong if they differ."
+            )
+        return
+    given = run.inputs.job.background.well_weights or {}
+    rows = [
+        [f"{well} (set in the job)" if well in given else well, *map(number, row)]
+        for well, row in weights.items()
+    ]
+    header = [f"{LABELS[name]} in {use}" for use in ("background", "prior") for name in PROPERTIES]
+    yield Table("Each well's weight, from 0 to 1", ["Well", *header], rows)
 
 
 def inversion(run: Run, inverted: InvertStage) -> Iterator[Block]:
@@ -66,7 +104,7 @@ def inversion(run: Run, inverted: InvertStage) -> Iterator[Block]:
         file = inverted.cubes[f"{name}_std"]
         scale = Scale.continuous("viridis", (0, style.colour_limits(run.sample(file))[1]))
         title = f"{LABELS[name]} standard deviation, {UNITS[name]}"
-        layers.append(Layer(title, file, scale))
+        layers.append(Layer(run.marked(title, name), file, scale))
     yield line_stepper(run, layers)
 
 
@@ -74,6 +112,7 @@ def facies(run: Run, inverted: InvertStage) -> Iterator[Block]:
     """Show the most probable class, and the probability of each but the first."""
     if not inverted.classes:
         return
+    yield from inferred_from_ai(run, "The classes")
     shares = ", ".join(
         f"{name.replace('_', ' ')} {100 * share:.1f} %"
         for name, share in run.summary["class_shares"].items()
@@ -83,14 +122,26 @@ def facies(run: Run, inverted: InvertStage) -> Iterator[Block]:
     scale = Scale.continuous("magma", (0, 1))
     for name, cube in list(probability_cubes(inverted.classes).items())[1:]:
         title = f"Probability of {name.replace('_', ' ')}, fraction"
-        layers.append(Layer(title, inverted.cubes[cube], scale))
+        layers.append(Layer(run.marked(title, "facies"), inverted.cubes[cube], scale))
     yield line_stepper(run, layers)
+
+
+def inferred_from_ai(run: Run, subject: str) -> Iterator[Text]:
+    """Open a chapter on what follows from the facies with a caution, if they rest on AI alone."""
+    if "vpvs" in run.summary.get("inferred", ()):
+        yield Text(
+            "The seismic does not resolve Vp/Vs, so rocks and fluids of the same impedance cannot "
+            "be told apart. What looks like pay may be any rock with its AI.",
+            "caution",
+            f"{subject} are inferred from AI.",
+        )
 
 
 def facies_layer(run: Run, inverted: InvertStage) -> Layer:
     """Return the most probable class."""
     scale = Scale.of_classes(inverted.classes)
-    return Layer("Most probable class", inverted.cubes["facies"], scale, partial(_log_codes, run))
+    title = run.marked("Most probable class", "facies")
+    return Layer(title, inverted.cubes["facies"], scale, partial(_log_codes, run))
 
 
 def line_stepper(run: Run, layers: Sequence[Layer]) -> Stepper:

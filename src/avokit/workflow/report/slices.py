@@ -37,7 +37,7 @@ def slices(run: Run, inverted: InvertStage) -> Iterator[Block]:
     maps = {layer: _extract(run, layer, region, np.array([*tops.values()])) for layer in layers}
     frames = []
     for index, (name, top) in enumerate(tops.items()):
-        images = [_own_scale(layer, values[index]) for layer, values in maps.items()]
+        images = [_own_scale(run, layer, values[index]) for layer, values in maps.items()]
         if np.ptp(top) > 0:
             scale = Scale.continuous("viridis_r", style.colour_limits(top[live]))
             images.append((style.TIME_LABEL, scale, np.where(live, top, np.nan)))
@@ -97,9 +97,9 @@ def below(cube: Array, tops: Array, time: TimeAxis) -> Array:
     return np.where((index >= 0) & (index < time.count), values, np.nan)
 
 
-def _own_scale(layer: Layer, values: Array) -> tuple[str, Scale, Array]:
+def _own_scale(run: Run, layer: Layer, values: Array) -> tuple[str, Scale, Array]:
     if layer.scale.names:
-        return "Commonest class", layer.scale, values
+        return run.marked("Commonest class", "facies"), layer.scale, values
     low, high = style.colour_limits(values)
     margin = max(_NARROWEST * np.ptp(layer.scale.limits) - (high - low), 0) / 2
     return layer.title, Scale(layer.scale.colours, (low - margin, high + margin)), values

@@ -6,6 +6,7 @@ import numpy as np
 
 from avokit.core.arrays import Array
 from avokit.core.elastic import LABELS, PROPERTIES
+from avokit.inversion.resolution import Resolution
 from avokit.inversion.scores import (
     Scores,
     WellResult,
@@ -22,7 +23,8 @@ _WORDS = {"ai": "acoustic impedance (AI)", "vpvs": "Vp/Vs", "density": "density"
 # The thresholds of the wording are judgements, so every finding comes with its figures.
 _CLEAR_GAIN = 0.9  # an error above this share of the background's is no clear gain
 _WEAK_CORRELATION = 0.5
-_RESOLVED = 0.3  # of the prior variance removed
+_PARTLY_RESOLVED = 0.3  # of the prior variance removed
+_WELL_RESOLVED = 0.6
 _FEWEST_SAMPLES = 10  # of a class, to judge it by
 _NARROW_BAND = 85.0  # percent of the logs inside a 95 % band
 
@@ -33,8 +35,9 @@ def verdict(run: Run) -> Iterator[Block]:
     yield Text(_scope(run, inverted))
     if inverted:
         blind = [result for result in inverted.wells if result.well.blind]
-        yield from _blind_test(run, blind, inverted.classes)
-        yield judge_density(run.summary["resolution"])
+        yield from judge_vpvs(inverted.resolution, len(run.stack_names))
+        yield from _blind_test(run, blind, inverted)
+        yield judge_density(inverted.resolution)
     yield from (Text(message, "caution", "Warning.") for message in run.summary["warnings"])
     if not run.summary["warnings"]:
         yield Text("The run raised no warnings.")
@@ -61,10 +64,11 @@ def _scope(run: Run, inverted: InvertStage | None) -> str:
     else:
         kind = "2D line" if min(grid.shape) == 1 else "3D survey"
         where = f"a {kind} of {counted(int(grid.live.sum()), 'bin')} ({grid})"
+    low, high = np.min(inputs.ranges_deg), np.max(inputs.ranges_deg)
+    angles = f"covering {low:.0f}° to {high:.0f}°" if high > low else f"at {low:.0f}°"
     data = (
         f"{counted(len(inputs.stack_names), 'angle stack')}"
-        f"{', made from gathers,' if gathers else ''} covering {np.min(inputs.ranges_deg):.0f}° to "
-        f"{np.max(inputs.ranges_deg):.0f}°"
+        f"{', made from gathers,' if gathers else ''} {angles}"
     )
     used = sum(not well.blind for well in run.wells)
     guides = f"{counted(used, 'well')} and {counted(len(inputs.framework.names), 'horizon')}"
@@ -76,14 +80,15 @@ def _scope(run: Run, inverted: InvertStage | None) -> str:
             f"{where}, {span}, with {data}, {guides}."
         )
     classes = listed([name.replace("_", " ") for name in inverted.classes])
-    return (
-        f"Acoustic impedance (AI), Vp/Vs and density were inverted for {where}, {span}. "
-        f"The data are {data}, guided by {guides}."
-        + (f" The result was classified as {classes}." if classes else "")
+    what = "Acoustic impedance (AI), Vp/Vs and density were"
+    if "vpvs" in inverted.resolution.inferred:
+        what = "Acoustic impedance (AI) was"
+    return f"{what} inverted for {where}, {span}. The data are {data}, guided by {guides}." + (
+        f" The result was classified as {classes}." if classes else ""
     )
 
 
-def _blind_test(run: Run, blind: Sequence[WellResult], classes: Sequence[str]) -> Iterator[Text]:
+def _blind_test(run: Run, blind: Sequence[WellResult], inverted: InvertStage) -> Iterator[Text]:
     if not blind:
         remedy = "Set blind = true on a well to find out."
         if len(run.wells) == 1:
@@ -97,6 +102,9 @@ def _blind_test(run: Run, blind: Sequence[WellResult], classes: Sequence[str]) -
     where = f"blind well{'s' * (len(blind) > 1)} {listed([result.well.name for result in blind])}"
     for name in PROPERTIES:
         tone, finding, figures = judge(group_scores(run, blind, name))
+        if name in inverted.resolution.inferred and tone == "good":
+            tone = "caution"
+            finding = "is not measured, whatever it scores"
         yield Text(figures, tone, f"{LABELS[name]} {finding} at {where}.")
     narrow = [
         f"{share:.0f} % of {_WORDS[name]}"
@@ -108,19 +116,22 @@ def _blind_test(run: Run, blind: Sequence[WellResult], classes: Sequence[str]) -
         yield Text(text, "caution", "The stated uncertainty is too small.")
     if classified := run.result(ClassifyStage):
         wells = [found for found in classified.wells if found.well.blind]
-        yield from judge_facies(confusion_matrix(wells, len(classes)), classes)
+        counts = confusion_matrix(wells, len(inverted.classes))
+        yield from judge_facies(counts, inverted.classes, "vpvs" in inverted.resolution.inferred)
 
 
-def judge_facies(counts: Array, classes: Sequence[str]) -> Iterator[Text]:
+def judge_facies(counts: Array, classes: Sequence[str], from_ai: bool = False) -> Iterator[Text]:
     """Judge the `confusion_matrix` of blind wells: as a whole, and any class that misleads."""
     if not counts.any():
         return
     right = np.trace(counts, 1) / counts.sum()
     commonest = counts.sum(1).max() / counts.sum()
+    gain = 1 - right < _CLEAR_GAIN * (1 - commonest)
+    subject = "The facies, inferred from AI alone," if from_ai else "The facies"
     yield Text(
         f"Guessing the commonest class throughout would get {100 * commonest:.0f} %.",
-        "good" if 1 - right < _CLEAR_GAIN * (1 - commonest) else "caution",
-        f"The facies are right in {100 * right:.0f} % of the blind samples.",
+        "good" if gain and not from_ai else "caution",
+        f"{subject} are right in {100 * right:.0f} % of the blind samples.",
     )
     for name, hits, logged, called in zip(
         classes, np.diag(counts, 1), counts.sum(1), counts.sum(0)[1:], strict=True
@@ -153,20 +164,59 @@ def judge(scores: Scores) -> tuple[Tone, str, str]:
     return "good", "beats the background", figures
 
 
-def judge_density(shares: dict[str, float]) -> Text:
+def judge_vpvs(resolution: Resolution, stack_count: int) -> Iterator[Text]:
+    """Say whether Vp/Vs is resolved, or this is an inversion for one impedance."""
+    alone = resolution.shares["vpvs_alone"]
+    figures = (
+        f"The seismic removes {100 * alone:.0f} % of the uncertainty (variance) in the part of "
+        "Vp/Vs that AI does not predict."
+    )
+    if "vpvs" not in resolution.inferred:
+        yield _resolved("Vp/Vs", alone, figures)
+        return
+    cause = "One stack cannot tell Vp/Vs from AI."
+    if stack_count > 1:
+        cause = "The angles are too narrow, or the stacks too noisy, to tell Vp/Vs from AI."
+    yield Text(
+        f"{cause} Vp/Vs, and any facies, fluids and reservoir properties, are inferred from AI "
+        "through the wells. Their files are written and marked so, but are no evidence of gas or "
+        f"lithology beyond what AI itself shows. {figures}",
+        "caution",
+        "This is an AI inversion.",
+    )
+    if resolution.elastic_impedance:
+        yield Text(
+            f"At these angles the seismic mixes AI with Vp/Vs: {100 * resolution.not_ai:.0f} % of "
+            "the variance that it sees is not AI's. The AI cube is that mixture scaled to the "
+            "wells, so a change of Vp/Vs alone shows in it too. A near stack would separate them.",
+            "caution",
+            "What is measured is really elastic impedance.",
+        )
+
+
+def judge_density(resolution: Resolution) -> Text:
     """Say whether density is resolved, from the shares of prior variance that are removed."""
+    shares = resolution.shares
     ai, vpvs, density, alone = (100 * shares[key] for key in (*PROPERTIES, "density_alone"))
     figures = (
         f"The seismic removes {alone:.0f} % of the uncertainty (variance) in the part of density "
         f"that AI and Vp/Vs do not predict. Within its band it removes {ai:.0f} % for AI, "
         f"{vpvs:.0f} % for Vp/Vs and {density:.0f} % for density as a whole."
     )
-    if shares["density_alone"] < _RESOLVED:
-        return Text(
-            "It is mostly inferred from AI and Vp/Vs, through their correlation in the wells, so "
-            f"it is no independent evidence, however well it scores. {figures}",
-            "caution",
-            "Density is not resolved at these angles.",
-        )
-    degree = "partly " if shares["density_alone"] < 2 * _RESOLVED else ""
-    return Text(figures, "good", f"Density is {degree}resolved at these angles.")
+    if "density" not in resolution.inferred:
+        return _resolved("Density", shares["density_alone"], figures)
+    source = "It is little more than the background"
+    if resolution.density_follows:
+        source = f"It is {resolution.origin('density')}, through their correlation in the wells"
+    return Text(
+        f"{source}, so it is no independent evidence, however well it scores. {figures}",
+        "caution",
+        "Density is not resolved at these angles.",
+    )
+
+
+def _resolved(label: str, share: float, figures: str) -> Text:
+    if share < _PARTLY_RESOLVED:
+        return Text(figures, "caution", f"{label} is only weakly resolved by these stacks.")
+    degree = "partly " if share < _WELL_RESOLVED else ""
+    return Text(figures, "good", f"{label} is {degree}resolved by these stacks.")

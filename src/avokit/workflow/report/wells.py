@@ -57,12 +57,20 @@ def results(
         f"seismic band; the error is the RMS error of the property itself below {high:g} Hz. "
         "If the standard deviations are right, 95 % of a blind log lies inside the band."
     )
+    if inverted.resolution.inferred:
+        yield Text(
+            "The score of a property that is inferred shows how well it follows from the others in "
+            "that well. It does not show that the seismic measured it."
+        )
     groups = {
         f"{one.well.name} ({'blind' if one.well.blind else 'in-sample'})": [one] for one in wells
     }
     yield score_table(run, "Well", groups)
     frames = [
-        (well_label(result.well), [_logs(result), _seismic(run, stacked.stacks, tied.tie, result)])
+        (
+            well_label(result.well),
+            [_logs(run, result), _seismic(run, stacked.stacks, tied.tie, result)],
+        )
         for result in wells[:MOST_WELLS]
     ]
     yield Stepper("wells", frames)
@@ -77,7 +85,9 @@ def score_table(run: Run, heading: str, groups: Mapping[str, Sequence[WellResult
             correlations = [number(scores[f"{of}in_band_r"]) for of in ("", "background_")]
             errors = [number(scores[f"{of}error_percent"], ".1f") for of in ("", "background_")]
             coverage = number(coverage_percent(wells, name), ".0f")
-            rows.append([f"{group}, {LABELS[name]}", *correlations, *errors, coverage])
+            rows.append(
+                [run.marked(f"{group}, {LABELS[name]}", name), *correlations, *errors, coverage]
+            )
     header = [heading, "Correlation", "Background alone", "Error (%)", "Background alone (%)"]
     return Table("The result against the logs", [*header, "Log inside the 95 % band (%)"], rows)
 
@@ -87,7 +97,7 @@ def group_scores(run: Run, wells: Sequence[WellResult], name: str) -> Scores:
     return mean_scores([run.summary["wells"][result.well.name]["scores"][name] for result in wells])
 
 
-def _logs(result: WellResult) -> Panels:
+def _logs(run: Run, result: WellResult) -> Panels:
     times = result.logs.time.times_ms
     y = cell_axis(style.TIME_LABEL, times, 8)
     panels = []
@@ -99,7 +109,7 @@ def _logs(result: WellResult) -> Panels:
         curves = [_band(x, y, low, high, times)]
         for values, colour, width in zip(lines, _KEY.colours, (0.9, 1.5, 1.4), strict=False):
             curves.append(Curve(svg_path(x, y, values, times), colour, width))
-        panels.append(Panel(LABELS[name], x, y, curves=curves, aspect=0.38))
+        panels.append(Panel(run.marked(LABELS[name], name), x, y, curves=curves, aspect=0.38))
     caption = "The logs are on the seismic's samples, and absent where not measured."
     return Panels([*panels, _errors(result, y)], caption, _KEY)
 

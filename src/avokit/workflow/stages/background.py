@@ -1,5 +1,6 @@
 """The background stage: the low-frequency model."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, Self
@@ -11,7 +12,7 @@ from avokit.core.elastic import LABELS, PROPERTIES, UNITS
 from avokit.core.grid import Region
 from avokit.tie.result import Tie
 from avokit.workflow.inputs.survey import Inputs
-from avokit.workflow.job.file import given
+from avokit.workflow.job.file import given, only
 from avokit.workflow.output.cubes import Cubes, PlannedCube, pieces
 from avokit.workflow.output.summary import Summary
 from avokit.workflow.stages.base import Stage
@@ -54,7 +55,13 @@ class BackgroundStage(Stage):
         if inputs.background_cubes:
             ai, vpvs, density = inputs.background_cubes
             return background_from_cubes(
-                ai, vpvs, density, tie, inputs.grid, inputs.framework, high_cut_hz=table.high_cut_hz
+                ai,
+                vpvs,
+                density,
+                tie,
+                inputs.grid,
+                inputs.framework,
+                **only(table, {"high_cut_hz", "well_weights"}),
             )
         velocity = inputs.velocity if table.use_velocity else None
         return build_background(
@@ -81,11 +88,22 @@ class BackgroundStage(Stage):
         return {}
 
     def summary(self) -> Summary:
-        """Return the filter and the kriging range, and the trust put in seismic velocities."""
+        """Return the filter and the kriging range, and the trust put in wells and velocities."""
         settings: Summary = {"high_cut_hz": self.model.high_cut_hz}
-        summary: Summary = {"settings": {"background": settings}}
+        wells = {
+            name: {
+                "background_weight": _rounded_weights(weights),
+                "prior_weight": _rounded_weights(self.model.prior_weights[name]),
+            }
+            for name, weights in self.model.well_weights.items()
+        }
+        summary: Summary = {"wells": wells, "settings": {"background": settings}}
         if isinstance(self.model, CarriedBackground):
             settings["range_m"] = round(self.model.weights.range_m)
-            if self.model.guide:
-                summary["velocity_reliability"] = round(self.model.guide.reliability, 2)
+            if guide := self.model.wells.guide:
+                summary["velocity_reliability"] = round(guide.reliability, 2)
         return summary
+
+
+def _rounded_weights(weights: Mapping[str, float]) -> Summary:
+    return {name: round(weight, 3) for name, weight in weights.items()}

@@ -24,7 +24,14 @@ from avokit.reservoir.velocity_clay import VelocityClay
 from avokit.templates.template import Template
 from avokit.workflow.inputs.survey import Inputs
 from avokit.workflow.inputs.zones import Zone
-from avokit.workflow.output.cubes import Cubes, PlannedCube, pieces, read_together
+from avokit.workflow.output.cubes import (
+    Cubes,
+    PlannedCube,
+    notes_of,
+    pieces,
+    read_together,
+    with_notes,
+)
 from avokit.workflow.output.names import named_files
 from avokit.workflow.output.summary import Summary
 from avokit.workflow.stages.base import Stage
@@ -57,7 +64,8 @@ class ReservoirPlan:
 class ClassifyStage(Stage):
     """What the job's template says of the result; empty as far as the job does not ask.
 
-    `blank_samples` counts the samples of the reservoir cubes that have no estimate.
+    `blank_samples` counts the samples of the reservoir cubes that have no estimate. `note` says
+    if they and the maps are inferred from AI.
     """
 
     name = "classify"
@@ -67,6 +75,7 @@ class ClassifyStage(Stage):
     cubes: Cubes = field(default_factory=dict)
     maps: dict[str, ZoneMaps] = field(default_factory=dict)
     blank_samples: Counts = field(default_factory=dict)
+    note: str = ""
 
     @staticmethod
     def depends_on(inputs: Inputs) -> list[Any]:
@@ -124,6 +133,9 @@ class ClassifyStage(Stage):
         wells = [facies_at_well(one, inputs.template, inputs.grid, codes) for one in inverted.wells]
         if not work.cubes:
             return cls(wells)
+        note = inverted.resolution.note("facies")
+        published = [name for name, cube in cls.planned_cubes(inputs).items() if cube.published]
+        work.cubes = with_notes(work.cubes, dict.fromkeys(published, note))
         plan = cls.plan(inputs, inverted.inversion_plan, inputs.template)
         needed = [*PROPERTIES, *STD_CUBES, "facies", *probability_cubes(plan.classes).values()]
         cubes = {name: inverted.cubes[name] for name in needed} | dict(work.cubes)
@@ -138,7 +150,7 @@ class ClassifyStage(Stage):
         blank = work.run_tiles(
             task, 4 * inputs.window.count * traces, shared=[plan.model, plan.clay]
         )
-        return cls(wells, work.cubes, maps=_write_maps(work), blank_samples=blank)
+        return cls(wells, work.cubes, maps=_write_maps(work, note), blank_samples=blank, note=note)
 
     @staticmethod
     def tile(plan: ReservoirPlan, cubes: Cubes) -> Counts:
@@ -177,6 +189,8 @@ class ClassifyStage(Stage):
         return {
             "reservoir": {"porosity": "total", "null": NULL, **self.blank_samples},
             "maps": {name: _zone_summary(maps) for name, maps in self.maps.items()},
+            "notes": notes_of(self.cubes)
+            | ({"maps": self.note} if self.maps and self.note else {}),
         }
 
 
@@ -194,7 +208,7 @@ def _map_file(folder: str, name: str) -> str:
     return f"{folder}/{name.removesuffix('_m')}.txt"
 
 
-def _write_maps(work: Workspace) -> dict[str, ZoneMaps]:
+def _write_maps(work: Workspace, note: str) -> dict[str, ZoneMaps]:
     """Write the text files of every zone, once the tiles are done, and return its maps."""
     grid = work.inputs.grid
     zones = {}
@@ -205,7 +219,8 @@ def _write_maps(work: Workspace) -> dict[str, ZoneMaps]:
         maps = dict(zip(MAPS, np.moveaxis(values, -1, 0), strict=True))
         for name, thickness in maps.items():
             path = work.store.path_for(_map_file(folder, name))
-            write_map(path, thickness, grid, f"{name} of zone {zone}")
+            title = f"{name} of zone {zone}"
+            write_map(path, thickness, grid, f"{title}. {note}" if note else title)
         zones[zone] = ZoneMaps(**maps, grid=grid)
         warn_of_doubts(zone, zones[zone])
     return zones

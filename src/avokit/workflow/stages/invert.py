@@ -14,12 +14,20 @@ from avokit.core.grid import Region, within
 from avokit.core.seismic import StackSource
 from avokit.inversion.plan import Options, Plan, plan_inversion
 from avokit.inversion.region import invert_region
+from avokit.inversion.resolution import Resolution
 from avokit.inversion.scores import WellResult, results_at_wells
 from avokit.templates.template import Template
 from avokit.tie.result import Tie
 from avokit.workflow.inputs.survey import Inputs
 from avokit.workflow.job.file import given
-from avokit.workflow.output.cubes import Cubes, PlannedCube, pieces, read_together
+from avokit.workflow.output.cubes import (
+    Cubes,
+    PlannedCube,
+    notes_of,
+    pieces,
+    read_together,
+    with_notes,
+)
 from avokit.workflow.output.extras import Extras
 from avokit.workflow.output.names import named_files
 from avokit.workflow.output.summary import Summary, rounded
@@ -98,6 +106,9 @@ class InvertStage(Stage):
         inputs = work.inputs
         plan = cls.plan(inputs, stacked.stacks, tied.tie, background.model, inputs.template)
         extras = Extras(inputs)
+        resolution = plan.model.resolution
+        notes = {cube: resolution.note(source) for cube, source in _sources(inputs).items()}
+        work.cubes = with_notes(work.cubes, notes)
 
         def task(region: Region) -> Task:
             wider = inputs.grid.widen(region, plan.halo)
@@ -130,7 +141,7 @@ class InvertStage(Stage):
         has_datum = {well.name: well.kb_m is not None for well in inputs.wells}
         for result in wells:
             name = result.well.name
-            write_well_result(work.store.path_for(files[name]), result, has_datum[name])
+            write_well_result(work.store.path_for(files[name]), result, has_datum[name], resolution)
         return cls(plan, work.cubes, wells, band_hz=tied.tie.band_hz, totals=totals)
 
     @staticmethod
@@ -166,13 +177,25 @@ class InvertStage(Stage):
         """The names of facies codes 1, 2 and so on; none without a template."""
         return self.inversion_plan.facies.names if self.inversion_plan.facies else ()
 
+    @property
+    def resolution(self) -> Resolution:
+        """Which properties the seismic measures."""
+        return self.inversion_plan.model.resolution
+
     def summary(self) -> Summary:
         """Return the scores at the wells, what the plan estimated, and the share of each class."""
         plan = self.inversion_plan
+        inferred = list(self.resolution.inferred)
         summary = {
-            "wells": {one.well.name: {"scores": one.scores(self.band_hz)} for one in self.wells},
+            "wells": {
+                one.well.name: {"scores": one.scores(self.band_hz), "inferred": inferred}
+                for one in self.wells
+            },
+            "inferred": inferred,
+            "elastic_impedance": self.resolution.elastic_impedance,
+            "notes": notes_of(self.cubes),
             "clipped_samples": dict(zip(PROPERTIES, self.totals["clipped"], strict=True)),
-            "resolution": {name: round(share, 3) for name, share in plan.resolved.items()},
+            "resolution": {name: round(share, 3) for name, share in self.resolution.shares.items()},
             "lateral_range_bins": plan.pooling.range_bins if plan.pooling else (0, 0),
             "prior_correlation": rounded(plan.prior.correlation),
             "classes": {name: code for code, name in enumerate(self.classes, 1)},
@@ -188,6 +211,17 @@ class InvertStage(Stage):
 def probability_cubes(classes: Sequence[str]) -> dict[str, str]:
     """Return the name of each class's cube of probability."""
     return named_files("probability_{}", classes)
+
+
+def _sources(inputs: Inputs) -> dict[str, str]:
+    """Return what each cube shows, by the names that `Resolution.note` takes."""
+    sources = Extras(inputs).sources()
+    for name in PROPERTIES:
+        sources[name] = sources[f"{name}_std"] = name
+    if inputs.template:
+        probabilities = probability_cubes(inputs.template.class_names).values()
+        sources |= dict.fromkeys(["facies", *probabilities], "facies")
+    return sources
 
 
 def _well_files(inputs: Inputs) -> dict[str, str]:

@@ -1,0 +1,104 @@
+"""The wells made ready for a background: placed in the layering, less their trend, and weighed."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import ndimage
+
+from avokit.background.carrying import LayeredLogs
+from avokit.background.framework import Framework
+from avokit.background.seismic_velocity import VelocityGuide
+from avokit.background.trend import compaction_trend
+from avokit.background.trust import GivenWeights, Trust, given_weights, weigh_wells
+from avokit.conditioning.velocity import VelocityField
+from avokit.core.arrays import Array
+from avokit.core.elastic import PROPERTIES
+from avokit.core.grid import Grid
+from avokit.core.signal import fill_gaps
+from avokit.core.time import TimeAxis
+from avokit.tie.result import Tie
+from avokit.wells.timed import TimedWell, WellSamples
+
+_PADDING_MS = 400.0  # room for the filter, and for structural relief
+_FADE_MS = 80.0  # beyond its ends, a log gives way to the trend over about this
+
+
+@dataclass(frozen=True, eq=False)
+class WeighedWells:
+    """The wells that are not blind, at `places_m` (well, 2) along the grid's rows and columns.
+
+    `layered` holds what is left of their logs once `trend` (3, time) and `guide` are taken out.
+    """
+
+    names: tuple[str, ...]
+    places_m: Array
+    trust: Trust
+    trend: Array
+    guide: VelocityGuide | None
+    layered: LayeredLogs
+
+    def by_name(self, weights: Array) -> dict[str, dict[str, float]]:
+        """Return weights (well, 3) by well and property."""
+        rows = zip(self.names, weights.tolist(), strict=True)
+        return {name: dict(zip(PROPERTIES, row, strict=True)) for name, row in rows}
+
+
+def prepare_wells(
+    tie: Tie,
+    framework: Framework,
+    high_cut_hz: tuple[float, float],
+    well_weights: GivenWeights | None,
+    field: VelocityField | None = None,
+) -> WeighedWells:
+    """Weigh the wells, and fit the compaction trend and the seismic velocities with the weights."""
+    grid = framework.grid
+    wells = [well for well in tie.wells if not well.blind]
+    names = tuple(well.name for well in wells)
+    step = min(12.0, 150 / high_cut_hz[1])  # at least six samples to the shortest period
+    span = tie.time.end_ms - tie.time.start_ms + 2 * _PADDING_MS
+    coarse = TimeAxis(tie.time.start_ms - _PADDING_MS, step, int(span / step) + 2)
+    samples = [well.sample(coarse) for well in wells]
+    places_m = np.array([_place(well, grid, tie.time) for well in wells]) * grid.spacing_m
+    # Wells are compared after the velocities are taken out, so what those confirm is no fault.
+    equal = np.ones((len(wells), 3))
+    trend, guide, layered = _separate(wells, samples, equal, framework, field)
+    trust = weigh_wells(layered, samples, places_m, names, given_weights(well_weights, tie.wells))
+    if trust.weights.min() < 1:
+        trend, guide, layered = _separate(wells, samples, trust.weights, framework, field)
+    return WeighedWells(names, places_m, trust, trend, guide, layered)
+
+
+def _separate(
+    wells: Sequence[TimedWell],
+    samples: Sequence[WellSamples],
+    weights: Array,
+    framework: Framework,
+    field: VelocityField | None,
+) -> tuple[Array, VelocityGuide | None, LayeredLogs]:
+    """Return the compaction trend, the guide, and what the two leave of the logs."""
+    trend = compaction_trend(samples, weights)
+    logs, cover = map(np.array, zip(*(_extended(one, trend) for one in samples), strict=True))
+    tops = np.array([framework.well_tops(well) for well in wells])
+    layered = LayeredLogs(logs, cover, tops, framework.layering, samples[0].time)
+    if field is None or field.grid.shape == (1, 1):
+        return trend, None, layered
+    guide, along = VelocityGuide.calibrate(field, wells, layered, weights, framework.grid)
+    return trend, guide, replace(layered, logs=logs - guide.gain[:, None] * along[:, None])
+
+
+def _place(well: TimedWell, grid: Grid, time: TimeAxis) -> Array:
+    """Return the mean row and column of the well's logs within `time`."""
+    return np.mean(well.position(grid, time.times_ms[well.spans(time)]), axis=1)
+
+
+def _extended(well: WellSamples, trend: Array) -> tuple[Array, Array]:
+    """Return the logs' departure from the trend, held smoothly past their ends, and its cover."""
+    known = well.logged.astype(float)
+    width = 0.5 * _FADE_MS / well.time.dt_ms
+    departure = (well.log_elastic - trend) * known
+    logged_share = ndimage.gaussian_filter1d(known, width)
+    local = ndimage.gaussian_filter1d(departure, width) / (logged_share + 1e-12)
+    held = np.array([fill_gaps(np.where(well.logged, curve, np.nan)) for curve in local])
+    away_ms = ndimage.distance_transform_edt(~well.logged) * well.time.dt_ms
+    return np.where(well.logged, departure, held), np.exp(-0.5 * (away_ms / _FADE_MS) ** 2)
