@@ -84,9 +84,14 @@ def test_penobscot_ties_unaided(field_data, tmp_path):
     summary = avokit.run_job(field_data / "data/penobscot/job.toml", output=tmp_path)
     well = summary["wells"]["L-30"]
     assert well["drift_kept"] and not well["poor_tie"]
-    assert well["drift_ms"] == pytest.approx(17, abs=4)  # from six picked tie points
+    las = lasio.read(tmp_path / "wells/L-30.las")
+    # Six picked tie points. A shift of them all trades with the wavelet's phase.
+    picked_m = [1028, 1285, 1568, 1959, 2494, 3367]
+    picked_ms = [1050, 1251, 1456, 1709, 2015, 2467]
+    late_ms = np.interp(picked_m, las["MD"], las.index) - picked_ms
+    assert np.abs(late_ms - late_ms.mean()).max() < 4
     assert well["largest_velocity_change"] <= 0.1
-    assert in_band_correlation(lasio.read(tmp_path / "wells/L-30.las"), "AI", 1000, 2500) >= 0.78
+    assert in_band_correlation(las, "AI", 1000, 2500) >= 0.78
 
 
 def test_poseidon(field_data, tmp_path):
