@@ -52,7 +52,7 @@ class Extras:
 
     def sources(self) -> dict[str, str]:
         """Return the property or attribute that each cube shows, if it shows one."""
-        sources = {kind: kind for kind in self.kinds if kind in ATTRIBUTES}
+        sources: dict[str, str] = {kind: kind for kind in self.kinds if kind in ATTRIBUTES}
         for name in PROPERTIES:
             if "resolution" in self.kinds:
                 sources[f"{name}_resolution"] = name
