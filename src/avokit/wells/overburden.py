@@ -10,6 +10,7 @@ from avokit.core.arrays import Array
 from avokit.core.datums import Datums
 from avokit.core.errors import InputError
 from avokit.core.well import Well
+from avokit.wells.bad_logs import repair_well
 from avokit.wells.path import minimum_curvature
 
 _TOP_OF_SONIC_M = 100.0  # the median over this outvotes a few tens of m logged in casing
@@ -144,8 +145,10 @@ def _check_sonic_is_in_rock(well: Well, datums: Datums, top_m: float, surface_tv
 
 
 def _top_of_sonic(well: Well) -> tuple[float, float]:
-    """Return the TVD of the first reading, and the velocity just below it."""
+    """Return the TVD of the first reading that the repair leaves, and the velocity below it."""
     vp = well.logs.curves.get("vp", np.full(len(well.logs.md_m), np.nan))
+    if np.isfinite(vp).any():
+        vp = repair_well(well).repaired_curves()["vp"]
     logged = np.isfinite(vp)
     if not logged.any():
         raise InputError(

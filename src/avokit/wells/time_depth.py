@@ -44,7 +44,7 @@ def time_depth_table(well: Well, tied: TimedWell) -> TimeDepth:
     steps = _STEP_M * np.arange(np.ceil(top / _STEP_M), base / _STEP_M)
     md_m = np.r_[top, steps[(steps > top + _NEAREST_M) & (steps < base - _NEAREST_M)], base]
     tvd_m = minimum_curvature(well.deviation, md_m)[2]
-    twt_ms: Array = np.interp(md_m, tied.md_m, tied.twt_ms)
+    twt_ms = np.asarray(np.interp(md_m, tied.md_m, tied.twt_ms))
     shots = np.array(vertical_checkshots(well)[:2])
     shots = shots[:, np.diff(shots[0], prepend=-np.inf) > 0]  # level hole repeats a depth
     above = _above(well, shots, tvd_m[0], twt_ms[0], float(np.ptp(twt_ms) / np.ptp(tvd_m)))
