@@ -62,6 +62,7 @@ from .io.wells.time_depth import write_time_depth as write_time_depth
 from .io.wells.well import read_well as read_well
 from .io.xarray import from_xarray as from_xarray
 from .io.xarray import to_xarray as to_xarray
+from .modelling.variation import WaveletVariation as WaveletVariation
 from .reservoir.maps import ZoneMaps as ZoneMaps
 from .reservoir.maps import map_zone as map_zone
 from .reservoir.properties import Reservoir as Reservoir

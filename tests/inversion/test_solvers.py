@@ -8,7 +8,7 @@ import pytest
 from scipy import linalg, ndimage
 from synthetics import ricker
 
-from avokit import AngleStacks, Grid, TimeAxis, Wavelet
+from avokit import AngleStacks, Grid, TimeAxis, Wavelet, WaveletVariation
 from avokit.conditioning.lateral.pooling import Pooling
 from avokit.core.arrays import matrix_root
 from avokit.core.elastic import log_elastic, vp_vs_density
@@ -32,6 +32,8 @@ NOISE = Noise(
     0.7 * np.eye(3) + 0.3,
     np.array([1.4, -0.9, 0.3]),
 )
+STEADY = WaveletVariation()
+VARYING = WaveletVariation(inverse_q=0.01, wavelet_angle_deg=np.array([9, 20, 31]))
 
 
 def batch_of(count, traces=3, seed=0):
@@ -42,21 +44,30 @@ def batch_of(count, traces=3, seed=0):
     fold[:, 2] *= clock > generator.uniform(0.1, 0.4, (traces, 1))
     vp = 2500 + 800 * clock * np.ones((traces, 1))
     background = log_elastic(vp, vp / (generator.uniform(2, 2.6, (traces, 1)) - 0.4 * clock), 2.3)
-    arrays = 0.04 * generator.normal(size=fold.shape), NOISE.weights(fold), angle, background, vp**0
+    arrays = (
+        0.04 * generator.normal(size=fold.shape),
+        NOISE.weights(fold),
+        angle,
+        background,
+        vp**0,
+        12 * (clock - generator.uniform(0.2, 0.8, (traces, 1))),
+    )
     return Batch(*(x.astype(np.float32) for x in arrays))
 
 
-def plan(batch, tolerance=1e-4, physics="aki_richards", noise=NOISE):
+def plan(batch, tolerance=1e-4, physics="aki_richards", noise=NOISE, variation=STEADY):
     time = TimeAxis(0, 4, batch.amplitude.shape[-1])
     return windows.TraceSolver.plan(
-        time, WAVELETS, noise, PRIOR, batch, PHYSICS[physics], tolerance
+        time, WAVELETS, noise, PRIOR, batch, PHYSICS[physics], tolerance, variation
     )
 
 
-def whitened_system(solver, batch, trace):
+def whitened_system(solver, batch, trace, **changes):
     """Return N^-1/2 G, N^-1/2 (d - G background) and C^1/2 of one trace, as PyLops operators."""
     count = solver.time.count
-    forward = avo_operator(WAVELETS, batch.angle_deg[trace], np.exp(batch.background[trace, 1]))
+    forward = avo_operator(
+        WAVELETS, batch.angle_deg[trace], np.exp(batch.background[trace, 1]), **changes
+    )
     colour = linalg.convolution_matrix(NOISE.whitening, count)
     unmix = np.linalg.inv(np.linalg.cholesky(NOISE.correlation))
     weights = (batch.weights[trace] * solver.windows[0].edges).ravel().astype(float)
@@ -81,6 +92,17 @@ def test_linear_solver_agrees_with_lsqr():
     for trace, found in enumerate(solver.estimate(batch).departure):
         expected = by_lsqr(*whitened_system(solver, batch, trace))
         np.testing.assert_allclose(found, expected, atol=1e-3 * np.abs(expected).max())
+
+
+def test_it_agrees_too_where_the_wavelets_change():
+    batch = batch_of(90)
+    solver = plan(batch, variation=VARYING)
+    steady = plan(batch).estimate(batch).departure
+    for trace, found in enumerate(solver.estimate(batch).departure):
+        changes = {"loss_ms": batch.loss_ms[trace], "wavelet_angle_deg": VARYING.wavelet_angle_deg}
+        expected = by_lsqr(*whitened_system(solver, batch, trace, **changes))
+        np.testing.assert_allclose(found, expected, atol=1e-3 * np.abs(expected).max())
+        assert np.abs(steady[trace] - expected).max() > 0.05 * np.abs(expected).max()
 
 
 def test_pooled_solution_agrees_with_lsqr_on_the_summed_misfit_of_the_neighbours():

@@ -198,7 +198,14 @@ def invert_wedge(wedge: Wedge, *, facies: bool = False, **options: Any) -> Wedge
     stacks = wedge.stacks
     grid = stacks.grid
     time = stacks.time
-    tie = tie_wells([wedge.well], stacks, wavelet=wedge.wavelet, rescale=False, max_shift_ms=0)
+    tie = tie_wells(
+        [wedge.well],
+        stacks,
+        wavelet=wedge.wavelet,
+        rescale=False,
+        max_shift_ms=0,
+        attenuation=False,
+    )
     ai, vpvs, density = (
         Cube(np.full((*grid.shape, time.count), value), grid, time)
         for value in np.exp(wedge.log_elastic[:, 0])

@@ -12,6 +12,7 @@ from avokit.inversion.resolution import Resolution
 from avokit.inversion.sampling import Decimation
 from avokit.inversion.solver.batch import Batch
 from avokit.inversion.solver.windows import TraceSolver
+from avokit.modelling.variation import WaveletVariation
 from avokit.templates.trends import ClassModel, ClassTrends
 
 
@@ -43,6 +44,7 @@ class GaussianModel:
     decimation: Decimation
     pooling: Pooling | None
     wavelets: tuple[Wavelet, ...]
+    variation: WaveletVariation
     noise: Noise
     solver: TraceSolver
     resolution: Resolution

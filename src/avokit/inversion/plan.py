@@ -139,9 +139,9 @@ def plan_inversion(
     wells = [one.well for one in ties]
 
     pooling = _lateral_range(Decimated(stacks, decimation), background, options.lateral)
-    reader = TraceReader(decimation, pooling)
+    reader = TraceReader(decimation, pooling, tie.variation)
     noise = _noise_at_wells(
-        reader.stacks(stacks, background), ties, wavelets, tie.wavelet_error, decimation.coarse
+        reader.stacks(stacks, background), ties, wavelets, tie, decimation.coarse
     )
     sample = _sample_traces(reader, stacks, background, noise)
     prior = _prior_from_logs(wells, fine, tie, background, sample)
@@ -155,6 +155,7 @@ def plan_inversion(
         sample=sample,
         physics=PHYSICS[options.physics],
         tolerance=options.tolerance,
+        variation=tie.variation,
     )
     if options.blocky:
         solver = _with_blocks(solver, noise, sample, wells)
@@ -166,6 +167,7 @@ def plan_inversion(
         decimation=decimation,
         pooling=pooling,
         wavelets=tuple(tie.wavelets),
+        variation=tie.variation,
         noise=noise,
         solver=solver,
         resolution=resolution,
@@ -204,7 +206,7 @@ def _noise_at_wells(
     stacks: Pooled,
     ties: Sequence[WellTie],
     wavelets: Sequence[Wavelet],
-    wavelet_error: Array,
+    tie: Tie,
     time: TimeAxis,
 ) -> Noise:
     """Return the noise of the stacks as the solver gets them, at the wells' nearest traces."""
@@ -212,14 +214,15 @@ def _noise_at_wells(
     pairs = []
     folds = []
     reliability = []
-    for tie in ties:
-        well = tie.well
+    for well_tie in ties:
+        well = well_tie.well
         path = WellPath.through(well, stacks.stacks.grid, time).nearest()
         if path.inside.any():
             seismic = extract_stacks(stacks, path)
-            pairs.append(Pair.of(well, seismic, time, time[edge : time.count - edge]))
+            pair = Pair.of(well, seismic, time, time[edge : time.count - edge])
+            pairs.append(pair.varied(well, tie.variation, wavelets))
             folds.append(seismic.fold * (pairs[-1].weight > 0))
-            reliability.append(tie.reliability)
+            reliability.append(well_tie.reliability)
     if not any(pair.weight.any() for pair in pairs):
         raise InputError(
             f"No well has both logs and seismic within {time.start_ms:g}-{time.end_ms:g} ms, so "
@@ -233,7 +236,7 @@ def _noise_at_wells(
         reliability=np.array(reliability),
         dt_ms=time.dt_ms,
         random=stacks.pooling.random if stacks.pooling else None,
-        wavelet_error=wavelet_error,
+        wavelet_error=tie.wavelet_error,
     )
 
 

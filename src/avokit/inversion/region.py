@@ -21,7 +21,7 @@ def invert_region(
 ) -> Inversion:
     """Invert the traces of `region`. The stacks and background must include `plan.halo`."""
     model = plan.model
-    reader = TraceReader(model.decimation, model.pooling)
+    reader = TraceReader(model.decimation, model.pooling, model.variation)
 
     def solve(part: Region, threads: int = 1) -> tuple[Estimate, Array | None, Array]:
         batch, dips, log_background = reader.read(stacks, background, part, model.noise)

@@ -14,6 +14,7 @@ from avokit.inversion.attributes import ATTRIBUTES
 from avokit.inversion.posterior import Posterior, elastic_cubes, estimate_beds, facies_cubes
 from avokit.inversion.realisations import draw_errors
 from avokit.modelling.convolution import convolve
+from avokit.modelling.variation import filters_for, loss_on_grid
 from avokit.templates.trends import ClassModel
 
 # No rock lies outside these; 2 / sqrt(3) in Vp/Vs would be a bulk modulus of zero.
@@ -156,6 +157,9 @@ class Inversion(ElasticCubes):
         logs = background + model.decimation.refine(self.departure, fine)
         angle_deg = stacks.crop(fine).angle_deg[live]
         reflectivity = model.solver.physics.reflectivity(logs, angle_deg, background)
+        loss_ms = loss_on_grid(model.variation, self.grid, fine)[live]
+        filters = filters_for(model.variation, model.wavelets, loss_ms, angle_deg)
+        reflectivity = filters.apply(reflectivity)
         inside = stacks.crop(self.time)
         amplitude = np.zeros_like(inside.amplitude)
         amplitude[live] = convolve(reflectivity, model.wavelets)[..., model.window]

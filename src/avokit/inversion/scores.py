@@ -15,6 +15,7 @@ from avokit.core.time import TimeAxis
 from avokit.inversion.result import Inversion
 from avokit.modelling.convolution import convolve, linear_reflectivity
 from avokit.templates.template import Template
+from avokit.tie.pair import filters_at_well
 from avokit.tie.result import Tie
 from avokit.wells.extraction import WellPath, extract_stacks
 from avokit.wells.timed import TimedWell, WellSamples
@@ -193,7 +194,9 @@ def synthetic_at_well(
     along = extract_stacks(stacks, WellPath.through(result.well, stacks.grid, stacks.time))
     samples = stacks.time.samples_of(window)
     model = np.array([fill_gaps(curve) for curve in result.inverted])
-    synthetic = convolve(linear_reflectivity(model, along.angle_deg[:, samples]), tie.wavelets)
+    angle_deg = along.angle_deg[:, samples]
+    filters = filters_at_well(result.well, window, angle_deg, tie.variation, tie.wavelets)
+    synthetic = convolve(filters.apply(linear_reflectivity(model, angle_deg)), tie.wavelets)
     inner = fade_in(np.isfinite(result.inverted[0]), round(_EDGE_MS / window.dt_ms)) > 0.99
     return synthetic, along.amplitude[:, samples], (along.fold[:, samples] > 0) & inner
 

@@ -20,6 +20,7 @@ from avokit.inversion.plan import Options, plan_inversion
 from avokit.inversion.solver.linear import cosine_basis
 from avokit.inversion.solver.windows import TraceSolver, edge_taper
 from avokit.modelling.operator import avo_operator
+from avokit.modelling.variation import loss_on_grid
 from avokit.tie.result import Tie
 
 Shape = tuple[int, ...]
@@ -106,7 +107,14 @@ def linear_system(
     smooth = log_background[..., :: decimation.factor].astype(float)
 
     wavelets = [decimation.wavelet(wavelet) for wavelet in model.wavelets]
-    forward = avo_operator(wavelets, traces.angle_deg, np.exp(smooth[:, :, 1]))
+    variation = model.variation
+    forward = avo_operator(
+        wavelets,
+        traces.angle_deg,
+        np.exp(smooth[:, :, 1]),
+        loss_ms=loss_on_grid(variation, stacks.grid, traces.time) if variation.active else None,
+        wavelet_angle_deg=variation.wavelet_angle_deg,
+    )
     fold = traces.fold * stacks.grid.live[..., None, None]
     whitening = _whitening(model.noise, model.noise.weights(fold) * edge_taper(traces.time))
     return LinearSystem(

@@ -11,6 +11,7 @@ from avokit.core.seismic import StackSource
 from avokit.inversion.noise import Noise
 from avokit.inversion.sampling import Decimated, Decimation
 from avokit.inversion.solver.batch import Batch
+from avokit.modelling.variation import WaveletVariation, loss_on_grid
 
 
 class RegionTraces(NamedTuple):
@@ -27,6 +28,7 @@ class TraceReader:
 
     decimation: Decimation
     pooling: Pooling | None
+    variation: WaveletVariation
 
     def stacks(self, stacks: StackSource, background: Background) -> Pooled:
         """Return the stacks as the solver gets them."""
@@ -46,6 +48,7 @@ class TraceReader:
             angle_deg=pooled.angle_deg[live],
             background=cubes.log_elastic[..., ::step][live],
             relative_variance=cubes.relative_variance[..., ::step][live],
+            loss_ms=loss_on_grid(self.variation, pooled.grid, pooled.time)[live],
         )
         return RegionTraces(batch, dips, cubes.log_elastic)
 

@@ -10,13 +10,19 @@ from avokit.core.arrays import Array
 from avokit.core.errors import InputError
 from avokit.core.wavelet import Wavelet
 from avokit.modelling.convolution import at_interfaces, avo_weights, convolve, interface_responses
+from avokit.modelling.variation import LocalFilters, local_filters
 
 if TYPE_CHECKING:
     import pylops
 
 
 def avo_operator(
-    wavelets: Sequence[Wavelet], angle_deg: ArrayLike, vpvs: ArrayLike
+    wavelets: Sequence[Wavelet],
+    angle_deg: ArrayLike,
+    vpvs: ArrayLike,
+    *,
+    loss_ms: ArrayLike | None = None,
+    wavelet_angle_deg: ArrayLike | None = None,
 ) -> "pylops.LinearOperator":
     """Return the Aki-Richards operator d = W G D m, with a wavelet per stack.
 
@@ -34,6 +40,11 @@ def avo_operator(
         Incidence angles; they may vary with time and from trace to trace.
     vpvs : array (..., time)
         The background's Vp/Vs. Its shape sets the number of traces and samples.
+    loss_ms : array (..., time), optional
+        Attenuation beyond that of the wavelets, as t* (time over Q). It multiplies the spectrum by
+        exp(-pi (f - f0) t* / cos(angle)), where f0 is the wavelet's dominant frequency.
+    wavelet_angle_deg : array (stack,), optional
+        The angle at which each wavelet holds. At others it gets the difference in NMO stretch.
 
     Returns
     -------
@@ -68,14 +79,20 @@ def avo_operator(
     responses = interface_responses(wavelets)
     reversed_responses = responses[(None,) * len(traces)][..., ::-1]
     first = responses.shape[1] // 2
+    filters = LocalFilters()
+    if loss_ms is not None or wavelet_angle_deg is not None:
+        loss = np.broadcast_to(0.0 if loss_ms is None else loss_ms, ratio.shape)
+        measured_at = None if wavelet_angle_deg is None else np.asarray(wavelet_angle_deg)
+        filters = local_filters(wavelets, loss, np.broadcast_to(angle, data_shape), measured_at)
 
     def forward(model: Array) -> Array:
         contrasts = np.diff(model.reshape(model_shape))
-        return convolve(np.einsum("...spt,...pt->...st", weights, contrasts), wavelets).ravel()
+        reflectivity = np.einsum("...spt,...pt->...st", weights, contrasts)
+        return convolve(filters.apply(reflectivity), wavelets).ravel()
 
     def adjoint(data: Array) -> Array:
         matched = signal.fftconvolve(data.reshape(data_shape), reversed_responses, axes=-1)
-        matched = matched[..., first : first + count - 1]
+        matched = filters.adjoint(matched[..., first : first + count - 1])
         contrasts = np.einsum("...spt,...st->...pt", weights, matched)
         return -np.diff(contrasts, prepend=0, append=0).ravel()
 

@@ -13,6 +13,7 @@ from avokit.core.seismic import StackSource
 from avokit.core.wavelet import Wavelet
 from avokit.modelling.wavelets import rotate
 from avokit.tie.alignment import Correlogram, joint_shifts, shifts_for
+from avokit.tie.pair import Pair
 from avokit.tie.placement import Placement
 from avokit.tie.wavelets import estimators
 from avokit.tie.wavelets.least_squares import WaveletFit, fit_wavelets
@@ -95,9 +96,8 @@ class WaveletMethod:
             else shifts_for(lags, either_sign=self.method != "fixed")
         )
 
-    def fit(self, places: Sequence[Placement]) -> WaveletFit:
+    def fit(self, pairs: Sequence[Pair]) -> WaveletFit:
         """Return the wavelets of wells that are aligned."""
-        pairs = [place.pair for place in places]
         spectra = Spectra.of(pairs)
         if self.method in ("least_squares", "constant_phase"):
             return fit_wavelets(

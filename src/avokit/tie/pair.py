@@ -1,7 +1,7 @@
 """A well's reflectivity beside its seismic: what alignment and wavelet estimation work on."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import ndimage
@@ -11,6 +11,7 @@ from avokit.core.signal import correlation, fade_in
 from avokit.core.time import TimeAxis
 from avokit.core.wavelet import Wavelet
 from avokit.modelling.convolution import convolve, linear_reflectivity
+from avokit.modelling.variation import LocalFilters, WaveletVariation, filters_for
 from avokit.wells.extraction import WellSeismic
 from avokit.wells.timed import TimedWell
 
@@ -31,6 +32,7 @@ class Pair:
     reflectivity: Array
     window: Array
     weight: Array
+    angle_deg: Array
     time: TimeAxis
     reliability: float = 1.0
 
@@ -49,7 +51,14 @@ class Pair:
         # Part of the misfit is the logs', which no fold removes.
         weight = scored * seismic.fold / (seismic.fold + 1) / (1 + shear_error)
         weight = weight / (1 + samples.repaired)  # a repair misses the finer beds: it counts half
-        return cls(seismic.amplitude, reflectivity, scored, weight, time)
+        return cls(seismic.amplitude, reflectivity, scored, weight, seismic.angle_deg, time)
+
+    def varied(
+        self, well: TimedWell, variation: WaveletVariation, wavelets: Sequence[Wavelet]
+    ) -> "Pair":
+        """Return the pair with the wavelets' changes along the well put into its reflectivity."""
+        filters = filters_at_well(well, self.time, self.angle_deg, variation, wavelets)
+        return replace(self, reflectivity=filters.apply(self.reflectivity))
 
     def synthetic(self, wavelets: Sequence[Wavelet]) -> Array:
         """Return the synthetic trace of each stack."""
@@ -67,3 +76,17 @@ class Pair:
     def length_ms(self) -> float:
         """How much of the well takes part."""
         return float(self.window.max(0).sum() * self.time.dt_ms)
+
+
+def filters_at_well(
+    well: TimedWell,
+    time: TimeAxis,
+    angle_deg: Array,
+    variation: WaveletVariation,
+    wavelets: Sequence[Wavelet],
+) -> LocalFilters:
+    """Return the filters by which the wavelets change along a well's path."""
+    inline = np.interp(time.times_ms, well.twt_ms, well.inline)
+    crossline = np.interp(time.times_ms, well.twt_ms, well.crossline)
+    loss_ms = variation.loss_ms(inline, crossline, time.times_ms)
+    return filters_for(variation, wavelets, loss_ms, angle_deg)

@@ -15,6 +15,7 @@ from avokit.core.seismic import AngleStacks, StackSource
 from avokit.core.time import TimeAxis
 from avokit.core.wavelet import Wavelet
 from avokit.core.well import Well
+from avokit.modelling.variation import WaveletVariation
 from avokit.tie.alignment import Correlogram
 from avokit.tie.drift import KNOT_MS, SONIC_ERROR, DriftSearch, drift_freedom
 from avokit.tie.pair import Pair
@@ -59,6 +60,7 @@ class Placement:
     """`well` is `start` after every change so far. It may shift by up to `limit_ms`.
 
     `pinned_md_m` are the depths of the user's tie points. A `fixed` well has the user's shift.
+    `variation` is how the `wavelets` found so far change along the well.
     """
 
     start: TimedWell
@@ -69,6 +71,8 @@ class Placement:
     pinned_md_m: tuple[float, ...] = ()
     fixed: bool = False
     reliability: float = 1.0
+    variation: WaveletVariation = field(default_factory=WaveletVariation)
+    wavelets: Sequence[Wavelet] = ()
 
     @classmethod
     def of(
@@ -91,6 +95,7 @@ class Placement:
         stacks = self.seismic.stacks
         along = extract_stacks(self.seismic, WellPath.through(self.well, stacks.grid, stacks.time))
         pair = Pair.of(self.well, along, stacks.time, self.seismic.window)
+        pair = pair.varied(self.well, self.variation, self.wavelets)
         return replace(pair, weight=self.reliability * pair.weight, reliability=self.reliability)
 
     def drift_search(

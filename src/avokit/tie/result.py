@@ -1,6 +1,6 @@
 """What a tie found."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -8,6 +8,7 @@ from avokit.core.arrays import Array
 from avokit.core.printing import short_repr
 from avokit.core.time import TimeAxis
 from avokit.core.wavelet import Wavelet
+from avokit.modelling.variation import WaveletVariation
 from avokit.wells.timed import TimedWell
 
 
@@ -74,6 +75,8 @@ class Tie:
         The share of the seismic's energy that the synthetics explain, in-sample.
     shift_error_ms
         Standard error of the shift that could be traded for phase; zero if either was given.
+    variation : WaveletVariation
+        How the wavelets change with time and place.
     """
 
     wavelets: tuple[Wavelet, ...]
@@ -83,6 +86,7 @@ class Tie:
     stack_names: tuple[str, ...]
     ties: tuple[WellTie, ...]
     time: TimeAxis
+    variation: WaveletVariation = field(default_factory=WaveletVariation)
 
     __repr__ = short_repr
 

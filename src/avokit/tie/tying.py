@@ -14,11 +14,13 @@ from avokit.tie.alignment import Correlogram
 from avokit.tie.method import Method, WaveletMethod
 from avokit.tie.placement import USUAL_SHIFT_MS, NearWells, Placement
 from avokit.tie.result import Tie, WellTie
+from avokit.tie.variation import find_variation
 from avokit.tie.wavelets.estimators import predictability
 from avokit.tie.wavelets.least_squares import WaveletFit
 from avokit.wells.extraction import check_reaches
 from avokit.wells.timed import time_wells
 
+_LOWEST_Q = 10  # nothing that is worth inverting loses more
 _DRIFT_PASSES = 2  # the second has the wavelets of the first; a third changes little
 
 
@@ -35,6 +37,9 @@ def tie_wells(
     max_shift_ms: float | None = None,
     stretch: float | None = None,
     search_bins: int = 0,
+    attenuation: bool | None = None,
+    q: float | None = None,
+    nmo_stretch: bool | None = None,
 ) -> Tie:
     """Tie wells to angle stacks, and find a wavelet for each stack.
 
@@ -69,6 +74,14 @@ def tie_wells(
         gets its best drift; with zero, none does.
     search_bins
         Move each well by up to this many bins, to where it ties best.
+    attenuation
+        Let the wavelets lose high frequencies with time and place. By default they do where the
+        data show it beyond chance; True uses the estimate of Q however weak, and False none.
+    q
+        The effective quality factor of the seismic as processed, in place of the estimate.
+    nmo_stretch
+        Let each wavelet follow its stack's angle as that changes. By default it does if the
+        stretch changes by more than 4 %.
 
     Returns
     -------
@@ -79,6 +92,8 @@ def tie_wells(
         raise InputError(
             "stretch is from 0 to 0.5, and search_bins and max_shift_ms are not negative."
         )
+    if q is not None and (attenuation is False or not q >= _LOWEST_Q):
+        raise InputError(f"q is at least {_LOWEST_Q}, and cannot go with attenuation switched off.")
     window = stacks.time.crop(*window_ms) if window_ms else stacks.time
     seismic = NearWells(stacks, window, search_bins + 1)
     timed = time_wells(wells, stacks.grid)
@@ -114,8 +129,21 @@ def tie_wells(
             places[k] = replace(places[k], reliability=weights[k])
         aligned = _align(places, informs, method)
         ties = _assess(aligned, method, search_bins, drifts)
+
+    variation = find_variation(
+        [aligned.places[k] for k in informs],
+        aligned.fit.wavelets,
+        method,
+        attenuation=attenuation,
+        q=q,
+        nmo_stretch=nmo_stretch,
+    )
+    if variation.active:
+        places = [replace(p, variation=variation, wavelets=aligned.fit.wavelets) for p in places]
+        aligned = _align(places, informs, method)
+        ties = _assess(aligned, method, search_bins, drifts)
     ties = [replace(tie, reliability=weight) for tie, weight in zip(ties, weights, strict=True)]
-    return _finish(aligned, ties, method, stacks)
+    return replace(_finish(aligned, ties, method, stacks), variation=variation)
 
 
 @dataclass(frozen=True, eq=False)
@@ -147,7 +175,7 @@ def _align(places: Sequence[Placement], informs: list[int], method: WaveletMetho
     """Shift the wells that inform the wavelets, fit the wavelets, then shift the other wells."""
     shifts = dict(zip(informs, method.shifts([places[k] for k in informs]), strict=True))
     moved = [place.delayed(shifts[k]) if k in shifts else place for k, place in enumerate(places)]
-    fit = method.fit([moved[k] for k in informs])
+    fit = method.fit([moved[k].pair for k in informs])
     for k, place in enumerate(places):
         if k not in informs and place.limit_ms:
             lags = Correlogram.of(place.pair, fit.wavelets, method.spectra, place.limit_ms)

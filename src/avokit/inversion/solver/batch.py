@@ -30,7 +30,8 @@ class Batch(Traces):
     """Amplitude, weight and angle per stack, and the background's three logarithms.
 
     A weight is one over the noise's standard deviation. `relative_variance` multiplies the
-    variance of the background's error, which grows away from the wells.
+    variance of the background's error, which grows away from the wells. `loss_ms` is the
+    attenuation t* beyond that of the wavelets.
     """
 
     amplitude: Array
@@ -38,6 +39,7 @@ class Batch(Traces):
     angle_deg: Array
     background: Array
     relative_variance: Array
+    loss_ms: Array
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,7 +1,7 @@
 """The forward model and the noise's precision, compiled, for a batch of traces."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from avokit.core.kernels import kernel
 from avokit.core.wavelet import Wavelet
 from avokit.inversion.noise import Noise
 from avokit.modelling.convolution import at_interfaces, avo_weights, interface_responses
+from avokit.modelling.variation import LocalFilters, WaveletVariation, filters_for
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,28 +18,33 @@ class Sensitivity:
     """Reflectivity i is sum(below[i] m[i + 1] - above[i] m[i]) over the three properties.
 
     Both arrays are (trace, stack, 3, interface); a single trace serves every trace of a batch.
+    The `filters` then give each reflection the local change of the wavelet.
     """
 
     above: Array
     below: Array
+    filters: LocalFilters = field(default_factory=LocalFilters)
 
     @classmethod
-    def linear(cls, angle_deg: Array, log_vpvs: Array) -> "Sensitivity":
+    def linear(cls, angle_deg: Array, log_vpvs: Array, filters: LocalFilters) -> "Sensitivity":
         """Return Aki and Richards' for angles (trace, stack, time) and ln Vp/Vs (trace, time)."""
         weights = avo_weights(at_interfaces(angle_deg), at_interfaces(np.exp(log_vpvs)))
         weights = np.ascontiguousarray(weights, np.float32)
-        return cls(weights, weights)
+        return cls(weights, weights, filters)
 
     def reflectivity(self, model: Array, traces: Array | None = None) -> Array:
         """Return (trace, stack, interface) for models (trace, 3, time) that belong to `traces`."""
         out = np.zeros((len(model), self.above.shape[1], model.shape[2] - 1), np.float32)
-        _reflect(_single(model), self.above, self.below, self._rows(len(model), traces), out)
-        return out
+        rows = self._rows(len(model), traces)
+        _reflect(_single(model), self.above, self.below, rows, out)
+        return self.filters.of_traces(rows).apply(out)
 
     def adjoint(self, reflectivity: Array, traces: Array | None = None) -> Array:
         """Return the adjoint of `reflectivity`."""
         out = np.zeros((len(reflectivity), 3, reflectivity.shape[2] + 1), np.float32)
-        _reflect_back(reflectivity, self.above, self.below, self._rows(len(out), traces), out)
+        rows = self._rows(len(out), traces)
+        filtered = self.filters.of_traces(rows).adjoint(reflectivity)
+        _reflect_back(filtered, self.above, self.below, rows, out)
         return out
 
     def _rows(self, count: int, traces: Array | None) -> Array:
@@ -48,10 +54,18 @@ class Sensitivity:
 class Likelihood:
     """Convolution with each stack's wavelet, and weighting by the inverse of the noise."""
 
-    def __init__(self, wavelets: Sequence[Wavelet], noise: Noise) -> None:
+    def __init__(
+        self, wavelets: Sequence[Wavelet], noise: Noise, variation: WaveletVariation
+    ) -> None:
+        self.wavelets = wavelets
+        self.variation = variation
         self.responses = _single(interface_responses(wavelets))
         self.colour = _single(np.correlate(noise.whitening, noise.whitening, "full"))
         self.between = _single(np.linalg.inv(noise.correlation))
+
+    def filters(self, loss_ms: Array, angle_deg: Array) -> LocalFilters:
+        """Return the wavelets' local changes, for (trace, time) and (trace, stack, time)."""
+        return filters_for(self.variation, self.wavelets, loss_ms, angle_deg)
 
     def traces(self, reflectivity: Array) -> Array:
         """Return W r, as (trace, stack, time)."""

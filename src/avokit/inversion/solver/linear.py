@@ -14,6 +14,7 @@ from avokit.core.arrays import Array, matrix_root
 from avokit.core.signal import cosine_frequencies
 from avokit.core.time import TimeAxis
 from avokit.inversion.solver.likelihood import Likelihood, Sensitivity
+from avokit.modelling.variation import LocalFilters
 
 logger = logging.getLogger(__name__)
 
@@ -28,11 +29,12 @@ class Typical:
     angle_deg: Array
     weights: Array
     background: Array
+    filters: LocalFilters
 
     @property
     def sensitivity(self) -> Sensitivity:
         """The linear reflectivity of this trace."""
-        return Sensitivity.linear(self.angle_deg[None], self.background[None, 1])
+        return Sensitivity.linear(self.angle_deg[None], self.background[None, 1], self.filters)
 
 
 def cosine_basis(time: TimeAxis, highest_hz: float) -> tuple[Array, Array]:

@@ -1,5 +1,6 @@
 """How properties become reflectivity, and the solution that each choice leads to."""
 
+from dataclasses import replace
 from typing import Literal, Protocol
 
 import numpy as np
@@ -11,6 +12,7 @@ from avokit.inversion.solver.batch import Batch
 from avokit.inversion.solver.likelihood import Sensitivity
 from avokit.inversion.solver.linear import LinearSolver
 from avokit.modelling.convolution import at_interfaces
+from avokit.modelling.variation import LocalFilters
 
 PhysicsName = Literal["aki_richards", "zoeppritz"]
 
@@ -35,11 +37,12 @@ class AkiRichards:
 
     def reflectivity(self, model: Array, angle_deg: Array, background: Array) -> Array:
         """Return the coefficients of a known model, which supplies its own Vs/Vp."""
-        return Sensitivity.linear(angle_deg, model[:, 1]).reflectivity(model)
+        return Sensitivity.linear(angle_deg, model[:, 1], LocalFilters()).reflectivity(model)
 
     def solve(self, solver: LinearSolver, batch: Batch, tolerance: float) -> Array:
         """Return the Gaussian posterior's mean."""
-        sensitivity = Sensitivity.linear(batch.angle_deg, batch.background[:, 1])
+        filters = solver.likelihood.filters(batch.loss_ms, batch.angle_deg)
+        sensitivity = Sensitivity.linear(batch.angle_deg, batch.background[:, 1], filters)
         explained = solver.likelihood.traces(sensitivity.reflectivity(batch.background))
         return solver.solve(batch.amplitude - explained, sensitivity, batch.weights, tolerance)
 
@@ -56,9 +59,12 @@ class Zoeppritz:
         coordinates = AkiRichards().solve(solver, batch, tolerance)
         active, previous = np.arange(len(batch)), np.full(len(batch), np.inf)
         damping = np.ones(len(batch), np.float32)
+        filters = solver.likelihood.filters(batch.loss_ms, batch.angle_deg)
         for _ in range(_MOST_STEPS):
             part, departure = batch[active], solver.model(coordinates[active])
             exact, sensitivity = self._linearised(part.background + departure, part)
+            sensitivity = replace(sensitivity, filters=filters.of_traces(active))
+            exact = sensitivity.filters.apply(exact)
             explained = solver.likelihood.traces(exact - sensitivity.reflectivity(departure))
             solved = solver.solve(
                 part.amplitude - explained, sensitivity, part.weights, tolerance / 2

@@ -21,6 +21,7 @@ from avokit.inversion.solver.likelihood import Likelihood
 from avokit.inversion.solver.linear import LinearSolver, Typical, cosine_basis
 from avokit.inversion.solver.physics import Physics
 from avokit.inversion.solver.uncertainty import VarianceTable
+from avokit.modelling.variation import WaveletVariation
 
 LONGEST = 450  # samples in one decomposition, whose cost grows with their cube
 _OVERLAP_MS = 360.0  # about two wavelets, so that the cross-fade avoids both windows' ends
@@ -59,9 +60,10 @@ class TraceSolver:
         sample: Batch,
         physics: Physics,
         tolerance: float,
+        variation: WaveletVariation,
     ) -> "TraceSolver":
         """Decompose the mean of the `sample` traces."""
-        likelihood = Likelihood(wavelets, noise)
+        likelihood = Likelihood(wavelets, noise, variation)
         relative_variance = float(sample.relative_variance.mean())
         weights = np.sqrt(np.mean(sample.weights**2, 0))
         highest = _highest_frequency(time, wavelets, noise, prior, weights)
@@ -74,7 +76,8 @@ class TraceSolver:
             angle, background = (
                 x[..., samples].mean(0) for x in (sample.angle_deg, sample.background)
             )
-            typical = Typical(angle, weights[:, samples] * edges, background)
+            filters = likelihood.filters(sample.loss_ms[:, samples].mean(0)[None], angle[None])
+            typical = Typical(angle, weights[:, samples] * edges, background, filters)
             frequency, cosines = cosine_basis(part, highest)
             spectrum = prior.spectrum(frequency, time.dt_ms)
             solver = LinearSolver(likelihood, typical, cosines, spectrum)
@@ -151,7 +154,9 @@ class TraceSolver:
     def traces(self, model: Array, batch: Batch) -> Array:
         """Return the synthetic (trace, stack, time) of logarithms (trace, 3, time)."""
         reflectivity = self.physics.reflectivity(model, batch.angle_deg, batch.background)
-        return self.windows[0].solver.likelihood.traces(reflectivity)
+        likelihood = self.windows[0].solver.likelihood
+        filters = likelihood.filters(batch.loss_ms, batch.angle_deg)
+        return likelihood.traces(filters.apply(reflectivity))
 
 
 def edge_taper(time: TimeAxis) -> Array:

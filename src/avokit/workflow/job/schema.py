@@ -283,6 +283,15 @@ class Tie(Schema):
     max_shift_ms: Annotated[float, Field(ge=0, le=500)] | None = None
     stretch: Annotated[float, Field(ge=0, le=0.5)] | None = None
     search_bins: Annotated[int, Field(ge=0, le=10)] = 0
+    attenuation: bool | None = None
+    q: Annotated[float, Field(ge=10, le=10_000)] | None = None
+    nmo_stretch: bool | None = None
+
+    @model_validator(mode="after")
+    def _q_is_used(self) -> Self:
+        if self.q and self.attenuation is False:
+            raise ValueError("q is given, but attenuation = false switches it off")
+        return self
 
 
 class WaveletFile(Schema):

@@ -9,6 +9,7 @@ import jinja2
 from avokit.workflow.inputs.survey import Inputs
 from avokit.workflow.output.summary import Summary
 from avokit.workflow.report import (
+    attenuation,
     facies,
     logs,
     reservoir,
@@ -51,6 +52,7 @@ CHAPTERS = (
     Chapter("Log quality", logs.log_quality),
     Chapter("Well ties", ties.well_ties, (TieStage,)),
     Chapter("Wavelets", ties.wavelets, (TieStage,)),
+    Chapter("Attenuation", attenuation.attenuation, (TieStage,)),
     Chapter("Angle stacks", sections.stacks, (StackStage,)),
     Chapter("Background", sections.background, (BackgroundStage,)),
     Chapter("Inversion", sections.inversion, (InvertStage,)),

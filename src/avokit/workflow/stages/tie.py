@@ -7,6 +7,7 @@ from avokit.core.seismic import StackSource
 from avokit.core.well import Well
 from avokit.io.wavelets import write_wavelet
 from avokit.io.wells.time_depth import write_time_depth
+from avokit.modelling.variation import WaveletVariation
 from avokit.petrophysics.screening import LogRepair
 from avokit.tie.method import Method
 from avokit.tie.result import Tie, WellTie
@@ -90,6 +91,7 @@ class TieStage(Stage):
             "wells": {one.well.name: _well(one) | self.timing[one.well.name] for one in tie.ties},
             "band_hz": tie.band_hz,
             "shift_error_ms": round(tie.shift_error_ms, 2),
+            "attenuation": _attenuation(tie.variation),
             "settings": {"wavelet": {"length_ms": tie.wavelets[0].length_ms}},
         }
 
@@ -120,6 +122,18 @@ def _wavelet(tie: Tie, index: int) -> Summary:
             "phase_error_deg": rounded(tie.phase_error_deg[index], 1),
             "predictability": rounded(tie.predictability[index]),
         }
+    }
+
+
+def _attenuation(variation: WaveletVariation) -> Summary:
+    loss = variation.lateral_loss_ms
+    return {
+        "q": round(1 / variation.inverse_q) if variation.inverse_q else None,
+        "measured_inverse_q": rounded(variation.measured_inverse_q, 5),
+        "inverse_q_error": rounded(variation.inverse_q_error, 5),
+        "reference_ms": variation.reference_ms,
+        "lateral_loss_ms": rounded([loss.min(), loss.max()], 2),
+        "nmo_stretch": variation.wavelet_angle_deg is not None,
     }
 
 
