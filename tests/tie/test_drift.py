@@ -60,6 +60,11 @@ def test_a_well_that_needs_no_drift_gets_none(noise, prepare):
         assert tie.ties[0].drift_ms < 1e-6
 
 
+def test_nor_do_the_demos_wells_whose_ties_are_nearly_perfect(tie):
+    assert [one.drift_kept for one in tie.ties] == [False] * 3
+    assert not tie.variation.active
+
+
 def test_dense_checkshots_leave_less_freedom_than_a_sonic_alone():
     stacks = LAYERS.stacks(noise=0.3)
     dense = bent(LAYERS.well(), 11)  # wrong by up to 6.5 % in velocity

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import ndimage, signal
+from scipy import ndimage, signal, special
 
 from avokit.core.arrays import Array
 from avokit.core.wavelet import Wavelet
@@ -29,6 +29,7 @@ _BEST_TIE = 0.95  # the convolutional model is never better, whatever the correl
 _UNRELATED_LOGS = 24
 _LEAST_GAIN = 2.0  # in log-odds: less than seven to one is never worth a drift
 _SIGNIFICANT = 2.5  # standard deviations above their mean gain: about one chance in fifty
+_CHANCE = 0.02
 
 
 def drift_freedom(
@@ -50,7 +51,7 @@ def drift_freedom(
     velocity_ratio : array (time,)
         By which those points have changed the interval velocity already.
     stretch
-        The user's limit on the change by points and drift together. It applies all along the well.
+        The user's limit on the change by points and drift together. It may be reached anywhere.
     """
     times = pair.time.times_ms
     tied = np.flatnonzero(pair.window.any(0))
@@ -67,7 +68,7 @@ def drift_freedom(
     known = between_knots(np.exp(-((distance / _CHECKSHOT_REACH_MS) ** 2)), np.add) / np.diff(knots)
     std = SONIC_ERROR + (_CHECKSHOT_ERROR - SONIC_ERROR) * known
     if stretch:
-        std[:] = stretch  # the limit, more than the prior, is to hold it
+        std = np.maximum(std, stretch / 3)
     largest = stretch or _LARGEST_CHANGE
     # A delay of slope s divides the velocity by 1 + s.
     slower = between_knots(velocity_ratio, np.minimum) / (1 - largest) - 1
@@ -133,7 +134,11 @@ class DriftSearch:
         return np.interp(np.arange(self.pair.time.count), self.freedom.knots, warp.delay_ms)
 
     def against_chance(self) -> DriftTest:
-        """Return what the drift gains, and what it does on unrelated logs."""
+        """Return what the drift gains, and what it does on unrelated logs.
+
+        In a tie that is good already, every knot can fit a little noise, which unrelated logs do
+        not show. The gain must then also pass the chi-squared test for that many parameters.
+        """
         tied = np.flatnonzero(self.pair.window.any(0))
         unrelated = np.zeros_like(self.synthetic)
         gains = []
@@ -145,9 +150,12 @@ class DriftSearch:
             costs.append(cost)
         net = np.subtract(gains, costs)
         gain, cost = self._gain(self.synthetic)
+        least = _LEAST_GAIN
+        if self._warp(self.synthetic, self.freedom, _USUAL_TIE).rigid_correlation > _USUAL_TIE:
+            least = max(least, 0.5 * float(special.chdtri(len(self.freedom.knots) - 1, _CHANCE)))
         return DriftTest(
             gain=gain - cost,
-            chance_gain=max(float(net.mean() + _SIGNIFICANT * net.std()), _LEAST_GAIN),
+            chance_gain=max(float(net.mean() + _SIGNIFICANT * net.std()), least),
             freedoms=2 * float(np.mean(gains)),
         )
 

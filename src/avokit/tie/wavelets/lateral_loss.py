@@ -21,7 +21,7 @@ _FEWEST_WINDOWS = 3
 _TRIAL_NODES = 5  # along each axis, for a first look that costs little
 _MOST_NODES = 40  # so that the cost does not grow with the survey
 _NODE_BINS = 3  # traces are averaged this far across at each node
-_CHANCE = 0.05
+_CHANCE = 0.01  # strict, since a false map harms more than a faint true one helps
 
 
 def with_lateral_loss(
