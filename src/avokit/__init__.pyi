@@ -11,6 +11,8 @@ from .background.model import build_background as build_background
 from .commands.scan.run import scan_job as scan_job
 from .commands.wedge import WedgeResult as WedgeResult
 from .commands.wedge import invert_wedge as invert_wedge
+from .conditioning.amplitudes.gain import Gain as Gain
+from .conditioning.amplitudes.gain import estimate_gain as estimate_gain
 from .conditioning.coverage import default_angles as default_angles
 from .conditioning.stacking import incidence_angles as incidence_angles
 from .conditioning.stacking import intercept_and_gradient as intercept_and_gradient

@@ -166,6 +166,9 @@ class AngleStacks:
         The bins.
     time : TimeAxis
         The samples.
+    gain_error : float
+        The relative error left by a correction of lateral gain. It widens an inversion's
+        standard deviations.
     """
 
     amplitude: Array
@@ -175,6 +178,7 @@ class AngleStacks:
     ranges_deg: tuple[tuple[float, float], ...]
     grid: Grid
     time: TimeAxis
+    gain_error: float = 0.0
 
     __repr__ = short_repr
 
@@ -228,8 +232,8 @@ class AngleStacks:
         return self._select((..., self.time.samples_of(time)), self.grid, time)
 
     def _select(self, index: tuple, grid: Grid, time: TimeAxis) -> "AngleStacks":
-        arrays = self.amplitude[index], self.fold[index], self.angle_deg[index]
-        return AngleStacks(*arrays, self.names, self.ranges_deg, grid, time)
+        arrays = {name: getattr(self, name)[index] for name in ("amplitude", "fold", "angle_deg")}
+        return replace(self, **arrays, grid=grid, time=time)
 
 
 def stack_name(low_deg: float, high_deg: float) -> str:

@@ -174,7 +174,7 @@ def plan_inversion(
         sample=sample,
         depth_m=mean_depths(wells, fine),
         unsampled_variance=_unsampled_variance(prior, decimation),
-        wavelet_variance=float(np.mean(tie.wavelet_error**2, dtype=np.float32)),
+        wavelet_variance=_scale_variance(stacks, tie),
         shift_error_ms=tie.shift_error_ms,
         lattice_lines=_lattice_lines(stacks.grid, pooling),
     )
@@ -258,6 +258,12 @@ def _prior_from_logs(
         high_cut_hz=background.high_cut_hz,
         background_error=float(sample.relative_variance.mean()) * background.error_covariance,
     )
+
+
+def _scale_variance(stacks: StackSource, tie: Tie) -> float:
+    """Return the relative variance of the seismic's scale: from the wavelets and the gain."""
+    gain_error = stacks.read(stacks.grid.patches(1)[0]).gain_error
+    return float(np.mean(tie.wavelet_error**2, dtype=np.float32)) + gain_error**2
 
 
 def _unsampled_variance(prior: Prior, decimation: Decimation) -> Array:

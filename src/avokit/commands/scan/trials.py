@@ -14,6 +14,7 @@ from avokit.core.arrays import Array
 from avokit.core.errors import InputError
 from avokit.core.grid import Region
 from avokit.core.kernels import available_cores
+from avokit.core.seismic import StackSource
 from avokit.core.time import TimeAxis
 from avokit.inversion.region import invert_region
 from avokit.io.guards import located
@@ -23,6 +24,7 @@ from avokit.wells.timed import time_wells
 from avokit.workflow.inputs.survey import Inputs, read_inputs
 from avokit.workflow.job.schema import Job
 from avokit.workflow.stages import BackgroundStage, InvertStage, StackStage, TieStage
+from avokit.workflow.stages.amplitudes import AmplitudesStage, Corrected
 
 Value = TypeVar("Value")
 
@@ -84,8 +86,12 @@ class Trials:
         inputs = replace(self._cached("inputs", _read_from(job), lambda: read_inputs(job)), job=job)
         source = StackStage.plan(inputs)
         made_from = job.seismic, job.trim, job.angles, source.ranges_deg, source.time
-        stacks = self._cached("stacks", made_from, lambda: KeptStacks(source))
-        stacks = stacks.around(inputs.timed, self.search_bins + 1)
+        kept = self._cached("stacks", made_from, lambda: KeptStacks(source))
+        # A gain needs the whole survey stacked, so it is not measured again for other trims or
+        # angles, which hardly change it.
+        made_from_gain = job.seismic, job.amplitudes, job.horizons, source.time
+        gain = self._cached("gain", made_from_gain, lambda: AmplitudesStage.plan(inputs, source))
+        stacks = Corrected(kept.around(inputs.timed, self.search_bins + 1), gain)
         left_out = () if self.roles.in_sample else self.roles.ranking
         rest = [name for name in self.roles.ranking + self.roles.blind if name not in left_out]
         folds = [partial(self._predict_without, inputs, stacks, name) for name in left_out]
@@ -94,13 +100,13 @@ class Trials:
             return dict(pair for found in pool.map(call, folds) for pair in found.items())
 
     def _predict_without(
-        self, inputs: Inputs, stacks: KeptStacks, name: str
+        self, inputs: Inputs, stacks: StackSource, name: str
     ) -> dict[str, Prediction]:
         with located(f"With {name} left out"):
             return self._predict_at(leave_out(inputs, name), stacks, [name])
 
     def _predict_at(
-        self, inputs: Inputs, stacks: KeptStacks, names: list[str]
+        self, inputs: Inputs, stacks: StackSource, names: list[str]
     ) -> dict[str, Prediction]:
         window = inputs.window
         template = inputs.template if self.with_facies else None
@@ -150,7 +156,7 @@ def leave_out(inputs: Inputs, name: str) -> Inputs:
 
 def reuse_order(job: Job) -> tuple[str, ...]:
     """Return a key that sorts jobs which share their stacks, inputs and ties side by side."""
-    stacked = job.model_dump_json(include={"seismic", "trim", "angles"})
+    stacked = job.model_dump_json(include={"seismic", "trim", "angles", "amplitudes"})
     return stacked, _read_from(job), _tied_from(job)
 
 

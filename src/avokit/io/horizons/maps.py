@@ -10,17 +10,17 @@ from avokit.core.grid import Grid
 FORMAT_VERSION = 1
 
 
-def write_map(path: Path, values_m: Array, grid: Grid, title: str) -> None:
-    """Write a thickness (inline, crossline) with a row for each bin that is not NaN.
+def write_map(path: Path, values: Array, grid: Grid, title: str, heading: str = "Z(m)") -> None:
+    """Write a map (inline, crossline) with a row for each bin that is not NaN.
 
-    The columns are inline, crossline, X and Y if the grid has them, and the value.
+    The columns are inline, crossline, X and Y if the grid has them, and the value under `heading`.
     """
-    row, column = np.nonzero(np.isfinite(values_m))
+    row, column = np.nonzero(np.isfinite(values))
     columns = {"Inline": (grid.inlines[row], "%d"), "Crossline": (grid.crosslines[column], "%d")}
     if grid.x is not None and grid.y is not None:
         columns |= {"X": (grid.x[row, column], "%.2f"), "Y": (grid.y[row, column], "%.2f")}
-    columns["Z(m)"] = values_m[row, column], "%.4f"
-    values, formats = zip(*columns.values(), strict=True)
+    columns[heading] = values[row, column], "%.4f"
+    table, formats = zip(*columns.values(), strict=True)
     header = f"# avokit map, format {FORMAT_VERSION}: {' '.join(title.split())}\n"
     header += " ".join(columns)
-    np.savetxt(path, np.column_stack(values), formats, header=header, comments="", encoding="utf-8")
+    np.savetxt(path, np.column_stack(table), formats, header=header, comments="", encoding="utf-8")

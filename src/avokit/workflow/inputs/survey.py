@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from avokit.background.framework import Framework
+from avokit.conditioning.amplitudes.gain import checked_window
 from avokit.conditioning.coverage import SAMPLED_GATHERS, angle_ranges
 from avokit.conditioning.stacking import mute_angles
 from avokit.conditioning.trim.flatness import warn_if_not_flat
@@ -133,6 +134,11 @@ def fit_together(job: schema.Job, found: Reading) -> Inputs:
     with problems.noted():
         if job.wavelet.window_ms:
             tie_window = _window("wavelet", job.wavelet.window_ms, seismic.time)
+    gain_window = window
+    with problems.noted():
+        if job.amplitudes.window_ms:
+            gain_window = _window("amplitudes", job.amplitudes.window_ms, seismic.time)
+            checked_window(seismic.time, job.amplitudes.window_ms)
     for well in timed:
         with problems.noted():
             check_reaches(well, grid, tie_window)
@@ -160,7 +166,7 @@ def fit_together(job: schema.Job, found: Reading) -> Inputs:
         framework=framework,
         window=window,
         tie_window=tie_window,
-        time=seismic.time.crop(first, last),
+        time=seismic.time.crop(min(first, gain_window.start_ms), max(last, gain_window.end_ms)),
         stack_names=names,
         ranges_deg=ranges,
         wavelets=wavelets,

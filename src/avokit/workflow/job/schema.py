@@ -161,6 +161,15 @@ class Angles(Schema):
     mute: Angle | None = None
 
 
+class Amplitudes(Schema):
+    """[amplitudes]."""
+
+    enabled: bool | None = None
+    window_ms: Span | None = None
+    by_angle: bool = True
+    stripes: bool = True
+
+
 class CheckshotFile(Schema):
     """A well's checkshots, with the meaning of the columns if the headers do not give it."""
 
@@ -435,6 +444,7 @@ class Job(Schema):
     seismic: Seismic
     trim: Trim = Trim()
     angles: Angles = Angles()
+    amplitudes: Amplitudes = Amplitudes()
     datum: Datum | None = None
     wells: Annotated[tuple[Well, ...], Field(min_length=1)]
     horizons: tuple[Horizon, ...] = ()

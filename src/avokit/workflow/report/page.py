@@ -9,6 +9,7 @@ import jinja2
 from avokit.workflow.inputs.survey import Inputs
 from avokit.workflow.output.summary import Summary
 from avokit.workflow.report import (
+    amplitudes,
     attenuation,
     facies,
     logs,
@@ -26,6 +27,7 @@ from avokit.workflow.report.blocks import Block, Text
 from avokit.workflow.report.pictures import report_style
 from avokit.workflow.report.run import Run
 from avokit.workflow.stages import (
+    AmplitudesStage,
     BackgroundStage,
     ClassifyStage,
     InvertStage,
@@ -50,15 +52,17 @@ CHAPTERS = (
     Chapter("Trim statics", survey.trim, (StackStage,)),
     Chapter("Fold and angle", survey.coverage, (StackStage,)),
     Chapter("Log quality", logs.log_quality),
+    Chapter("Lateral gain", amplitudes.lateral_gain, (AmplitudesStage,)),
     Chapter("Well ties", ties.well_ties, (TieStage,)),
     Chapter("Wavelets", ties.wavelets, (TieStage,)),
     Chapter("Attenuation", attenuation.attenuation, (TieStage,)),
+    Chapter("Amplitude against angle", amplitudes.against_angle, (AmplitudesStage, TieStage)),
     Chapter("Angle stacks", sections.stacks, (StackStage,)),
     Chapter("Background", sections.background, (BackgroundStage,)),
     Chapter("Inversion", sections.inversion, (InvertStage,)),
     Chapter("Facies", sections.facies, (InvertStage,)),
     Chapter("Slices", slices.slices, (InvertStage,)),
-    Chapter("Result at the wells", wells.results, (StackStage, TieStage, InvertStage)),
+    Chapter("Result at the wells", wells.results, (AmplitudesStage, TieStage, InvertStage)),
     Chapter("Template", facies.template),
     Chapter("Facies at the wells", facies.confusion, (InvertStage, ClassifyStage)),
     Chapter("Reservoir properties", reservoir.properties, (ClassifyStage,)),

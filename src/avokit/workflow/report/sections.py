@@ -41,7 +41,10 @@ def stacks(run: Run, stacked: StackStage) -> Iterator[Block]:
     sample = np.array([run.sample(file) for file in files.values()])
     scale = Scale.continuous(style.SEISMIC_COLOURS, style.colour_limits(sample, symmetric=True))
     layers = [Layer(f"Stack {name}, amplitude", file, scale) for name, file in files.items()]
-    yield Text("The stacks share one colour scale. Click any panel to enlarge it.")
+    yield Text(
+        "The stacks as they are written, before any lateral gain is removed. They share one "
+        "colour scale. Click any panel to enlarge it."
+    )
     yield line_stepper(run, layers)
 
 

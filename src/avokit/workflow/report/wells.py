@@ -36,7 +36,7 @@ from avokit.workflow.report.blocks import (
 )
 from avokit.workflow.report.run import MOST_WELLS, Run
 from avokit.workflow.report.ties import wiggle_panels
-from avokit.workflow.stages import InvertStage, StackStage, TieStage
+from avokit.workflow.stages import AmplitudesStage, InvertStage, TieStage
 
 _KEY = Key(
     ["#000000", style.BLUE, style.VERMILION, f"{style.VERMILION}33"],
@@ -45,7 +45,7 @@ _KEY = Key(
 
 
 def results(
-    run: Run, stacked: StackStage, tied: TieStage, inverted: InvertStage
+    run: Run, stacked: AmplitudesStage, tied: TieStage, inverted: InvertStage
 ) -> Iterator[Block]:
     """Show the result along each well."""
     wells = sorted(inverted.wells, key=lambda result: not result.well.blind)

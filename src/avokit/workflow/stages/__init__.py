@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from avokit.core.errors import InputError
 from avokit.workflow.inputs.survey import Inputs
 from avokit.workflow.output.fingerprints import PROGRAM, fingerprint
+from avokit.workflow.stages.amplitudes import AmplitudesStage
 from avokit.workflow.stages.background import BackgroundStage
 from avokit.workflow.stages.base import Stage
 from avokit.workflow.stages.classify import ClassifyStage
@@ -14,6 +15,7 @@ from avokit.workflow.stages.tie import TieStage
 
 STAGES: tuple[type[Stage], ...] = (
     StackStage,
+    AmplitudesStage,
     TieStage,
     BackgroundStage,
     InvertStage,

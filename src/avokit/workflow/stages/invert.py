@@ -32,9 +32,9 @@ from avokit.workflow.output.extras import Extras
 from avokit.workflow.output.names import named_files
 from avokit.workflow.output.summary import Summary, rounded
 from avokit.workflow.output.wells import write_well_result
+from avokit.workflow.stages.amplitudes import AmplitudesStage
 from avokit.workflow.stages.background import BackgroundStage
 from avokit.workflow.stages.base import Stage
-from avokit.workflow.stages.stack import StackStage
 from avokit.workflow.stages.tie import TieStage
 from avokit.workflow.tiles.executors import Counts, Task
 from avokit.workflow.tiles.workspace import Workspace
@@ -52,7 +52,7 @@ class InvertStage(Stage):
     """
 
     name = "invert"
-    needs = (StackStage, TieStage, BackgroundStage)
+    needs = (AmplitudesStage, TieStage, BackgroundStage)
 
     inversion_plan: Plan
     cubes: Cubes
@@ -100,7 +100,7 @@ class InvertStage(Stage):
 
     @classmethod
     def run(
-        cls, work: Workspace, stacked: StackStage, tied: TieStage, background: BackgroundStage
+        cls, work: Workspace, stacked: AmplitudesStage, tied: TieStage, background: BackgroundStage
     ) -> Self:
         """Invert the stacks, and compare the result with the wells."""
         inputs = work.inputs

@@ -19,8 +19,8 @@ from avokit.workflow.job import schema
 from avokit.workflow.job.file import given
 from avokit.workflow.output.names import named_files
 from avokit.workflow.output.summary import Summary, rounded
+from avokit.workflow.stages.amplitudes import AmplitudesStage
 from avokit.workflow.stages.base import Stage
-from avokit.workflow.stages.stack import StackStage
 from avokit.workflow.tiles.workspace import Workspace
 
 
@@ -29,7 +29,7 @@ class TieStage(Stage):
     """The tied wells and the wavelets. The stage has no tiles."""
 
     name = "tie"
-    needs = (StackStage,)
+    needs = (AmplitudesStage,)
 
     tie: Tie
     timing: dict[str, Summary]  # by well: where its times came from
@@ -69,7 +69,7 @@ class TieStage(Stage):
         )
 
     @classmethod
-    def run(cls, work: Workspace, stacked: StackStage) -> Self:
+    def run(cls, work: Workspace, stacked: AmplitudesStage) -> Self:
         """Tie the wells and write the wavelets and the time-depth tables."""
         inputs = work.inputs
         tie = cls.plan(inputs, stacked.stacks)

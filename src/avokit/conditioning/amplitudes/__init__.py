@@ -1,0 +1,1 @@
+"""Lateral gain: measured in many time windows, and kept only as far as they agree."""
