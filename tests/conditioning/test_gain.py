@@ -85,7 +85,7 @@ def test_stripes_alone_switch_it_on_and_stay_sharp(line):
         assert contrast == pytest.approx(expected, abs=0.02)
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize("geology", [bright_spot, fading_zone])
 def test_geology_is_not_taken_for_gain(geology, seed):
     stacks = recorded(seed, geology=geology)

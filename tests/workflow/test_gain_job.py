@@ -4,14 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from runs import assert_same_cubes, without_template
+from runs import without_template
 
 import avokit
 from avokit.commands.scan.trials import Roles, Trials
+from avokit.workflow.inputs.survey import read_inputs
 from avokit.workflow.job.file import read_job
+from avokit.workflow.stages import StackStage
 
 DRIFT = np.geomspace(0.5, 2, 12)  # along the inlines
-SETTINGS = {"inversion.window_ms": (1500, 1900)}
+SETTINGS = {"inversion.window_ms": (1500, 1900), "resources.tile_bins": 6}
 
 
 @pytest.fixture(scope="module")
@@ -54,10 +56,18 @@ def test_switched_off_it_leaves_the_same_stacks_and_a_worse_wavelet(job, summary
         assert stack["wavelet"]["predictability"] > off["stacks"][name]["wavelet"]["predictability"]
 
 
-def test_tiles_do_not_change_it(job, summary):
-    settings = SETTINGS | {"resources.tile_bins": 6}
-    avokit.run_job(job, output=job.parent / "tiled", settings=settings)
-    assert_same_cubes(job.parent / "tiled", job.parent / "on")
+def test_a_script_gets_the_cubes_of_the_tiled_job(job, summary):
+    inputs = read_inputs(read_job(job, SETTINGS))
+    window_ms = SETTINGS["inversion.window_ms"]
+    stacks = StackStage.plan(inputs).read(inputs.grid.whole)
+    stacks = avokit.estimate_gain(stacks, inputs.framework.surfaces).correct(stacks)
+    tie = avokit.tie_wells(inputs.wells, stacks, window_ms=window_ms)
+    model = avokit.build_background(tie, stacks.grid, inputs.framework, velocity=inputs.velocity)
+    result = avokit.invert(stacks, tie, model, window_ms=window_ms)
+    live = stacks.grid.live
+    for name, cube in ("ai", result.ai), ("ai_std", result.std("ai")):
+        expected = avokit.read_cube(job.parent / f"on/{name}.sgy").values
+        np.testing.assert_allclose(cube.values[live], expected[live], rtol=1e-4)
 
 
 def test_a_scan_ties_the_corrected_stacks(job, summary):

@@ -18,7 +18,6 @@ def both(small_job, tmp_path_factory):
     window_ms = gathers.time.start_ms + 120, gathers.time.end_ms - 120
     out = tmp_path_factory.mktemp("job")
     settings = {"inversion.window_ms": window_ms, "angles.range": None, "angles.count": None}
-    settings["amplitudes.enabled"] = True
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("avokit.inversion.facies.model.STEPS", 20)  # both train alike, and briefly
         patch.setattr("avokit.workflow.run.render_report", lambda *_: "")
@@ -33,7 +32,7 @@ def both(small_job, tmp_path_factory):
         angles = avokit.default_angles(gathers, velocity, window_ms=window_ms)
         stacks = avokit.stack_angles(avokit.trim_gathers(gathers), velocity, angles)
         surfaces = avokit.Framework.build(horizons, stacks.grid).surfaces
-        stacks = avokit.estimate_gain(stacks, surfaces, enabled=True).correct(stacks)
+        stacks = avokit.estimate_gain(stacks, surfaces).correct(stacks)
         tie = avokit.tie_wells(wells, stacks, window_ms=window_ms)
         background = avokit.build_background(tie, stacks.grid, horizons, velocity=velocity)
         template = avokit.calibrate_template(
