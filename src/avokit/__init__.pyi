@@ -14,6 +14,9 @@ from .commands.wedge import invert_wedge as invert_wedge
 from .conditioning.amplitudes.gain import Gain as Gain
 from .conditioning.amplitudes.gain import estimate_gain as estimate_gain
 from .conditioning.coverage import default_angles as default_angles
+from .conditioning.demultiple.multiples import Multiples as Multiples
+from .conditioning.demultiple.multiples import find_multiples as find_multiples
+from .conditioning.demultiple.multiples import remove_multiples as remove_multiples
 from .conditioning.stacking import incidence_angles as incidence_angles
 from .conditioning.stacking import intercept_and_gradient as intercept_and_gradient
 from .conditioning.stacking import mute_angles as mute_angles

@@ -31,6 +31,7 @@ Value = TypeVar("Value")
 # Keys that `read_inputs` ignores, so that jobs which differ only in these share their inputs.
 # Leaving a key out is safe: it only costs a second reading.
 _AFTER_READING: dict[str, Any] = {
+    "demultiple": True,
     "trim": True,
     "tie": True,
     "template": True,
@@ -84,9 +85,9 @@ class Trials:
     def predict(self, job: Job) -> dict[str, Prediction]:
         """Return each scored well as the job predicts it."""
         inputs = replace(self._cached("inputs", _read_from(job), lambda: read_inputs(job)), job=job)
-        source = StackStage.plan(inputs)
-        made_from = job.seismic, job.trim, job.angles, source.ranges_deg, source.time
-        kept = self._cached("stacks", made_from, lambda: KeptStacks(source))
+        made_from = StackStage.depends_on(inputs)
+        kept = self._cached("stacks", made_from, lambda: KeptStacks(StackStage.plan(inputs)))
+        source = kept.source
         # A gain needs the whole survey stacked, so it is not measured again for other trims or
         # angles, which hardly change it.
         made_from_gain = job.seismic, job.amplitudes, job.horizons, source.time
@@ -156,7 +157,7 @@ def leave_out(inputs: Inputs, name: str) -> Inputs:
 
 def reuse_order(job: Job) -> tuple[str, ...]:
     """Return a key that sorts jobs which share their stacks, inputs and ties side by side."""
-    stacked = job.model_dump_json(include={"seismic", "trim", "angles", "amplitudes"})
+    stacked = job.model_dump_json(include={"seismic", "demultiple", "trim", "angles", "amplitudes"})
     return stacked, _read_from(job), _tied_from(job)
 
 
@@ -167,4 +168,4 @@ def _read_from(job: Job) -> str:
 
 
 def _tied_from(job: Job) -> str:
-    return _read_from(job) + job.model_dump_json(include={"trim", "tie", "wavelet"})
+    return _read_from(job) + job.model_dump_json(include={"demultiple", "trim", "tie", "wavelet"})

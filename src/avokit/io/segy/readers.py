@@ -8,6 +8,7 @@ from typing import Any, Self
 
 import numpy as np
 
+from avokit.core.arrays import Array
 from avokit.core.errors import InputError
 from avokit.core.grid import Grid, Region
 from avokit.core.seismic import Cube, Domain, Gathers
@@ -114,6 +115,11 @@ class GatherReader(_Reader):
         self.max_fold = int(self._index.fold.max())
         offsets = np.asarray(self._index.offsets)
         self.offset_range = float(offsets.min()), float(offsets.max())
+
+    @property
+    def fold(self) -> Array:
+        """The number of traces in each bin."""
+        return self._index.fold
 
     def read(self, region: Region, time: TimeAxis | None = None) -> Gathers:
         """Return `region` as float32, on `time` (a part of the axis) if it is given."""

@@ -1,4 +1,4 @@
-"""Writing cubes a tile at a time, and whole cubes and gathers in one call."""
+"""Writing cubes and gathers, a tile at a time or whole in one call."""
 
 import copy
 import errno
@@ -70,8 +70,14 @@ class CubeFile:
         self.note = note
         self._labels = name, unit
         self._encoding = Encoding(grid, time, sample_format)
-        self._header = self._encoding.file_header(grid, name, unit, note=note)
-        counts = grid.live.sum(axis=1)
+        self._lay_out(grid.live)
+
+    def _lay_out(self, fold: Array) -> None:
+        """Give each bin's `fold` traces their places in the file."""
+        self._fold = fold
+        largest = int(fold.max(initial=1))
+        self._header = self._encoding.file_header(self.grid, *self._labels, largest, self.note)
+        counts = fold.sum(axis=1)
         self._row_starts = np.cumsum(counts) - counts
         self.size_bytes = FILE_HEADER_BYTES + int(counts.sum()) * self._encoding.record.itemsize
 
@@ -93,7 +99,8 @@ class CubeFile:
         rows, columns = (range(n)[part] for n, part in zip(self.grid.shape, region, strict=True))
         if rows.step != 1 or columns.step != 1:
             raise ValueError("A region of an output cube cannot skip lines.")
-        skipped = self.grid.live[region[0], : columns.start].sum(axis=1)
+        piece._fold = self._fold[region]
+        skipped = self._fold[region[0], : columns.start].sum(axis=1)
         piece._row_starts = self._row_starts[region[0]] + skipped
         return piece
 
@@ -105,9 +112,7 @@ class CubeFile:
             raise ValueError(f"The values have shape {values.shape}; the region has {expected}.")
         for bins, numbers in piece._batches():
             records = self._encoding.records(piece.grid, bins, numbers, values[bins])
-            with self._open("r+") as file:
-                for position, run in _runs(numbers, records):
-                    _write_locked(file, position, run)
+            self._store(numbers, records)
 
     def read(self, region: Region, time: TimeAxis | None = None) -> Array:
         """Return float32 values (inline, crossline, time), zero in dead and unwritten bins."""
@@ -122,6 +127,11 @@ class CubeFile:
                     read_into(file, position, run)
             values[bins] = records["samples"][:, samples]
         return values
+
+    def _store(self, numbers: Array, records: Array) -> None:
+        with self._open("r+") as file:
+            for position, run in _runs(numbers, records):
+                _write_locked(file, position, run)
 
     def _batches(self) -> Iterator[tuple[tuple[Array, Array], Array]]:
         """Yield the live bins, a few megabytes at a time, with their places in the file."""
@@ -141,6 +151,35 @@ class CubeFile:
                     "is damaged or belongs to another run. Remove it and run again."
                 )
             yield file
+
+
+class GatherFile(CubeFile):
+    """The same for gathers, with `fold` (inline, crossline) traces in each bin."""
+
+    def __init__(
+        self, path: str | os.PathLike, grid: Grid, time: TimeAxis, name: str, fold: Array
+    ) -> None:
+        super().__init__(path, grid, time, name, "amplitude")
+        self._lay_out(fold * grid.live)
+
+    def write_gathers(self, gathers: Gathers) -> None:
+        """Write the gathers of all this file's bins, or of this piece's, without their padding."""
+        present = np.isfinite(gathers.offsets) & self.grid.live[..., None]
+        if not np.array_equal(present.sum(-1), self._fold):
+            raise ValueError("The gathers do not have the fold that the file was laid out for.")
+        per_unit = 1 if gathers.domain == "angle" else self.grid.metres_per_unit
+        offsets = np.rint(gathers.offsets[present] / per_unit)
+        places = np.array(np.nonzero(present))
+        in_row = np.cumsum(present.reshape(len(present), -1), 1).reshape(present.shape)[present]
+        numbers = self._row_starts[places[0]] + in_row - 1
+        step = max(_BATCH_BYTES // self._encoding.record.itemsize, 1)
+        for first in range(0, len(numbers), step):
+            part = slice(first, first + step)
+            where = tuple(places[:, part])
+            values = gathers.amplitude[where]
+            records = self._encoding.records(self.grid, where[:2], numbers[part], values)
+            records["offset"] = offsets[part]
+            self._store(numbers[part], records)
 
 
 def _runs(numbers: Array, records: Array) -> Iterator[tuple[int, Array]]:
@@ -233,22 +272,12 @@ def write_gathers(path: str | os.PathLike, gathers: Gathers) -> None:
     >>> saved.offsets[0, 0].tolist()
     [100.0, 500.0, 900.0]
     """
-    grid = gathers.grid
-    angles = gathers.domain == "angle"
-    present = np.isfinite(gathers.offsets) & grid.live[..., None]
-    offsets = gathers.offsets[present] / (1 if angles else grid.metres_per_unit)
-    if angles and np.any(np.abs(offsets - np.rint(offsets)) > 1e-3):
+    present = np.isfinite(gathers.offsets) & gathers.grid.live[..., None]
+    offsets = gathers.offsets[present]
+    if gathers.domain == "angle" and np.any(np.abs(offsets - np.rint(offsets)) > 1e-3):
         raise InputError(f"{path}: SEG-Y holds whole degrees only. Round the gathers' angles.")
-    encoding = Encoding(grid, gathers.time, "ieee")
-    name = f"{gathers.domain} gathers"
-    places = np.array(np.nonzero(present))
-    numbers = np.arange(len(offsets))
-    step = max(_BATCH_BYTES // encoding.record.itemsize, 1)
-    with _replacing(path) as temporary, temporary.open("wb") as file:
-        file.write(encoding.file_header(grid, name, "amplitude", present.shape[-1]))
-        for first in range(0, len(numbers), step):
-            part = slice(first, first + step)
-            where = tuple(places[:, part])
-            records = encoding.records(grid, where[:2], numbers[part], gathers.amplitude[where])
-            records["offset"] = np.rint(offsets[part])
-            file.write(records.view(np.uint8).data)
+    with _replacing(path) as temporary:
+        name = f"{gathers.domain} gathers"
+        file = GatherFile(temporary, gathers.grid, gathers.time, name, present.sum(-1))
+        file.create()
+        file.write_gathers(gathers)

@@ -141,6 +141,16 @@ class Output(Schema):
 
     directory: JobPath = Field(Path("out"), validate_default=True)
     cubes: tuple[Annotated[ExtraCube, AnyCase], ...] = ()
+    gathers: bool = False
+
+
+class Demultiple(Schema):
+    """[demultiple]."""
+
+    enabled: bool | None = None
+    min_moveout_ms: Positive | None = None
+    max_moveout_ms: Positive | None = None
+    radius: Annotated[int, Field(ge=0, le=10)] | None = None
 
 
 class Trim(Schema):
@@ -442,6 +452,7 @@ class Job(Schema):
     version: Literal[1] = 1
     output: Output = Field({}, validate_default=True)
     seismic: Seismic
+    demultiple: Demultiple = Demultiple()
     trim: Trim = Trim()
     angles: Angles = Angles()
     amplitudes: Amplitudes = Amplitudes()

@@ -22,6 +22,7 @@ class PlannedCube(NamedTuple):
     unit: str
     time: TimeAxis
     published: bool = True
+    fold: Array | None = None  # the traces in each bin, if the file holds gathers
 
 
 def pieces(cubes: Cubes, region: Region) -> Cubes:

@@ -13,7 +13,7 @@ from filelock import FileLock, Timeout
 
 from avokit.core.errors import InputError
 from avokit.core.grid import Grid
-from avokit.io.segy import CubeFile
+from avokit.io.segy.writers import CubeFile, GatherFile
 from avokit.workflow.output import publishing
 from avokit.workflow.output.cubes import Cubes, PlannedCube
 from avokit.workflow.output.fingerprints import Watch
@@ -65,7 +65,10 @@ class Store:
         files = {}
         for name, cube in planned.items():
             path = self.folders[stage].cube_path(name)
-            files[name] = CubeFile(path, grid, cube.time, cube.title, cube.unit)
+            if cube.fold is None:
+                files[name] = CubeFile(path, grid, cube.time, cube.title, cube.unit)
+            else:
+                files[name] = GatherFile(path, grid, cube.time, cube.title, cube.fold)
             if cube.published:
                 self.staged[f"{name}.sgy"] = path
         return files

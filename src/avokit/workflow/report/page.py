@@ -13,6 +13,7 @@ from avokit.workflow.report import (
     attenuation,
     facies,
     logs,
+    multiples,
     reservoir,
     sections,
     settings,
@@ -49,6 +50,7 @@ class Chapter(NamedTuple):
 
 CHAPTERS = (
     Chapter("Base map", survey.base_map),
+    Chapter("Multiples", multiples.multiples, (StackStage,)),
     Chapter("Trim statics", survey.trim, (StackStage,)),
     Chapter("Fold and angle", survey.coverage, (StackStage,)),
     Chapter("Log quality", logs.log_quality),

@@ -50,12 +50,12 @@ def trim(run: Run, stacked: StackStage) -> Iterator[Block]:
         + ("" if source.trim else " Trim statics is switched off in this job.")
     )
     frames = []
-    for name, region in _gather_bins(run):
-        before, after = source.gathers(source.seismic, region)
+    for name, region in gather_bins(run):
+        _, before, after = source.gathers(source.seismic, region)
         shown = {"Before trim": before, "After trim": after} if source.trim else {"Input": before}
         limits = style.colour_limits(before.amplitude, symmetric=True)
         scale = Scale.continuous(style.SEISMIC_COLOURS, limits)
-        frames.append((name, [Panels([_gather(run, *item, scale) for item in shown.items()])]))
+        frames.append((name, [Panels([gather_panel(run, *item, scale) for item in shown.items()])]))
     yield Stepper("gathers", frames)
 
 
@@ -93,7 +93,7 @@ def coverage(run: Run, stacked: StackStage) -> Iterator[Block]:
     yield Panels(panels, caption, Key(colours, names=run.stack_names))
 
 
-def _gather_bins(run: Run) -> list[tuple[str, Region]]:
+def gather_bins(run: Run) -> list[tuple[str, Region]]:
     """Return named live bins: at the wells, then elsewhere."""
     grid = run.grid
     names: dict[tuple[int, int], str] = {}
@@ -109,7 +109,8 @@ def _gather_bins(run: Run) -> list[tuple[str, Region]]:
     ][:_GATHERS]
 
 
-def _gather(run: Run, title: str, gather: Gathers, scale: Scale) -> Panel:
+def gather_panel(run: Run, title: str, gather: Gathers, scale: Scale) -> Panel:
+    """Return one gather within the inversion window, with its semblance in the title."""
     window = run.window
     present = np.isfinite(gather.offsets[0, 0])
     traces = gather.amplitude[0, 0, present][:, gather.time.samples_of(window)]

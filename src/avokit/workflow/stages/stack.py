@@ -1,18 +1,26 @@
-"""The stack stage: trim statics and angle stacks."""
+"""The stack stage: demultiple, trim statics and angle stacks."""
 
 from dataclasses import asdict, dataclass, replace
 from functools import partial
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
+from avokit.conditioning.demultiple.multiples import (
+    MIN_MOVEOUT_MS,
+    Multiples,
+    measure_multiples,
+    remove_multiples,
+)
 from avokit.conditioning.stacking import mute_angles, stack_angles
 from avokit.conditioning.trim.statics import Trim, align_stacks, apply_trim, measure_trim
 from avokit.conditioning.velocity import VelocityField
+from avokit.core.errors import InputError
 from avokit.core.grid import Grid, Region, within
 from avokit.core.seismic import AngleStacks, Cube, Gathers
 from avokit.core.time import TimeAxis
-from avokit.io.segy import CubeReader, GatherReader, StackReader
+from avokit.io.segy import CubeFile, CubeReader, GatherReader, StackReader
+from avokit.io.segy.writers import GatherFile
 from avokit.workflow.inputs.survey import Inputs
 from avokit.workflow.job.file import given
 from avokit.workflow.output.cubes import PlannedCube, StoredStacks
@@ -23,11 +31,21 @@ from avokit.workflow.tiles.executors import Counts, Task
 from avokit.workflow.tiles.workspace import Workspace
 
 _WORKING_TRACES = 12  # an allowance for each bin's pilot, velocities and shifts
+_GATHERS = "gathers/conditioned"
+_READY_STACKS = Multiples(False, "Multiples cannot be measured on ready-made stacks.")
+
+
+class Steps(NamedTuple):
+    """The same gathers after each step of conditioning; a step that is off changes nothing."""
+
+    muted: Gathers
+    demultipled: Gathers
+    trimmed: Gathers
 
 
 @dataclass(frozen=True, eq=False)
 class Conditioning:
-    """Angle stacks made from the input as they are read: muted, trimmed, then stacked."""
+    """Angle stacks made from the input as they are read: muted, demultipled, trimmed, stacked."""
 
     seismic: GatherReader | StackReader
     velocity: VelocityField | None
@@ -37,6 +55,7 @@ class Conditioning:
     names: tuple[str, ...]
     ranges_deg: tuple[tuple[float, float], ...]
     time: TimeAxis
+    multiples: Multiples = _READY_STACKS
 
     @property
     def grid(self) -> Grid:
@@ -46,36 +65,49 @@ class Conditioning:
     @property
     def halo(self) -> int:
         """How many bins around a region affect it."""
+        return self._trim_radius + (self.multiples.radius if self.multiples.enabled else 0)
+
+    @property
+    def _trim_radius(self) -> int:
         return self.trim.radius if self.trim else 0
 
     @property
     def bytes_per_bin(self) -> int:
-        """The memory that `read` needs: the input before and after trim, and the stacks."""
+        """The memory that `read` needs: the input after each step, and the stacks."""
         fold = self.seismic.max_fold if isinstance(self.seismic, GatherReader) else len(self.names)
-        return 4 * self.time.count * (2 * fold + 3 * len(self.names) + _WORKING_TRACES)
+        traces = 2 * fold + 3 * len(self.names) + _WORKING_TRACES
+        if self.multiples.enabled and self.multiples.model:
+            # The residuals, their fold and their pooled mean are held at once.
+            traces += 3 * len(self.multiples.model.offsets)
+        return 4 * self.time.count * traces
 
     def piece(self, region: Region) -> "Conditioning":
         """Return the same for the bins of `region` alone."""
         reference = self.reference and self.reference.piece_on(self.grid[region])
         return replace(self, seismic=self.seismic.piece(region), reference=reference)
 
-    def gathers(self, reader: GatherReader, region: Region) -> tuple[Gathers, Gathers]:
-        """Return the gathers of `region` before and after trim statics."""
-        wider = self.grid.widen(region, self.halo)
-        around = reader.read(wider, self.time)
-        if self.mute_deg:
-            around = mute_angles(around, self.velocity, self.mute_deg)
-        if self.trim is None:
-            return around, around
+    def muted(self, reader: GatherReader, region: Region) -> Gathers:
+        """Return the gathers of `region` with the job's mute."""
+        gathers = reader.read(region, self.time)
+        return mute_angles(gathers, self.velocity, self.mute_deg) if self.mute_deg else gathers
+
+    def gathers(self, reader: GatherReader, region: Region) -> Steps:
+        """Return the gathers of `region` after each step."""
+        widest = self.grid.widen(region, self.halo)
+        wider = self.grid.widen(region, self._trim_radius)
         inner = within(region, wider)
-        delay = measure_trim(around, self.trim, self._pilot(wider))[inner]
-        before = around.read(inner)
-        return before, apply_trim(before, delay, self.trim)
+        muted = self.muted(reader, widest)
+        around = remove_multiples(muted, self.multiples).read(within(wider, widest))
+        demultipled = trimmed = around.read(inner)
+        if self.trim:
+            delay = measure_trim(around, self.trim, self._pilot(wider))[inner]
+            trimmed = apply_trim(demultipled, delay, self.trim)
+        return Steps(muted.read(within(region, widest)), demultipled, trimmed)
 
     def read(self, region: Region) -> AngleStacks:
         """Return the stacks in `region`."""
         if isinstance(self.seismic, GatherReader):
-            trimmed = self.gathers(self.seismic, region)[1]
+            trimmed = self.gathers(self.seismic, region).trimmed
             return stack_angles(trimmed, self.velocity, self.ranges_deg)
         wider = self.grid.widen(region, self.halo)
         stacks = self.seismic.read(wider, self.time)
@@ -98,9 +130,11 @@ class StackStage(Stage):
     @staticmethod
     def depends_on(inputs: Inputs) -> list[Any]:
         """Return resolved values, since wells and windows matter only through angles and times."""
-        plan = StackStage.plan(inputs)
+        plan = _unmeasured(inputs)
         return [
             inputs.job.seismic,
+            inputs.job.demultiple,
+            inputs.job.output.gathers,
             plan.trim,
             plan.mute_deg,
             plan.names,
@@ -110,7 +144,7 @@ class StackStage(Stage):
 
     @staticmethod
     def planned_cubes(inputs: Inputs) -> dict[str, PlannedCube]:
-        """Return the amplitude, fold and angle of each stack in turn."""
+        """Return the amplitude, fold and angle of each stack in turn, then any gathers."""
         time = inputs.time
         cubes = {}
         for name, stem in zip(inputs.stack_names, file_names(inputs.stack_names), strict=True):
@@ -119,55 +153,70 @@ class StackStage(Stage):
             cubes[f"stacks/angle/{stem}"] = PlannedCube(
                 f"Mean angle of stack {name}", "degrees", time
             )
+        if inputs.job.output.gathers and isinstance(inputs.seismic, GatherReader):
+            title = f"Conditioned {inputs.seismic.domain} gathers"
+            cubes[_GATHERS] = PlannedCube(title, "amplitude", time, fold=inputs.seismic.fold)
         return cubes
 
     @staticmethod
     def plan(inputs: Inputs) -> Conditioning:
-        """Return the job's way from its seismic to angle stacks. Gathers are trimmed by default."""
-        table = inputs.job.trim
-        enabled = (
-            isinstance(inputs.seismic, GatherReader) if table.enabled is None else table.enabled
-        )
-        return Conditioning(
-            seismic=inputs.seismic,
-            velocity=inputs.velocity,
-            reference=inputs.reference,
-            trim=Trim(**given(table, "enabled")) if enabled else None,
-            mute_deg=inputs.job.angles.mute,
-            names=inputs.stack_names,
-            ranges_deg=inputs.ranges_deg,
-            time=inputs.time,
-        )
+        """Return the job's way from its seismic to angle stacks, with its multiples measured."""
+        plan = _unmeasured(inputs)
+        if not isinstance(plan.seismic, GatherReader):
+            return plan
+        # What trim statics is allowed to flatten must not be taken for multiples.
+        least_ms = max(MIN_MOVEOUT_MS, 2 * plan.trim.max_shift_ms if plan.trim else 0)
+        settings: dict[str, Any] = {"min_moveout_ms": least_ms} | given(inputs.job.demultiple)
+        read = partial(plan.muted, plan.seismic)
+        return replace(plan, multiples=measure_multiples(read, plan.grid, **settings))
 
     @classmethod
     def run(cls, work: Workspace) -> Self:
-        """Trim and stack the gathers."""
+        """Condition and stack the gathers."""
         plan = cls.plan(work.inputs)
-        files = list(work.cubes.values())
+        files = [file for name, file in work.cubes.items() if name != _GATHERS]
         by_stack = [files[first : first + 3] for first in range(0, len(files), 3)]
         stacks = StoredStacks(by_stack, plan.names, plan.ranges_deg)
+        gathers = work.cubes.get(_GATHERS)
 
         def task(region: Region) -> Task:
             wider = plan.grid.widen(region, plan.halo)
-            return partial(cls.tile, plan.piece(wider), within(region, wider), stacks.piece(region))
+            targets = stacks.piece(region), gathers and gathers.piece(region)
+            return partial(cls.tile, plan.piece(wider), within(region, wider), *targets)
 
-        work.run_tiles(task, plan.bytes_per_bin, plan.halo)
+        work.run_tiles(task, plan.bytes_per_bin, plan.halo, shared=[plan.multiples])
         return cls(plan, stacks)
 
     @staticmethod
-    def tile(source: Conditioning, region: Region, target: StoredStacks) -> Counts:
-        """Condition and write one tile of stacks."""
-        target.write(target.grid.whole, source.read(region))
+    def tile(
+        source: Conditioning, region: Region, target: StoredStacks, gathers: CubeFile | None
+    ) -> Counts:
+        """Condition and write one tile of stacks, and of gathers if there is a file for them."""
+        if isinstance(gathers, GatherFile) and isinstance(source.seismic, GatherReader):
+            trimmed = source.gathers(source.seismic, region).trimmed
+            gathers.write_gathers(trimmed)
+            stacks = stack_angles(trimmed, source.velocity, source.ranges_deg)
+        else:
+            stacks = source.read(region)
+        target.write(target.grid.whole, stacks)
         return {}
 
     def summary(self) -> Summary:
-        """Return the stacks' angles, and the trim as it was applied."""
+        """Return the stacks' angles, and the demultiple and trim as they were applied."""
         trim = self.conditioning.trim
         ranges = self.stacks.ranges_deg
         pairs = zip(self.stacks.names, ranges, strict=True)
+        multiples = self.conditioning.multiples
         return {
+            "demultiple": _findings(multiples),
             "stacks": {name: {"angles": rounded(angles)} for name, angles in pairs},
             "settings": {
+                "demultiple": {
+                    "enabled": multiples.enabled,
+                    "min_moveout_ms": multiples.min_moveout_ms,
+                    "max_moveout_ms": multiples.max_moveout_ms,
+                    "radius": multiples.radius if multiples.enabled else None,
+                },
                 "trim": {"enabled": True, **asdict(trim)} if trim else {"enabled": False},
                 "angles": {
                     "range": rounded([np.min(ranges), np.max(ranges)]),
@@ -175,3 +224,37 @@ class StackStage(Stage):
                 },
             },
         }
+
+
+def _unmeasured(inputs: Inputs) -> Conditioning:
+    """Return the plan as far as the job's keys settle it. Gathers are trimmed by default."""
+    job = inputs.job
+    has_gathers = isinstance(inputs.seismic, GatherReader)
+    if not has_gathers and (job.demultiple.enabled or job.output.gathers):
+        key = "output.gathers" if job.output.gathers else "demultiple.enabled"
+        raise InputError(f"{key} = true needs gathers, but the job has stacks. Remove the key.")
+    trimmed = has_gathers if job.trim.enabled is None else job.trim.enabled
+    return Conditioning(
+        seismic=inputs.seismic,
+        velocity=inputs.velocity,
+        reference=inputs.reference,
+        trim=Trim(**given(job.trim, "enabled")) if trimmed else None,
+        mute_deg=job.angles.mute,
+        names=inputs.stack_names,
+        ranges_deg=inputs.ranges_deg,
+        time=inputs.time,
+    )
+
+
+def _findings(multiples: Multiples) -> Summary:
+    findings: Summary = {"applied": multiples.enabled, "reason": multiples.reason}
+    if multiples.scan:
+        findings["significance"] = rounded(multiples.scan.significance.max(), 1)
+    if model := multiples.model:
+        findings["strength"] = rounded(multiples.strength)
+        findings["windows"] = {
+            "time_ms": rounded(model.windows.centres_ms),
+            "moveout_ms": rounded(model.mean_moveout_ms, 0),
+            "strength": rounded(np.sqrt(model.multiple_power.sum(1) / model.flat_power)),
+        }
+    return findings

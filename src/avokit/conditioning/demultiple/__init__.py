@@ -1,0 +1,1 @@
+"""Finding and removing residual multiples, by their parabolic moveout."""
