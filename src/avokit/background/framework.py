@@ -2,17 +2,19 @@
 
 import logging
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Literal, get_args
 
 import numpy as np
 from scipy import ndimage
 
-from avokit.background.surfaces import grid_horizon
+from avokit.background.skips import Patch
+from avokit.background.surfaces import grid_horizons
 from avokit.core.arrays import Array
 from avokit.core.errors import InputError
+from avokit.core.faults import FaultedSurfaces, Surfaces
 from avokit.core.grid import Grid, Region
-from avokit.core.horizon import Horizon
+from avokit.core.horizon import FaultPolygon, Horizon
 from avokit.core.printing import short_repr
 from avokit.wells.timed import TimedWell
 
@@ -42,32 +44,73 @@ class Framework:
         top, and 2 if it follows its base.
     grid : Grid
         The bins.
+    faulted : FaultedSurfaces, optional
+        If there are faults: its `faults`, and the horizons on each side of them.
+    skips : mapping of str to tuple of Patch
+        By horizon, the patches that were left out as cycle skips. Each has `bins` (pick, 2), rows
+        and columns of the whole survey, and `offset_ms`.
     """
 
     names: tuple[str, ...]
     surfaces: Array
     layering: Array
     grid: Grid
+    faulted: FaultedSurfaces | None = None
+    skips: Mapping[str, tuple[Patch, ...]] = field(default_factory=dict)
 
     __repr__ = short_repr
 
     @classmethod
     def build(
-        cls, horizons: "Horizons", grid: Grid, layering: Mapping[str, Layering] | None = None
+        cls,
+        horizons: "Horizons",
+        grid: Grid,
+        layering: Mapping[str, Layering] | None = None,
+        *,
+        faults: Sequence[FaultPolygon] = (),
+        find_faults: bool = True,
+        drop_cycle_skips: bool = True,
     ) -> "Framework":
-        """Grid and order the horizons; the arguments are those of `build_background`."""
+        """Grid and order the horizons, each side of a fault by itself.
+
+        Parameters
+        ----------
+        horizons, grid, layering
+            As for `build_background`, which takes the result in place of its horizons.
+        faults : sequence of FaultPolygon
+            From `read_fault_polygons`. Their throws are measured on the horizons.
+        find_faults : bool
+            Also look for faults where the horizons jump.
+        drop_cycle_skips : bool
+            Leave out small patches that lie a cycle above or below the picks around them.
+
+        Returns
+        -------
+        Framework
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import avokit
+        >>> inline, crossline = np.indices((20, 30)).reshape(2, -1) + 1
+        >>> top = avokit.Horizon("top", 1500.0 + 40 * (crossline > 12), inline, crossline)
+        >>> framework = avokit.Framework.build([top], avokit.Grid.regular(20, 30))
+        >>> [round(fault.throw_ms.max()) for fault in framework.faulted.faults]
+        [40]
+        """
         if isinstance(horizons, Framework):
             return horizons
-        gridded = [(horizon.name, grid_horizon(horizon, grid)) for horizon in horizons]
-        gridded.sort(key=lambda pair: np.mean(pair[1][grid.live]))
-        names = tuple(name for name, _ in gridded)
+        gridded, found = grid_horizons(
+            horizons, grid, faults, search=find_faults, drop_skips=drop_cycle_skips
+        )
+        names = tuple(horizon.name for horizon in gridded)
         for name, style in (layering or {}).items():
             if name not in names or style not in get_args(Layering):
                 raise InputError(
                     f"The layering {name} = {style!r} is not known. It pairs a horizon "
                     f"({', '.join(names)}) with one of {get_args(Layering)}."
                 )
-        picked = np.dstack([np.zeros((*grid.shape, 0)), *(surface for _, surface in gridded)])
+        picked = np.dstack([np.zeros((*grid.shape, 0)), *(horizon.surface for horizon in gridded)])
         surfaces = np.maximum.accumulate(picked, axis=-1)
         crossing = np.mean((surfaces - picked)[grid.live] > _CROSSING_MS, axis=0)
         for name, share in zip(names, crossing, strict=True):
@@ -78,11 +121,27 @@ class Framework:
                 )
         styles = [(layering or {}).get(name, "proportional") for name in names[:-1]]
         codes = [BASE, *(get_args(Layering).index(style) for style in styles), TOP]
-        return cls(names, surfaces, np.array(codes[: len(names) + 1]), grid)
+        faulted = None
+        if found:
+            faulted = FaultedSurfaces(np.dstack([horizon.restored for horizon in gridded]), found)
+        return cls(
+            names=names,
+            surfaces=surfaces,
+            layering=np.array(codes[: len(names) + 1]),
+            grid=grid,
+            faulted=faulted,
+            skips={horizon.name: horizon.skips for horizon in gridded if horizon.skips},
+        )
+
+    @property
+    def structure(self) -> Surfaces:
+        """What the layers follow: `faulted` if there are faults, and else `surfaces`."""
+        return self.faulted or self.surfaces
 
     def read(self, region: Region) -> "Framework":
         """Return the framework within `region`."""
-        return replace(self, surfaces=self.surfaces[region], grid=self.grid[region])
+        faulted = self.faulted and self.faulted[region]
+        return replace(self, surfaces=self.surfaces[region], grid=self.grid[region], faulted=faulted)
 
     def well_tops(self, well: TimedWell) -> Array:
         """Return the time at which the well's path meets each surface."""

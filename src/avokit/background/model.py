@@ -16,6 +16,7 @@ from avokit.background.wells import WeighedWells, prepare_wells
 from avokit.conditioning.velocity import VelocityField
 from avokit.core.arrays import Array
 from avokit.core.errors import InputError
+from avokit.core.faults import Blocks
 from avokit.core.grid import Grid, Region
 from avokit.core.signal import low_pass, resampling_matrix
 from avokit.core.time import TimeAxis
@@ -45,10 +46,8 @@ class CarriedBackground(Background):
         grid = self.grid[region]
         coarse = self.wells.layered.time
         points_m = self.positions_m[region].reshape(-1, 2)
-        surfaces = self.framework.surfaces[region].reshape(len(points_m), -1)
-        carried, covered, variance = self.wells.layered.interpolate(
-            self.weights, self.wells.trust.weights, points_m, surfaces
-        )
+        blocks = Blocks.of(self.framework.structure[region], coarse)
+        carried, covered, variance = self.wells.carry(self.weights, points_m, blocks)
         if guide := self.wells.guide:
             change = guide.at(grid).reshape(len(points_m), 1, -1)
             carried += guide.gain.astype(np.float32)[:, None] * change

@@ -1,55 +1,118 @@
-"""From scattered picks to a full, lightly smoothed surface."""
+"""From scattered picks to full, lightly smoothed surfaces that step at their faults."""
 
 import logging
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy import ndimage
 
+from avokit.background.fault_finding import find_faults
+from avokit.background.picks import MARGIN_BINS, Pairs, bin_picks, outlines, without_gaps
+from avokit.background.skips import Patch, cycle_skips, find_patches
 from avokit.core.arrays import Array
 from avokit.core.errors import InputError
+from avokit.core.faults import Fault
 from avokit.core.grid import Grid
-from avokit.core.horizon import Horizon
+from avokit.core.horizon import FaultPolygon, Horizon
 
 logger = logging.getLogger(__name__)
 
-_MARGIN_BINS = 20  # picks this far outside still shape the survey's rim
+_INNER = (slice(MARGIN_BINS, -MARGIN_BINS),) * 2
+_FAULT_ZONE_BINS = 1.5  # a pick this close to a fault's smooth trace may belong to either side
+
+
+class Gridded(NamedTuple):
+    """A horizon in ms at every bin, the same without the faults' throws, and what was left out."""
+
+    name: str
+    surface: Array
+    restored: Array
+    skips: tuple[Patch, ...]
 
 
 def grid_horizon(horizon: Horizon, grid: Grid) -> Array:
-    """Return a horizon's time in ms at every bin.
+    """Return the time in ms, at every bin, of a horizon taken by itself."""
+    return grid_horizons([horizon], grid)[0][0].surface
 
-    Picks in one bin are averaged. Holes are bridged linearly, the nearest value serves beyond the
-    outermost picks, and smoothing removes picking noise but leaves faults.
+
+def grid_horizons(
+    horizons: Sequence[Horizon],
+    grid: Grid,
+    polygons: Sequence[FaultPolygon] = (),
+    *,
+    search: bool = True,
+    drop_skips: bool = True,
+) -> tuple[list[Gridded], tuple[Fault, ...]]:
+    """Return the horizons, shallowest first, and the faults at `polygons` or found by `search`.
+
+    Picks in one bin are averaged, and cycle skips left out. With the faults' throws taken out,
+    holes are bridged linearly, the nearest value serves beyond the outermost picks, and picking
+    noise is smoothed. Then the throws are put back.
     """
-    position = np.stack(_pick_positions(horizon, grid), 1)
-    index = np.rint(position).astype(int) + _MARGIN_BINS
-    shape = tuple(size + 2 * _MARGIN_BINS for size in grid.shape)
-    near = np.all((index >= 0) & (index < shape), axis=1)
-    if not near.any():
-        inline, crossline = grid.lines_of_index(*np.median(position, axis=0))
-        raise InputError(
-            f"{horizon.source}: no pick of horizon {horizon.name} is near the survey. They lie "
-            f"around inline {inline:.0f}, crossline {crossline:.0f}, and the survey covers {grid}. "
-            "Check the order of the file's columns, and its coordinates."
-        )
-    flat = np.ravel_multi_index(tuple(index[near].T), shape)
-    count = np.bincount(flat, minlength=np.prod(shape)).reshape(shape)
-    total = np.bincount(flat, horizon.twt_ms[near], count.size).reshape(shape)
-    inner = (slice(_MARGIN_BINS, -_MARGIN_BINS),) * 2
-    surface, bridged = _fill(total / np.maximum(count, 1), count > 0)
-    reached = bridged[inner][grid.live].mean()
-    if reached < 0.5 and min(grid.shape) > 1:
-        message = "Horizon %s spans %.0f %% of the survey; it is held level beyond its last picks."
-        logger.warning(message, horizon.name, 100 * reached)
-    return _smooth(surface[inner])
+    binned = [bin_picks(horizon, grid) for horizon in horizons]
+    plain = [_complete(times) for times in binned]
+    order = np.argsort([np.mean(surface[grid.live]) for surface, _ in plain], kind="stable")
+    names = [horizons[index].name for index in order]
+    drawn = _polygons_by_horizon(polygons, names, grid)
+    picks = [without_gaps(binned[index], own) for index, own in zip(order, drawn, strict=True)]
+    pairs = [Pairs.of(times, own) for times, own in zip(picks, drawn, strict=True)]
+    skips: list[list[Patch]] = [[] for _ in names]
+    if drop_skips:
+        skips = cycle_skips([find_patches(own, picks[0].shape) for own in pairs])
+    for level, patches in enumerate(skips):
+        if patches:
+            picks[level][tuple(np.concatenate([patch.bins for patch in patches]).T)] = np.nan
+            pairs[level] = Pairs.of(picks[level], drawn[level])
+    jumps = [own[own.jumps & (own.drawn | search)] for own in pairs]
+    faults = find_faults(picks, jumps, min(grid.spacing_m), is_line=min(grid.shape) == 1)
+    gridded = []
+    for level, (name, index) in enumerate(zip(names, order, strict=True)):
+        restored, bridged = plain[index]
+        step, kept = _steps(picks[level], faults, level)
+        if not np.array_equal(kept - step, binned[index], equal_nan=True):
+            restored, bridged = _complete(kept - step)
+        if (reached := bridged[grid.live].mean()) < 0.5 and min(grid.shape) > 1:
+            message = "Horizon %s spans %.0f %% of the survey; it is held level beyond its last picks."
+            logger.warning(message, name, 100 * reached)
+        own = picks[level][_INNER]
+        surface = np.where(np.isnan(kept[_INNER]) & np.isfinite(own), own, restored + step[_INNER])
+        moved = tuple(replace(patch, bins=patch.bins - MARGIN_BINS) for patch in skips[level])
+        gridded.append(Gridded(name, surface, restored, moved))
+    return gridded, tuple(replace(fault, origin=fault.origin - MARGIN_BINS) for fault in faults)
 
 
-def _pick_positions(horizon: Horizon, grid: Grid) -> tuple[Array, Array]:
-    if horizon.inline is not None and horizon.crossline is not None:
-        return grid.index_of_lines(horizon.inline, horizon.crossline)
-    if horizon.x is None or horizon.y is None:
-        raise InputError(f"{horizon.source}: horizon {horizon.name} has no positions.")
-    return grid.index_of_map(horizon.x, horizon.y)
+def _polygons_by_horizon(
+    polygons: Sequence[FaultPolygon], names: Sequence[str], grid: Grid
+) -> list[list[Array]]:
+    for polygon in polygons:
+        if not names or polygon.horizon not in (None, *names):
+            raise InputError(
+                f"{polygon.source}: fault polygons take their throw from a horizon, and there is "
+                + (f"none named {polygon.horizon}. Name one of {', '.join(names)}." if names else "none. Add one.")
+            )
+    placed = list(zip(polygons, outlines(polygons, grid), strict=True))
+    return [[line for polygon, line in placed if polygon.horizon in (None, name)] for name in names]
+
+
+def _steps(picks: Array, faults: Sequence[Fault], level: int) -> tuple[Array, Array]:
+    """Return what the faults add to a horizon, and its picks less those on a fault."""
+    step = np.zeros(picks.shape)
+    kept = picks.copy()
+    for fault in faults:
+        if fault.throw_ms[level].any():
+            region = fault.reach(picks.shape)
+            throw, beyond = (values[..., level] for values in fault.offsets(*np.mgrid[region]))
+            step[region] += throw * np.where(beyond > 0, 0.5, -0.5)
+            kept[region][(np.abs(beyond) < _FAULT_ZONE_BINS) & (throw > 0)] = np.nan
+    return step, kept if np.isfinite(kept).any() else picks
+
+
+def _complete(picks: Array) -> tuple[Array, Array]:
+    """Return the smooth surface on the survey's bins, and those that lie among the picks."""
+    surface, bridged = _fill(np.nan_to_num(picks), np.isfinite(picks))
+    return _smooth(surface[_INNER]), bridged[_INNER]
 
 
 def _fill(values: Array, picked: Array) -> tuple[Array, Array]:
@@ -80,8 +143,8 @@ def _fill(values: Array, picked: Array) -> tuple[Array, Array]:
 
 
 def _smooth(surface: Array) -> Array:
+    """Remove spikes, then smooth by no more than the picking noise, so that edges stay sharp."""
     # An odd reflection keeps a dipping surface straight at the rim.
-    """Remove spikes, then smooth by no more than the picking noise, so that faults stay sharp."""
     padded = np.pad(surface, 5, mode="reflect", reflect_type="odd")
     despiked = ndimage.median_filter(padded, 3)
     change = ndimage.gaussian_filter(despiked, 1.0) - despiked

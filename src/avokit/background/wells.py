@@ -7,13 +7,16 @@ import numpy as np
 from scipy import ndimage
 
 from avokit.background.carrying import LayeredLogs
+from avokit.background.faulted_wells import across_faults
 from avokit.background.framework import Framework
 from avokit.background.seismic_velocity import VelocityGuide
 from avokit.background.trend import compaction_trend
 from avokit.background.trust import GivenWeights, Trust, given_weights, weigh_wells
+from avokit.background.weights import WellWeights
 from avokit.conditioning.velocity import VelocityField
 from avokit.core.arrays import Array
 from avokit.core.elastic import PROPERTIES
+from avokit.core.faults import Blocks
 from avokit.core.grid import Grid
 from avokit.core.signal import fill_gaps
 from avokit.core.time import TimeAxis
@@ -42,6 +45,22 @@ class WeighedWells:
         """Return weights (well, 3) by well and property."""
         rows = zip(self.names, weights.tolist(), strict=True)
         return {name: dict(zip(PROPERTIES, row, strict=True)) for name, row in rows}
+
+    def carry(
+        self, weights: WellWeights, points_m: Array, blocks: Blocks
+    ) -> tuple[Array, Array, Array]:
+        """Return `LayeredLogs.interpolate` at points (trace, 2), a fault block at a time."""
+        trust = self.trust.weights
+        starts_ms = blocks.start_ms.reshape(-1, len(points_m))
+        surfaces = blocks.surfaces.reshape(*starts_ms.shape, -1)
+        carried, covered, variance = self.layered.interpolate(weights, trust, points_m, surfaces[0])
+        for start_ms, own in zip(starts_ms[1:], surfaces[1:], strict=True):
+            cut = start_ms < np.inf
+            logs, cover, _ = self.layered.interpolate(weights, trust, points_m[cut], own[cut])
+            below = self.layered.time.times_ms >= start_ms[cut, None]
+            carried[cut] = np.where(below[:, None], logs, carried[cut])
+            covered[cut] = np.where(below, cover, covered[cut])
+        return carried, covered, variance
 
 
 def prepare_wells(
@@ -82,9 +101,10 @@ def _separate(
     tops = np.array([framework.well_tops(well) for well in wells])
     layered = LayeredLogs(logs, cover, tops, framework.layering, samples[0].time)
     if field is None or field.grid.shape == (1, 1):
-        return trend, None, layered
+        return trend, None, across_faults(layered, wells, framework)
     guide, along = VelocityGuide.calibrate(field, wells, layered, weights, framework.grid)
-    return trend, guide, replace(layered, logs=logs - guide.gain[:, None] * along[:, None])
+    layered = replace(layered, logs=logs - guide.gain[:, None] * along[:, None])
+    return trend, guide, across_faults(layered, wells, framework)
 
 
 def _place(well: TimedWell, grid: Grid, time: TimeAxis) -> Array:

@@ -1,4 +1,4 @@
-"""A picked horizon."""
+"""A picked horizon, and the polygons of the faults that cut it."""
 
 from dataclasses import dataclass
 
@@ -31,5 +31,31 @@ class Horizon:
     x: Array | None = None
     y: Array | None = None
     source: str = "horizon"
+
+    __repr__ = short_repr
+
+
+@dataclass(frozen=True, eq=False)
+class FaultPolygon:
+    """Where a fault cuts a horizon, in map view: the outline of its gap, or a single line.
+
+    Attributes
+    ----------
+    inline, crossline : arrays (vertex,), optional
+        Line numbers. They are used if both kinds of position are given.
+    x, y : arrays (vertex,), optional
+        Map positions in the survey's own unit. An outline ends on its first vertex.
+    horizon : str, optional
+        The horizon that it was drawn on. Without one, it is tried on all.
+    source : str
+        Names the file in messages.
+    """
+
+    inline: Array | None = None
+    crossline: Array | None = None
+    x: Array | None = None
+    y: Array | None = None
+    horizon: str | None = None
+    source: str = "fault polygon"
 
     __repr__ = short_repr

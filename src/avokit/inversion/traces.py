@@ -6,6 +6,7 @@ from typing import NamedTuple
 from avokit.background.base import Background
 from avokit.conditioning.lateral.pooling import Pooled, Pooling
 from avokit.core.arrays import Array
+from avokit.core.faults import Surfaces
 from avokit.core.grid import Region
 from avokit.core.seismic import StackSource
 from avokit.inversion.noise import Noise
@@ -53,6 +54,6 @@ class TraceReader:
         return RegionTraces(batch, dips, cubes.log_elastic)
 
 
-def surfaces_of(background: Background) -> Array | None:
+def surfaces_of(background: Background) -> Surfaces | None:
     """Return the horizons that lateral coupling follows, if there are any."""
-    return background.framework.surfaces if background.framework.names else None
+    return background.framework.structure if background.framework.names else None

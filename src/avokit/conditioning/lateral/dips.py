@@ -7,6 +7,7 @@ import numpy as np
 from scipy import ndimage
 
 from avokit.core.arrays import Array
+from avokit.core.faults import Blocks, Surfaces
 from avokit.core.kernels import kernel
 from avokit.core.seismic import AngleStacks
 from avokit.core.time import TimeAxis
@@ -16,15 +17,27 @@ _STEEPEST_MS = 10.0  # per bin; steeper events are aliased
 _WINDOW_MS = 60.0  # about two periods
 
 
-def horizon_dips(surfaces: Array, time: TimeAxis) -> Array:
-    """Return the dips of surfaces (inline, crossline, horizon), linear in time between them."""
-    dips = np.zeros((2, surfaces[..., 0].size, time.count), np.float32)
-    samples = (surfaces - time.start_ms) / time.dt_ms
-    for axis in range(2):
-        steps = np.diff(samples, axis=axis, append=samples.take([-1], axis))
-        by_trace = dips.shape[1], -1
-        _between_surfaces(samples.reshape(by_trace), steps.reshape(by_trace), dips[axis])
-    return dips.reshape(2, *surfaces.shape[:2], -1)
+def horizon_dips(surfaces: Surfaces, time: TimeAxis) -> Array:
+    """Return the dips of surfaces (inline, crossline, horizon), linear in time between them.
+
+    Where a fault passes between two traces, and only at those times, the dip includes its throw.
+    """
+    blocks = Blocks.of(surfaces, time)
+    samples = (blocks.surfaces - time.start_ms) / time.dt_ms
+    dips = np.zeros((2, *samples.shape[1:3], time.count), np.float32)
+    for axis, count in enumerate(samples.shape[1:3]):
+        following = np.minimum(np.arange(count) + 1, count - 1)
+        next_samples, next_start = (x.take(following, axis + 1) for x in (samples, blocks.start_ms))
+        # From the top down, each pair of blocks replaces the dips below the start of both.
+        for own, other in np.ndindex(len(samples), len(samples)):
+            start = np.maximum(blocks.start_ms[own], next_start[other])
+            traces = start < np.inf
+            first = np.ceil((start[traces] - time.start_ms) / time.dt_ms).clip(0).astype(int)
+            here = samples[own][traces]
+            steps = next_samples[other][traces] - here
+            by_trace = dips[axis].reshape(-1, time.count)
+            _between_surfaces(here, steps, np.flatnonzero(traces), first, by_trace)
+    return dips
 
 
 def seismic_dips(stacks: AngleStacks) -> Array:
@@ -53,14 +66,14 @@ def seismic_dips(stacks: AngleStacks) -> Array:
 
 
 @kernel
-def _between_surfaces(surfaces: Array, steps: Array, dips: Array) -> None:
+def _between_surfaces(surfaces: Array, steps: Array, traces: Array, first: Array, dips: Array) -> None:
     last = surfaces.shape[1] - 1
-    for n in range(len(dips)):
+    for n in range(len(traces)):
         below = 0
-        for t in range(dips.shape[1]):
+        for t in range(first[n], dips.shape[1]):
             while below <= last and t >= surfaces[n, below]:
                 below += 1
             upper = max(below - 1, 0)
             lower = min(below, last)
             share = (t - surfaces[n, upper]) / max(surfaces[n, lower] - surfaces[n, upper], 1e-9)
-            dips[n, t] = steps[n, upper] + share * (steps[n, lower] - steps[n, upper])
+            dips[traces[n], t] = steps[n, upper] + share * (steps[n, lower] - steps[n, upper])

@@ -15,6 +15,7 @@ from scipy import ndimage
 from avokit.conditioning.lateral.dips import SEISMIC_DIP_HALO, horizon_dips, seismic_dips
 from avokit.conditioning.lateral.neighbours import average_along
 from avokit.core.arrays import Array
+from avokit.core.faults import Surfaces
 from avokit.core.grid import Region, within
 from avokit.core.seismic import AngleStacks, StackGrid
 
@@ -43,7 +44,7 @@ class Pooling:
 
     @classmethod
     def estimate(
-        cls, stacks: StackGrid, surfaces: Array | None = None, patches: int = 5
+        cls, stacks: StackGrid, surfaces: Surfaces | None = None, patches: int = 5
     ) -> "Pooling | None":
         """Estimate the pooling from the variogram along the layers; None with too few traces.
 
@@ -119,7 +120,7 @@ class Pooled:
 
     stacks: StackGrid
     pooling: Pooling | None
-    surfaces: Array | None = None
+    surfaces: Surfaces | None = None
 
     def read(self, region: Region) -> AngleStacks:
         """Return the pooled stacks in `region`."""
@@ -136,7 +137,7 @@ class Pooled:
         return self.pooling.pool(around, dips, (rows, columns)), dips[:, rows, columns].copy()
 
 
-def _dips(stacks: AngleStacks, surfaces: Array | None) -> Array:
+def _dips(stacks: AngleStacks, surfaces: Surfaces | None) -> Array:
     return seismic_dips(stacks) if surfaces is None else horizon_dips(surfaces, stacks.time)
 
 
