@@ -11,6 +11,7 @@ from avokit.background.base import Background, BackgroundCubes
 from avokit.background.framework import Framework, Horizons, Layering
 from avokit.background.trust import GivenWeights
 from avokit.background.validation import error_covariance
+from avokit.background.velocity_guide import VelocityGuide
 from avokit.background.weights import Interpolation, WellWeights
 from avokit.background.wells import WeighedWells, prepare_wells
 from avokit.conditioning.velocity import VelocityField
@@ -34,6 +35,7 @@ class CarriedBackground(Background):
     wells: WeighedWells
     weights: WellWeights
     positions_m: Array
+    guide: VelocityGuide | None
 
     def piece(self, region: Region) -> Self:
         """Return the same model on the bins of `region` alone."""
@@ -48,9 +50,8 @@ class CarriedBackground(Background):
         points_m = self.positions_m[region].reshape(-1, 2)
         blocks = Blocks.of(self.framework.structure[region], coarse)
         carried, covered, variance = self.wells.carry(self.weights, points_m, blocks)
-        if guide := self.wells.guide:
-            change = guide.at(grid).reshape(len(points_m), 1, -1)
-            carried += guide.gain.astype(np.float32)[:, None] * change
+        if self.guide:
+            carried += self.guide.correction(grid, points_m, carried)
         resample, smooth = _filters(coarse, time, self.high_cut_hz)
         values = (carried.reshape(-1, coarse.count) @ smooth).reshape(*grid.shape, 3, -1)
         values += (self.wells.trend @ resample).astype(np.float32)
@@ -89,6 +90,7 @@ def build_background(
     range_m: float | None = None,
     layering: Mapping[str, Layering] | None = None,
     well_weights: GivenWeights | None = None,
+    velocity_weight: float | None = None,
 ) -> Background:
     """Build the low-frequency model from the tied wells that are not blind.
 
@@ -103,9 +105,10 @@ def build_background(
     grid : Grid
         The survey's bins.
     horizons : sequence of Horizon, or Framework
-        In any order. Without any, layers are flat in time.
+        In any order. Without any, layers are flat in time. Faults and cycle skips are found in
+        them; `Framework.build` takes fault polygons, and switches either search off.
     velocity : Velocity or VelocityField, optional
-        Seismic velocities supply the changes between wells below 4 Hz, as far as the sonic logs
+        Seismic velocities supply the changes between wells below 5 Hz, as far as the sonic logs
         bear them out.
     high_cut_hz : (float, float), optional
         Pass and stop frequencies; by default around the low edge of the wavelets' band.
@@ -120,6 +123,9 @@ def build_background(
     well_weights : mapping, optional
         Your own weights from 0 to 1, in place of those that are found: by well, one for all
         properties or some by property, as in ``{"W1": 1, "W2": {"vpvs": 0}}``.
+    velocity_weight : float, optional
+        Your own weight from 0 to 1 for the velocities' lateral changes, in place of those that are
+        found for each band of frequencies.
 
     Returns
     -------
@@ -143,16 +149,19 @@ def build_background(
     trust = wells.trust.weights
     believed_m = wells.places_m[trust.max(1) > 0.5]
     weights = WellWeights(wells.places_m, range_m or _default_range(believed_m), interpolation)
+    guide = VelocityGuide.calibrate(wells, weights, framework, tie.time, velocity_weight)
+    unexplained = guide.unexplained(wells) if guide else wells.layered
     return CarriedBackground(
         time=tie.time,
         framework=framework,
         high_cut_hz=high_cut_hz,
-        error_covariance=error_covariance(wells.layered, weights, trust, high_cut_hz),
+        error_covariance=error_covariance(unexplained, weights, trust, high_cut_hz),
         well_weights=wells.by_name(trust),
         prior_weights=wells.by_name(wells.trust.prior_weights),
         wells=wells,
         weights=weights,
         positions_m=np.moveaxis(np.indices(grid.shape), 0, -1) * np.array(grid.spacing_m),
+        guide=guide,
     )
 
 

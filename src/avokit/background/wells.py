@@ -9,7 +9,7 @@ from scipy import ndimage
 from avokit.background.carrying import LayeredLogs
 from avokit.background.faulted_wells import across_faults
 from avokit.background.framework import Framework
-from avokit.background.seismic_velocity import VelocityGuide
+from avokit.background.seismic_velocity import VelocityFit
 from avokit.background.trend import compaction_trend
 from avokit.background.trust import GivenWeights, Trust, given_weights, weigh_wells
 from avokit.background.weights import WellWeights
@@ -31,15 +31,17 @@ _FADE_MS = 80.0  # beyond its ends, a log gives way to the trend over about this
 class WeighedWells:
     """The wells that are not blind, at `places_m` (well, 2) along the grid's rows and columns.
 
-    `layered` holds what is left of their logs once `trend` (3, time) and `guide` are taken out.
+    `layered` holds their logs less `trend` (3, time), and `sonic` (well, time) their ln Vp at its
+    own times, which differ where a well passes through a fault.
     """
 
     names: tuple[str, ...]
     places_m: Array
     trust: Trust
     trend: Array
-    guide: VelocityGuide | None
+    velocities: VelocityFit | None
     layered: LayeredLogs
+    sonic: Array
 
     def by_name(self, weights: Array) -> dict[str, dict[str, float]]:
         """Return weights (well, 3) by well and property."""
@@ -81,11 +83,24 @@ def prepare_wells(
     places_m = np.array([_place(well, grid, tie.time) for well in wells]) * grid.spacing_m
     # Wells are compared after the velocities are taken out, so what those confirm is no fault.
     equal = np.ones((len(wells), 3))
-    trend, guide, layered = _separate(wells, samples, equal, framework, field)
-    trust = weigh_wells(layered, samples, places_m, names, given_weights(well_weights, tie.wells))
+    trend, fit, layered = _separate(wells, samples, equal, framework, field)
+    left = layered.logs
+    if fit:
+        left = left - fit.reliability * fit.with_vp[:, None] * fit.departure[:, None]
+    given = given_weights(well_weights, tie.wells)
+    trust = weigh_wells(replace(layered, logs=left), samples, places_m, names, given)
     if trust.weights.min() < 1:
-        trend, guide, layered = _separate(wells, samples, trust.weights, framework, field)
-    return WeighedWells(names, places_m, trust, trend, guide, layered)
+        trend, fit, layered = _separate(wells, samples, trust.weights, framework, field)
+    logs = trend + layered.logs * layered.cover[:, None]
+    return WeighedWells(
+        names=names,
+        places_m=places_m,
+        trust=trust,
+        trend=trend,
+        velocities=fit,
+        layered=across_faults(layered, wells, framework),
+        sonic=logs[:, 0] - logs[:, 2],
+    )
 
 
 def _separate(
@@ -94,17 +109,15 @@ def _separate(
     weights: Array,
     framework: Framework,
     field: VelocityField | None,
-) -> tuple[Array, VelocityGuide | None, LayeredLogs]:
-    """Return the compaction trend, the guide, and what the two leave of the logs."""
+) -> tuple[Array, VelocityFit | None, LayeredLogs]:
+    """Return the compaction trend, the velocities' fit, and the logs less the trend."""
     trend = compaction_trend(samples, weights)
     logs, cover = map(np.array, zip(*(_extended(one, trend) for one in samples), strict=True))
     tops = np.array([framework.well_tops(well) for well in wells])
     layered = LayeredLogs(logs, cover, tops, framework.layering, samples[0].time)
     if field is None or field.grid.shape == (1, 1):
-        return trend, None, across_faults(layered, wells, framework)
-    guide, along = VelocityGuide.calibrate(field, wells, layered, weights, framework.grid)
-    layered = replace(layered, logs=logs - guide.gain[:, None] * along[:, None])
-    return trend, guide, across_faults(layered, wells, framework)
+        return trend, None, layered
+    return trend, VelocityFit.of(field, wells, layered, weights, framework.grid), layered
 
 
 def _place(well: TimedWell, grid: Grid, time: TimeAxis) -> Array:
