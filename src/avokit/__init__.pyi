@@ -32,6 +32,7 @@ from .core.elastic import ElasticCubes as ElasticCubes
 from .core.errors import InputError as InputError
 from .core.facies import Facies as Facies
 from .core.grid import Grid as Grid
+from .core.horizon import FaultPolygon as FaultPolygon
 from .core.horizon import Horizon as Horizon
 from .core.seismic import AngleStacks as AngleStacks
 from .core.seismic import Cube as Cube
@@ -50,6 +51,7 @@ from .inversion.scores import score_wells as score_wells
 from .inversion.survey import invert as invert
 from .inversion.system import LinearSystem as LinearSystem
 from .inversion.system import linear_system as linear_system
+from .io.horizons.polygons import read_fault_polygons as read_fault_polygons
 from .io.horizons.reader import read_horizon as read_horizon
 from .io.segy import SegyOptions as SegyOptions
 from .io.segy import read_cube as read_cube

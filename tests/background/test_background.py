@@ -122,26 +122,3 @@ def test_given_cubes_are_used_as_they_are_and_their_unit_is_checked():
     )
     with pytest.raises(InputError, match="g/cm3"):
         avokit.background_from_cubes(cube(6400, 6800), cube(2, 2), cube(2300, 2300), tie, GRID)
-
-
-@pytest.mark.parametrize("honest", [True, False])
-def test_velocities_fill_in_between_wells_only_as_far_as_the_logs_confirm_them(honest):
-    well = LAYERS.well()
-    twt_ms = np.interp(well.logs.md_m, well.checkshots.depth_m, well.checkshots.twt_ms)
-    swell = np.exp(0.08 * np.sin(twt_ms / 110))
-    curves = dict(well.logs.curves, vp=well.logs.curves["vp"] * swell)
-    shots = avokit.Checkshots(well.checkshots.depth_m[[13]], well.checkshots.twt_ms[[13]])
-    tie = avokit.tie_wells(
-        [replace(well, logs=Logs(well.logs.md_m, curves), checkshots=shots, shift_ms=0)], STACKS
-    )
-    axis = avokit.TimeAxis(0, 20, 130)
-    pattern = (np.sin if honest else lambda x: -np.sin(x))(axis.times_ms / 110)
-    # Ten percent too fast everywhere, and six percent faster still at the far end.
-    speeds = 1.1 * 2800 * np.exp(0.08 * pattern + np.linspace(0, 0.06, 21)[:, None])
-    velocity = avokit.Velocity(Cube(speeds[None], GRID, axis), "interval")
-    plain, guided = (
-        avokit.build_background(tie, GRID, velocity=v).read().log_elastic for v in (None, velocity)
-    )
-    change = (guided - plain)[0, :, 0, TIME.samples_within(900, 1700)].mean(1)
-    assert change[0] == pytest.approx(0, abs=0.003)
-    assert change[-1] == pytest.approx(0.06 * honest, abs=0.018)

@@ -47,7 +47,7 @@ class _Cut:
     @property
     def weight(self) -> Array:
         """A jump between close picks places the fault best."""
-        return 1 / np.sum(self.span**2, 1)
+        return np.sum(self.span**2, 1) ** -2.0
 
     @property
     def normal(self) -> Array:
@@ -67,14 +67,14 @@ class _Cut:
 
     def heave_slope(self) -> float:
         """Return the bins that the fault moves per ms, if the gap in the picks is its heave."""
-        missing = np.abs(self.span @ self.normal) - self.spacing * np.abs(self.heading @ self.normal)
+        missing = np.abs(self.span @ self.normal) - self.spacing * np.abs(
+            self.heading @ self.normal
+        )
         narrow = missing <= np.median(missing) + 1  # the wider gaps are merely unpicked
         return max(float(missing[narrow].mean() / np.median(self.throw_ms)), 0.0)
 
 
-def find_faults(
-    picks: Sequence[Array], jumps: Sequence[Pairs], bin_m: float, is_line: bool
-) -> tuple[Fault, ...]:
+def find_faults(picks: Sequence[Array], jumps: Sequence[Pairs], bin_m: float) -> tuple[Fault, ...]:
     """Return the faults that the `jumps` in each horizon's `picks` show, longest first."""
     cuts: list[_Cut] = []
     for horizon, (times, pairs) in enumerate(zip(picks, jumps, strict=True)):
@@ -87,6 +87,7 @@ def find_faults(
                 time_ms=0.5 * (times[tuple(pairs.first.T)] + times[tuple(pairs.second.T)]),
                 throw_ms=np.abs(pairs.step_ms),
             )
+            is_line = min(np.isfinite(times).any(axis).sum() for axis in range(2)) == 1
             singles = (every[np.array([n])] for n in range(len(every.span)))
             cuts += singles if is_line else _cuts(every)
     flattest = _FLATTEST_M_PER_MS / bin_m
@@ -155,7 +156,9 @@ def _misfit(cut: _Cut, group: Sequence[_Cut], flattest: float) -> float:
         # They are compared where they overlap, or else at their nearest ends.
         place = 0.5 * (max(along.min(), its_along.min()) + min(along.max(), its_along.max()))
         offset = cut.smoothed(across, normal, place) - other.smoothed(its_across, normal, place)
-        later = cut.smoothed(cut.time_ms, normal, place) - other.smoothed(other.time_ms, normal, place)
+        later = cut.smoothed(cut.time_ms, normal, place) - other.smoothed(
+            other.time_ms, normal, place
+        )
         allowed = _ASTRAY * cut.spacing + 0.3 * max(apart, 0)
         if other.horizon != cut.horizon:
             if apart <= _LINK * cut.spacing and abs(offset) <= allowed + flattest * abs(later):
@@ -169,7 +172,9 @@ def _misfit(cut: _Cut, group: Sequence[_Cut], flattest: float) -> float:
 
 def _fault(group: Sequence[_Cut], levels_ms: Array, flattest: float) -> Fault:
     """Return the fault through its cuts; `levels_ms` are the typical times of all horizons."""
-    cuts = [_joined([c for c in group if c.horizon == h]) for h in sorted({c.horizon for c in group})]
+    cuts = [
+        _joined([c for c in group if c.horizon == h]) for h in sorted({c.horizon for c in group})
+    ]
     normal = _joined(cuts).normal
     every = _joined(cuts).local(normal)[0]
     tip = max(cut.throw_ms.max() for cut in cuts) / _DIES_OUT_MS_PER_BIN + cuts[0].spacing + 2

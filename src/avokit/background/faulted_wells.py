@@ -34,7 +34,9 @@ def across_faults(
             continue
         curves = np.tile(np.r_[logs[index], cover[[index]]], (len(inside), 1, 1))
         # The parts overlap by a sample, so that no seam opens where the throw is nil.
-        parts = replace(layered, logs=curves, cover=ndimage.maximum_filter1d(inside, 3), tops=own_tops)
+        parts = replace(
+            layered, logs=curves, cover=ndimage.maximum_filter1d(inside, 3), tops=own_tops
+        )
         moved = parts.carry(np.ones((1, len(inside))), tops[None])[0][0]
         logs[index] = moved[:-1]
         cover[index] = moved[-1]

@@ -141,7 +141,9 @@ class Framework:
     def read(self, region: Region) -> "Framework":
         """Return the framework within `region`."""
         faulted = self.faulted and self.faulted[region]
-        return replace(self, surfaces=self.surfaces[region], grid=self.grid[region], faulted=faulted)
+        return replace(
+            self, surfaces=self.surfaces[region], grid=self.grid[region], faulted=faulted
+        )
 
     def well_tops(self, well: TimedWell) -> Array:
         """Return the time at which the well's path meets each surface."""

@@ -50,7 +50,7 @@ def _position(points: Horizon | FaultPolygon, grid: Grid) -> Array:
 
 def outlines(polygons: Sequence[FaultPolygon], grid: Grid) -> list[Array]:
     """Return each polygon's vertices (vertex, 2); refuse a file that lies elsewhere."""
-    placed = [_position(polygon, grid) for polygon in polygons]
+    placed = [_closed(_position(polygon, grid)) for polygon in polygons]
     far_corner = np.add(grid.shape, 2 * MARGIN_BINS)
     near = {
         polygon.source
@@ -68,11 +68,18 @@ def outlines(polygons: Sequence[FaultPolygon], grid: Grid) -> list[Array]:
     return placed
 
 
+def _closed(vertices: Array) -> Array:
+    """Close an outline that comes most of the way back, and leave a line open."""
+    farthest = np.linalg.norm(vertices - vertices[0], axis=1).max()
+    returns = np.linalg.norm(vertices[-1] - vertices[0]) < 0.5 * farthest
+    return np.r_[vertices, vertices[:1]] if returns else vertices
+
+
 def without_gaps(picks: Array, polygons: Sequence[Array]) -> Array:
     """Return the picks less those inside narrow outlines, which lie on the fault itself."""
     picks = picks.copy()
     for vertices in polygons:
-        if len(vertices) < 4 or not np.allclose(vertices[0], vertices[-1]):
+        if len(vertices) < 4 or np.any(vertices[0] != vertices[-1]):
             continue
         sides = np.diff(vertices, axis=0)
         area = 0.5 * abs(np.sum(vertices[:-1, 0] * sides[:, 1] - vertices[:-1, 1] * sides[:, 0]))
@@ -166,7 +173,9 @@ def _along_rows(picks: Array, polygons: Sequence[Array]) -> tuple[Array, ...]:
     spacing = np.percentile(length, 75, method="lower")
     usual = np.abs(step[(length == spacing) & np.isfinite(step)])
     noise = 1.48 * np.median(usual) if len(usual) else 0.0
-    tolerance = max(LEAST_JUMP_MS, _JUMP_DEVIATIONS * noise) * np.sqrt(np.maximum(length / spacing, 1))
+    tolerance = max(LEAST_JUMP_MS, _JUMP_DEVIATIONS * noise) * np.sqrt(
+        np.maximum(length / spacing, 1)
+    )
     tolerance += 0.5 * length * bend
     tolerance[length > _WIDEST_GAP * spacing] = np.inf
     tolerance[drawn] = max(noise, 1.0)

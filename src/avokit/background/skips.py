@@ -17,6 +17,8 @@ from avokit.core.printing import short_repr
 # These are judgements. They err towards keeping picks.
 _LONGEST_PERIOD_MS = 70.0
 _LARGEST_SHARE = 0.2  # of the picks that surround the patch
+_LARGEST_OPEN_SHARE = 0.03  # the same, unless
+_ENCLOSED = 0.85  # this share of the patch's outline has picks beyond it
 _RIM_SHARE = 0.6  # of the rim must jump alike; a fault or another patch may take the rest
 _ALIKE = 0.35  # of the jump
 _MOST_ELONGATED = 8.0  # length over width, for a patch longer than
@@ -57,14 +59,17 @@ def find_patches(pairs: Pairs, shape: tuple[int, ...]) -> list[Patch]:
     rims = pairs[border]
     parts = parts[:, border]
     members = np.split(picked[np.argsort(labels, kind="stable")], sizes.cumsum()[:-1])
+    axes = np.flatnonzero(np.any(pairs.second > pairs.first, axis=0))  # one on a 2D line
     patches = []
     for label in np.unique(parts[:, rims.jumps]):
         side, pair = np.nonzero(parts == label)
-        outer = sizes[label] <= _LARGEST_SHARE * sizes[np.unique(parts[1 - side, pair])].sum()
-        if outer and (offset := _offset(rims[pair], 2 * side - 1)):
-            bins = np.stack(np.unravel_index(members[label], shape), 1)
-            if not _is_channel(bins):
-                patches.append(Patch(bins, offset))
+        bins = np.stack(np.unravel_index(members[label], shape), 1)
+        # A patch that runs off the picks may be the tip of a large block.
+        crossings = 2 * sum(len(np.unique(bins[:, 1 - axis])) for axis in axes)
+        largest = _LARGEST_SHARE if len(pair) >= _ENCLOSED * crossings else _LARGEST_OPEN_SHARE
+        small = len(bins) <= largest * sizes[np.unique(parts[1 - side, pair])].sum()
+        if small and (offset := _offset(rims[pair], 2 * side - 1)) and not _is_channel(bins):
+            patches.append(Patch(bins, offset))
     return patches
 
 
@@ -77,7 +82,8 @@ def _offset(rim: Pairs, inward: Array) -> float | None:
         return None
     # A corner of the survey that a fault cuts off is entered from one side only.
     heading = (inward[:, None] * np.sign(rim.second - rim.first))[alike]
-    return offset if np.any(np.ptp(heading, axis=0) == 2) else None
+    fewer, more = np.sort([np.sum(heading > 0, 0), np.sum(heading < 0, 0)], axis=0)
+    return offset if np.any(fewer > 0.4 * more) else None
 
 
 def _is_channel(bins: Array) -> bool:

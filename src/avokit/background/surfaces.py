@@ -66,7 +66,7 @@ def grid_horizons(
             picks[level][tuple(np.concatenate([patch.bins for patch in patches]).T)] = np.nan
             pairs[level] = Pairs.of(picks[level], drawn[level])
     jumps = [own[own.jumps & (own.drawn | search)] for own in pairs]
-    faults = find_faults(picks, jumps, min(grid.spacing_m), is_line=min(grid.shape) == 1)
+    faults = find_faults(picks, jumps, min(grid.spacing_m))
     gridded = []
     for level, (name, index) in enumerate(zip(names, order, strict=True)):
         restored, bridged = plain[index]
@@ -74,8 +74,16 @@ def grid_horizons(
         if not np.array_equal(kept - step, binned[index], equal_nan=True):
             restored, bridged = _complete(kept - step)
         if (reached := bridged[grid.live].mean()) < 0.5 and min(grid.shape) > 1:
-            message = "Horizon %s spans %.0f %% of the survey; it is held level beyond its last picks."
+            message = (
+                "Horizon %s spans %.0f %% of the survey; it is held level beyond its last picks."
+            )
             logger.warning(message, name, 100 * reached)
+        if drawn[level] and not step.any():
+            logger.warning(
+                "Horizon %s does not step at its fault polygons, so they have no effect. Check "
+                "that they belong to it.",
+                name,
+            )
         own = picks[level][_INNER]
         surface = np.where(np.isnan(kept[_INNER]) & np.isfinite(own), own, restored + step[_INNER])
         moved = tuple(replace(patch, bins=patch.bins - MARGIN_BINS) for patch in skips[level])
@@ -90,7 +98,11 @@ def _polygons_by_horizon(
         if not names or polygon.horizon not in (None, *names):
             raise InputError(
                 f"{polygon.source}: fault polygons take their throw from a horizon, and there is "
-                + (f"none named {polygon.horizon}. Name one of {', '.join(names)}." if names else "none. Add one.")
+                + (
+                    f"none named {polygon.horizon}. Name one of {', '.join(names)}."
+                    if names
+                    else "none. Add one."
+                )
             )
     placed = list(zip(polygons, outlines(polygons, grid), strict=True))
     return [[line for polygon, line in placed if polygon.horizon in (None, name)] for name in names]

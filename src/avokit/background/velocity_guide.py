@@ -28,6 +28,7 @@ _DAMPING = 0.03  # limits the undoing of the velocities' smoothing to a factor o
 _PLAUSIBLE = 0.012  # RMS change of ln Vp in one band, between places that are far apart
 _PLAUSIBLE_FACTOR = 1.5  # one standard deviation of that
 _BAND_FACTOR = 1.4  # one standard deviation of a band about the level of all
+_TAILS = 10  # of Student's t for that, so that wells can confirm a change in one band alone
 _SONIC_ERROR = 0.004  # RMS in one band, from calibration and timing
 _MARGIN_MS = 100.0  # velocities further outside the window are not used
 
@@ -37,7 +38,7 @@ class VelocityGuide:
     """A correction to the wells' model, from what it leaves unexplained in seismic velocities.
 
     The model's Vp is smoothed as the velocities are, and subtracted from them. So is their misfit
-    at the wells, interpolated, which removes any bias. The remainder is part geology and part error.
+    at the wells, interpolated, which removes any bias. What remains is geology and error.
 
     Attributes
     ----------
@@ -49,6 +50,8 @@ class VelocityGuide:
         That Gaussian, and the filter from the remainder to the correction of ln Vp.
     expected : array (well, time)
         The smoothed compaction trend of ln Vp, plus each well's misfit.
+    leaked : array (well, time)
+        What the filter brings into each log from beyond its ends. It is taken out again.
     """
 
     field: VelocityField
@@ -61,6 +64,7 @@ class VelocityGuide:
     smoothing: Array
     weighting: Array
     expected: Array
+    leaked: Array
 
     @classmethod
     def calibrate(
@@ -82,9 +86,10 @@ class VelocityGuide:
         smoothing = ndimage.gaussian_filter1d(
             np.eye(time.count), resolution_ms / time.dt_ms, mode="nearest"
         )
-        misfit = fit.along - wells.sonic @ smoothing
-        bias = parabola(misfit, used, time)
-        misfit = np.array([_held(*pair) for pair in zip(misfit - bias, used, strict=True)])
+        whole = fit.along - wells.sonic @ smoothing
+        bias = parabola(whole, used, time)
+        misfit = _held(whole - bias, used)
+        beyond = np.nan_to_num(whole - bias - misfit)
         guide = cls(
             field=fit.field,
             time=time,
@@ -96,6 +101,7 @@ class VelocityGuide:
             smoothing=smoothing.astype(np.float32),
             weighting=np.zeros(0),
             expected=(wells.trend[0] - wells.trend[2]) @ smoothing + bias + misfit,
+            leaked=np.zeros(misfit.shape),
         )
         frequency = _frequencies(time)
         if weight is None:
@@ -107,7 +113,9 @@ class VelocityGuide:
             gain = np.interp(frequency, BAND_HZ, [weight, 0])
         nearest = np.clip(time.times_ms, window.start_ms - _MARGIN_MS, window.end_ms + _MARGIN_MS)
         held = np.eye(time.count)[:, np.rint((nearest - time.start_ms) / time.dt_ms).astype(int)]
-        return replace(guide, weighting=_filtered(held, gain).astype(np.float32))
+        weighting = _filtered(held, gain).astype(np.float32)
+        leaked = (beyond @ weighting * wells.layered.cover).astype(np.float32)
+        return replace(guide, weighting=weighting, leaked=leaked)
 
     def remainder(self, grid: Grid, points_m: Array, carried: Array) -> Array:
         """Return ln Vint (trace, time) less what the `carried` logs (trace, 3, time) predict."""
@@ -118,6 +126,7 @@ class VelocityGuide:
     def correction(self, grid: Grid, points_m: Array, carried: Array) -> Array:
         """Return what to add to the `carried` logs."""
         change = self.remainder(grid, points_m, carried) @ self.weighting
+        change -= self.weights.at(points_m, self.trust)[0] @ self.leaked
         return self.with_vp[:, None] * change[:, None]
 
     def unexplained(self, wells: WeighedWells) -> LayeredLogs:
@@ -148,7 +157,9 @@ def _passed(frequency: Array, resolution_ms: float) -> Array:
 
 
 def _held(values: Array, known: Array) -> Array:
-    return fill_gaps(np.where(known, values, np.nan)) if known.any() else np.zeros(len(values))
+    """Return values (trace, time) bridged and held where they are not known, or else zero."""
+    gapped = np.where(known, values, np.where(known.any(1, keepdims=True), np.nan, 0))
+    return np.array([fill_gaps(trace) for trace in gapped])
 
 
 def _mismatch(wells: WeighedWells, along: Array, used: Array, resolution_ms: float) -> float:
@@ -201,7 +212,8 @@ def _shares(
     # Rock changes bed by bed, which shows in all bands. So they share one level, more or less.
     deviations = np.linspace(-3, 3, 25)
     levels = np.log(_PLAUSIBLE) + np.log(_PLAUSIBLE_FACTOR) * deviations[:, None, None]
-    cost = cost + ((0.5 * np.log(geology) - levels) / np.log(_BAND_FACTOR)) ** 2
+    departure = (0.5 * np.log(geology) - levels) / np.log(_BAND_FACTOR)
+    cost = cost + (_TAILS + 1) * np.log1p(departure**2 / _TAILS)
     by_band = logsumexp(-0.5 * cost, axis=1)
     level_chance = softmax(by_band.sum(1) - 0.5 * deviations**2)
     return level_chance @ np.sum(share * softmax(-0.5 * cost, axis=1), 1)
@@ -212,9 +224,9 @@ def _sampled_power(
 ) -> Array:
     """Return the remainder's power (band,) on a lattice of bins, at a relative variance of one."""
     grid = framework.grid
-    rows, columns = (slice(None, None, -(-count // _SAMPLED_LINES)) for count in grid.shape)
-    places = np.meshgrid(*(np.arange(n)[s] for n, s in zip(grid.shape, (rows, columns))), indexing="ij")
-    points_m = np.stack(places, -1).reshape(-1, 2) * grid.spacing_m
+    rows, columns = (slice(0, count, -(-count // _SAMPLED_LINES)) for count in grid.shape)
+    index = np.mgrid[rows, columns]
+    points_m = index.reshape(2, -1).T * grid.spacing_m
     surfaces = framework.surfaces[rows, columns].reshape(len(points_m), -1)
     carried, covered, variance = wells.layered.interpolate(
         guide.weights, wells.trust.weights, points_m, surfaces
@@ -223,8 +235,7 @@ def _sampled_power(
     live = lattice.live.ravel() | ~lattice.live.any()
     times = guide.time.times_ms
     counts = covered * live[:, None] * (times >= window.start_ms) * (times <= window.end_ms)
-    remainder = guide.remainder(lattice, points_m, carried)
-    remainder = np.array([_held(*pair) for pair in zip(remainder, counts > 0.5 * counts.max(), strict=True)])
+    remainder = _held(guide.remainder(lattice, points_m, carried), counts > 0.5 * counts.max())
     return _band_power(remainder, counts, guide.time) / max(variance[live].mean(), _LEAST_VARIANCE)
 
 
@@ -246,8 +257,8 @@ def _between_wells(
             carried, covered = layered.carry(shares, layered.tops[[well]], others)
             known = layered.logged[well] & (covered[0] > 0.5)
             spread = np.sqrt(max(variance[0], _LEAST_VARIANCE))
-            sonic[well] = _held(_vp(layered.logs[[well]] - carried)[0], known) / spread
-            error[well] = _held(misfit[well] - shares[0] @ misfit, known) / spread
+            sonic[well] = _vp(layered.logs[[well]] - carried)[0] / spread
+            error[well] = (misfit[well] - shares[0] @ misfit) / spread
             # So many wells have one difference fewer that is independent.
             counts[well] = known * min(trust[well], others.max()) ** 2 * (1 - 1 / count)
-    return sonic, error, counts
+    return _held(sonic, counts > 0), _held(error, counts > 0), counts

@@ -18,6 +18,7 @@ from avokit.core.time import TimeAxis
 # The throw fades over this distance from the fault. The continuous surface takes up the rest, so
 # any distance would do that is long beside the horizons' smoothing and their holes.
 _FADE_BINS = 30.0
+_BEYOND_MS = 500.0  # the throw is whole this far above and below the horizons
 _LEAST_SLOPE = 1e-6  # bins per ms; stands for vertical
 _LEAST_THROW_MS = 0.5
 
@@ -50,14 +51,16 @@ class Fault:
 
     __repr__ = short_repr
 
-    def trace(self, horizon: int) -> Array:
-        """Return the rows and columns (2, station) at which it cuts a horizon."""
-        cut = self.throw_ms[horizon] > _LEAST_THROW_MS
-        return self._position(self.along[cut], self.across[horizon, cut])
+    def trace(self, horizon: int, shape: tuple[int, int]) -> tuple[Array, Array]:
+        """Return rows and columns (2, station) where it cuts a horizon, and its throw there."""
+        index = self._position(self.along, self.across[horizon])
+        inside = np.all((index.T >= -0.5) & (np.subtract(shape, 0.5) >= index.T), axis=1)
+        cut = inside & (self.throw_ms[horizon] > _LEAST_THROW_MS)
+        return index[:, cut], self.throw_ms[horizon, cut]
 
     def reach(self, shape: tuple[int, ...]) -> Region:
         """Return the part of a grid outside which the fault changes nothing."""
-        sides = self.across.min() - _FADE_BINS, self.across.max() + _FADE_BINS
+        sides = self._swept + _FADE_BINS * np.array([-1, 1])
         corners = self._position(np.repeat(self.along[[0, -1]], 2), np.tile(sides, 2))
         first = np.clip(np.floor(corners.min(1)), 0, shape[:2]).astype(int)
         last = np.clip(np.ceil(corners.max(1)) + 1, 0, shape[:2]).astype(int)
@@ -66,7 +69,7 @@ class Fault:
     def offsets(self, row: Array, column: Array) -> tuple[Array, Array]:
         """Return (..., horizon): the throw as it fades, and the distance beyond each trace."""
         along, across = self._local(row, column)
-        outside = np.abs(across - np.clip(across, self.across.min(), self.across.max()))
+        outside = np.abs(across - np.clip(across, *self._swept))
         fade = np.cos(0.5 * np.pi * np.minimum(outside / _FADE_BINS, 1)) ** 2
         throw = self._at(along, self.throw_ms) * fade[..., None]
         return throw, across[..., None] - self._at(along, self.across)
@@ -86,6 +89,12 @@ class Fault:
     def hanging(self) -> int:
         """1 if the hanging wall is the downthrown side, and else -1."""
         return 1 if self.slope >= 0 else -1
+
+    @property
+    def _swept(self) -> Array:
+        """The least and greatest distance along the normal that the fault passes through."""
+        beyond = abs(self.slope) * _BEYOND_MS
+        return np.array([self.across.min() - beyond, self.across.max() + beyond])
 
     def _local(self, row: Array, column: Array) -> tuple[Array, Array]:
         row = row - self.origin[0]

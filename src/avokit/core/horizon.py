@@ -44,7 +44,7 @@ class FaultPolygon:
     inline, crossline : arrays (vertex,), optional
         Line numbers. They are used if both kinds of position are given.
     x, y : arrays (vertex,), optional
-        Map positions in the survey's own unit. An outline ends on its first vertex.
+        Map positions in the survey's own unit. An outline need not repeat its first vertex.
     horizon : str, optional
         The horizon that it was drawn on. Without one, it is tried on all.
     source : str

@@ -66,7 +66,9 @@ def seismic_dips(stacks: AngleStacks) -> Array:
 
 
 @kernel
-def _between_surfaces(surfaces: Array, steps: Array, traces: Array, first: Array, dips: Array) -> None:
+def _between_surfaces(
+    surfaces: Array, steps: Array, traces: Array, first: Array, dips: Array
+) -> None:
     last = surfaces.shape[1] - 1
     for n in range(len(traces)):
         below = 0

@@ -18,7 +18,7 @@ from avokit.io.text.table import Table, choose_name, parse_table
 LINES = ("inline", "crossline")
 MAP = ("x", "y")
 
-_HEADINGS = {
+HEADINGS = {
     "inline": r"(3d)?(inline|iline|inl|il)(no|number)?",
     "crossline": r"(3d)?(crossline|xline|xln|xl|crl)(no|number)?",
     "x": r"(cdp|utm|map|world)?(x|east|easting)(coord\w*|utm)?",
@@ -61,7 +61,7 @@ def parse_points(
 
 def position_columns(table: Table) -> dict[str, int]:
     """Return the complete pairs of position columns that the header names."""
-    found = {role: at[0] for role in LINES + MAP if (at := table.find(_HEADINGS[role]))}
+    found = {role: at[0] for role in LINES + MAP if (at := table.find(HEADINGS[role]))}
     line = table.find("line")
     trace = table.find("trace")
     if line and trace and table.is_numeric(line[0]) and not found:
@@ -75,7 +75,7 @@ def _given_roles(table: Table, columns: Sequence[str]) -> dict[str, int]:
         key = key_of(name)
         if key in ("", "skip", "ignore"):
             continue
-        forms = _HEADINGS | {"name": "name"}
+        forms = HEADINGS | {"name": "name"}
         role = next((role for role, form in forms.items() if re.fullmatch(form, key)), None)
         if role is None or role in roles:
             raise InputError(
@@ -100,8 +100,8 @@ def _headed_roles(table: Table, select: str | None) -> dict[str, int]:
     roles = position_columns(table)
     if not roles:
         words = map(Column.from_label, re.split(r"[\s,;]", " ".join(table.preamble[-2:])))
-        named = [r for w in words for r in LINES + MAP if re.fullmatch(_HEADINGS[r], w.key)]
-        if len(named) > 1 or any(table.find(_HEADINGS[role]) for role in LINES + MAP):
+        named = [r for w in words for r in LINES + MAP if re.fullmatch(HEADINGS[r], w.key)]
+        if len(named) > 1 or any(table.find(HEADINGS[role]) for role in LINES + MAP):
             raise InputError(
                 f"{table.source}: the header does not name both positions among the columns "
                 f"({table.listing}). {_REMEDY}"
@@ -109,7 +109,7 @@ def _headed_roles(table: Table, select: str | None) -> dict[str, int]:
         return _name_column(table)
     rest = [i for i in table.numeric_columns if i not in roles.values()]
     selected = [i for i in rest if select and key_of(select) == table.columns[i].key]
-    times = [i for i in table.find(_HEADINGS["time"]) if i in rest]
+    times = [i for i in table.find(HEADINGS["time"]) if i in rest]
     times = [i for i in times if table.columns[i].key != "z"] or times  # Z beside TWT is a depth
     found = selected or times or table.find(_DEPTH) or rest
     if not found:
@@ -134,7 +134,7 @@ def _roles_by_value(table: Table) -> dict[str, int]:
     values = np.stack([without_nulls(table.numbers(index)) for index in numeric[:4]], 1)
     placed = values[np.isfinite(values[:, :2]).all(1), :2]
     values = values[np.isfinite(values).all(1)]
-    first = _pair_kind(placed)
+    first = pair_kind(placed)
     if len(numeric) >= 5 and _is_linear(values[:, :2], values[:, 2:]):
         lines_first = np.abs(values[:, :2]).max() < np.abs(values[:, 2:]).max()
         positions = LINES + MAP if lines_first else MAP + LINES
@@ -156,7 +156,8 @@ def _whole(values: Array) -> bool:
     return bool(np.all(np.abs(values - np.round(values)) < 1e-3))
 
 
-def _pair_kind(pair: Array) -> tuple[str, str] | None:
+def pair_kind(pair: Array) -> tuple[str, str] | None:
+    """Return `LINES` or `MAP` for positions (point, 2), or None if they could be either."""
     if not _whole(pair) or np.abs(pair).max(initial=0) >= _LARGEST_LINE:
         return MAP
     steps = [np.diff(np.unique(values)).min(initial=np.inf) for values in pair.T]

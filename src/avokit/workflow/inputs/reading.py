@@ -9,10 +9,11 @@ from typing import Any
 from avokit.conditioning.velocity import VelocityField
 from avokit.core.errors import InputError
 from avokit.core.grid import Grid
-from avokit.core.horizon import Horizon
+from avokit.core.horizon import FaultPolygon, Horizon
 from avokit.core.seismic import stack_name
 from avokit.core.wavelet import Wavelet
 from avokit.core.well import Well
+from avokit.io.horizons.polygons import read_fault_polygons
 from avokit.io.horizons.reader import read_horizon
 from avokit.io.segy import CubeReader, GatherReader, SegyOptions, StackFile, StackReader
 from avokit.io.velocity import read_velocity
@@ -53,6 +54,7 @@ class Reading:
     seismic: GatherReader | StackReader | None = None
     wells: list[tuple[Well, schema.Well]] = field(default_factory=list)
     horizons: list[tuple[Horizon, schema.Horizon]] = field(default_factory=list)
+    polygons: list[FaultPolygon] = field(default_factory=list)
     timed: list[TimedWell] = field(default_factory=list)
 
 
@@ -65,8 +67,12 @@ def read_files(job: schema.Job, problems: Problems) -> Reading:
             found.wells.append((read_job_well(table, job.datum), table))
     for entry in filter(files_exist, job.horizons):
         with problems.noted():
-            keys = given(entry, "file", "name", "layering")
+            keys = given(entry, "file", "name", "layering", "faults")
             found.horizons.append((read_horizon(entry.file, entry.label, **keys), entry))
+        with problems.noted():
+            if entry.faults:
+                file = entry.faults
+                found.polygons += read_fault_polygons(file.file, entry.label, file.columns)
     if job.seismic and files_exist((job.seismic.gathers, job.seismic.stacks)):
         with problems.noted():
             found.seismic = _open_seismic(job.seismic)

@@ -120,7 +120,7 @@ def fit_together(job: schema.Job, found: Reading) -> Inputs:
             reference = open_reference(job.seismic, seismic)
     with problems.noted():
         cubes = background_cubes(job) if files_exist(job.background) else ()
-    framework = _framework(found, grid)
+    framework = _framework(found, grid, job.structure)
     wells = _wells_with_times(job, found, framework, velocity)
     found.timed = timed = _time_wells(wells, grid, problems)
     for horizon, entry in found.horizons:
@@ -174,12 +174,19 @@ def fit_together(job: schema.Job, found: Reading) -> Inputs:
     )
 
 
-def _framework(found: Reading, grid: Grid) -> Framework:
+def _framework(found: Reading, grid: Grid, table: schema.Structure) -> Framework:
     """Return the framework of the horizons that can be gridded."""
 
     def build(pairs: list[tuple[Horizon, schema.Horizon]]) -> Framework:
         layering = {entry.label: entry.layering for _, entry in pairs}
-        return Framework.build([horizon for horizon, _ in pairs], grid, layering)
+        return Framework.build(
+            [horizon for horizon, _ in pairs],
+            grid,
+            layering,
+            faults=[polygon for polygon in found.polygons if polygon.horizon in layering],
+            find_faults=table.find_faults,
+            drop_cycle_skips=table.drop_cycle_skips,
+        )
 
     with found.problems.noted():
         return build(found.horizons)

@@ -280,6 +280,13 @@ class Well(Schema):
         return self.name or self.logs.stem
 
 
+class PolygonFile(Schema):
+    """A horizon's fault polygons, with the meaning of the columns if the file does not give it."""
+
+    file: JobPath
+    columns: tuple[str, ...] | None = None
+
+
 class Horizon(Schema):
     """One [[horizons]]."""
 
@@ -289,11 +296,19 @@ class Horizon(Schema):
     time_unit: str | None = None
     select: str | None = None
     layering: Annotated[Literal["proportional", "top", "base"], AnyCase] = "proportional"
+    faults: Annotated[PolygonFile | None, FileOrTable] = None
 
     @property
     def label(self) -> str:
         """The name, or that of the file."""
         return self.name or self.select or self.file.stem
+
+
+class Structure(Schema):
+    """[structure]."""
+
+    find_faults: bool = True
+    drop_cycle_skips: bool = True
 
 
 class Tie(Schema):
@@ -359,6 +374,7 @@ class Background(Schema):
     interpolation: Annotated[Literal["kriging", "inverse_distance"], AnyCase] = "kriging"
     range_m: Positive | None = None
     use_velocity: bool = True
+    velocity_weight: Annotated[float, Field(ge=0, le=1)] | None = None
     well_weights: dict[str, Weights] | None = None
     ai: Annotated[Volume | None, FileOrTable] = None
     vpvs: Annotated[Volume | None, FileOrTable] = None
@@ -368,7 +384,10 @@ class Background(Schema):
     def _all_or_none(self) -> Self:
         if 0 < [self.ai, self.vpvs, self.density].count(None) < 3:
             raise ValueError("give all three of ai, vpvs and density, or none")
-        unused = sorted(self.model_fields_set & {"interpolation", "range_m", "use_velocity"})
+        if self.velocity_weight is not None and not self.use_velocity:
+            raise ValueError("velocity_weight has no effect with use_velocity = false; remove one")
+        from_wells = {"interpolation", "range_m", "use_velocity", "velocity_weight"}
+        unused = sorted(self.model_fields_set & from_wells)
         if self.ai and unused:
             raise ValueError(f"your own cubes are used as they are, so remove {', '.join(unused)}")
         return self
@@ -459,6 +478,7 @@ class Job(Schema):
     datum: Datum | None = None
     wells: Annotated[tuple[Well, ...], Field(min_length=1)]
     horizons: tuple[Horizon, ...] = ()
+    structure: Structure = Structure()
     tie: Tie = Tie()
     wavelet: Wavelet = Wavelet()
     background: Background = Background()

@@ -22,6 +22,7 @@ from avokit.workflow.report.blocks import (
     Stepper,
     Table,
     Text,
+    listed,
     number,
 )
 from avokit.workflow.report.raster import Scale
@@ -56,6 +57,7 @@ def background(run: Run, built: BackgroundStage) -> Iterator[Block]:
         f"fading out by {stopped:g} Hz. The wells carry their logs, filtered alike."
     )
     yield from _well_weights(run, built)
+    yield from _velocity_weights(run)
     inverted = run.result(InvertStage)
     layers = []
     for name in PROPERTIES:
@@ -64,6 +66,20 @@ def background(run: Run, built: BackgroundStage) -> Iterator[Block]:
         log = partial(_log, run, name, built.model.high_cut_hz)
         layers.append(Layer(f"{LABELS[name]} background, {UNITS[name]}", file, scale, log))
     yield line_stepper(run, layers)
+
+
+def _velocity_weights(run: Run) -> Iterator[Block]:
+    """Say how far the seismic velocities were believed."""
+    if changes := run.summary.get("velocity_changes"):
+        given = run.inputs.job.background.velocity_weight
+        pairs = zip(changes["weights"], changes["bands_hz"], strict=True)
+        weights = listed([f"{weight:.2f} around {hz:g} Hz" for weight, hz in pairs])
+        yield Text(
+            f"Lateral changes of the seismic velocities have the job's weight of {given:g}."
+            if given is not None
+            else f"Lateral changes of the seismic velocities have a weight of {weights}: as much "
+            "as the wells confirm and geology makes plausible. background.velocity_weight sets it."
+        )
 
 
 def _well_weights(run: Run, built: BackgroundStage) -> Iterator[Block]:

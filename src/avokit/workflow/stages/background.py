@@ -6,15 +6,18 @@ from functools import partial
 from typing import Any, Self
 
 from avokit.background.base import Background
+from avokit.background.framework import Framework
 from avokit.background.given import background_from_cubes
 from avokit.background.model import CarriedBackground, build_background
+from avokit.background.skips import Patch
+from avokit.background.velocity_guide import BANDS_HZ
 from avokit.core.elastic import LABELS, PROPERTIES, UNITS
-from avokit.core.grid import Region
+from avokit.core.grid import Grid, Region
 from avokit.tie.result import Tie
 from avokit.workflow.inputs.survey import Inputs
 from avokit.workflow.job.file import given, only
 from avokit.workflow.output.cubes import Cubes, PlannedCube, pieces
-from avokit.workflow.output.summary import Summary
+from avokit.workflow.output.summary import Summary, rounded
 from avokit.workflow.stages.base import Stage
 from avokit.workflow.stages.tie import TieStage
 from avokit.workflow.tiles.executors import Counts, Task
@@ -88,7 +91,7 @@ class BackgroundStage(Stage):
         return {}
 
     def summary(self) -> Summary:
-        """Return the filter and the kriging range, and the trust put in wells and velocities."""
+        """Return the filter, the range, the trust put in wells and velocities, and the faults."""
         settings: Summary = {"high_cut_hz": self.model.high_cut_hz}
         wells = {
             name: {
@@ -100,9 +103,43 @@ class BackgroundStage(Stage):
         summary: Summary = {"wells": wells, "settings": {"background": settings}}
         if isinstance(self.model, CarriedBackground):
             settings["range_m"] = round(self.model.weights.range_m)
-            if guide := self.model.wells.guide:
-                summary["velocity_reliability"] = round(guide.reliability, 2)
-        return summary
+            if (fit := self.model.wells.velocities) and (guide := self.model.guide):
+                summary["velocity_reliability"] = round(fit.reliability, 2)
+                summary["velocity_changes"] = {
+                    "bands_hz": rounded(BANDS_HZ, 2),
+                    "weights": rounded(guide.shares, 2),
+                    "resolution_ms": round(guide.resolution_ms),
+                }
+        return summary | {"structure": _structure(self.model.framework)}
+
+
+def _structure(framework: Framework) -> Summary:
+    """Return where each fault cuts each horizon, and the patches that were left out."""
+    grid = framework.grid
+    faults = []
+    for fault in framework.faulted.faults if framework.faulted else ():
+        cuts = {}
+        for level, name in enumerate(framework.names):
+            index, throw_ms = fault.trace(level, grid.shape)
+            if len(throw_ms):
+                inlines, crosslines = rounded(grid.lines_of_index(*index[:, [0, -1]]), 1)
+                largest = rounded(throw_ms.max(), 1)
+                cuts[name] = {"inlines": inlines, "crosslines": crosslines, "throw_ms": largest}
+        faults += [cuts] if cuts else []
+    skips = {
+        name: [_skip(patch, grid) for patch in patches] for name, patches in framework.skips.items()
+    }
+    return {"faults": faults, "cycle_skips": skips}
+
+
+def _skip(patch: Patch, grid: Grid) -> Summary:
+    inline, crossline = rounded(grid.lines_of_index(*patch.bins.mean(0)), 1)
+    return {
+        "inline": inline,
+        "crossline": crossline,
+        "bins": len(patch.bins),
+        "offset_ms": round(patch.offset_ms, 1),
+    }
 
 
 def _rounded_weights(weights: Mapping[str, float]) -> Summary:

@@ -42,6 +42,7 @@ class TieStage(Stage):
             job.wells,
             job.datum,
             job.horizons,
+            job.structure,
             job.tie,
             given(job.wavelet, "window_ms"),
             inputs.tie_window,
