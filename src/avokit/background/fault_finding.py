@@ -193,7 +193,7 @@ def _fault(group: Sequence[_Cut], levels_ms: Array, flattest: float) -> Fault:
         top, base = cut_levels[[0, -1]]
         shared = np.minimum(throws[top], throws[base]) + 1e-6
         moved, later = ((x[base] - x[top]) @ shared for x in (across, times))
-        slope = moved / max(later, 1e-9)
+        slope = float(moved) / max(float(later), 1e-9)
     slope = float(np.clip(slope, -flattest, flattest))
     for horizon in np.setdiff1d(np.arange(len(levels_ms)), cut_levels):
         nearest = cut_levels[np.argmin(np.abs(levels_ms[cut_levels] - levels_ms[horizon]))]

@@ -90,7 +90,7 @@ class Trials:
         source = kept.source
         # A gain needs the whole survey stacked, so it is not measured again for other trims or
         # angles, which hardly change it.
-        made_from_gain = job.seismic, job.amplitudes, job.horizons, source.time
+        made_from_gain = job.seismic, job.amplitudes, job.horizons, job.structure, source.time
         gain = self._cached("gain", made_from_gain, lambda: AmplitudesStage.plan(inputs, source))
         stacks = Corrected(kept.around(inputs.timed, self.search_bins + 1), gain)
         left_out = () if self.roles.in_sample else self.roles.ranking

@@ -70,7 +70,7 @@ class AmplitudesStage(Stage):
     @staticmethod
     def depends_on(inputs: Inputs) -> list[Any]:
         """Return the stage's table, and the horizons, which its windows follow."""
-        return [inputs.job.amplitudes, inputs.job.horizons]
+        return [inputs.job.amplitudes, inputs.job.horizons, inputs.job.structure]
 
     @staticmethod
     def planned_files(inputs: Inputs) -> list[str]:
