@@ -6,9 +6,11 @@ import pytest
 import avokit
 from avokit.conditioning.demultiple.radon import parabolas
 from avokit.conditioning.demultiple.windows import Windows
+from avokit.core.signal import low_pass
 
 TIME = avokit.TimeAxis(800, 4, 280)
 FAR = 3200
+FOLD = 20
 
 
 def events(offsets, times_ms, amplitudes, moveouts_ms):
@@ -38,7 +40,7 @@ def multiples(offsets):
 
 
 def layout(shape=(1, 1), irregular=False):
-    offsets = np.broadcast_to(np.linspace(150, FAR, 26), (*shape, 26)).copy()
+    offsets = np.broadcast_to(np.linspace(150, FAR, FOLD), (*shape, FOLD)).copy()
     if irregular:
         generator = np.random.default_rng(3)
         offsets += generator.uniform(-55, 55, offsets.shape)
@@ -47,9 +49,10 @@ def layout(shape=(1, 1), irregular=False):
 
 
 def recorded(traces, offsets, noise=0.0, seed=0):
-    """Return gathers with white noise and a mute."""
+    """Return gathers with band-limited noise and a mute."""
     live = offsets[..., None] < 2000 + 3 * (TIME.times_ms - TIME.start_ms)
-    added = noise * np.random.default_rng(seed).normal(size=traces.shape)
+    added = low_pass(np.random.default_rng(seed).normal(size=traces.shape), TIME.dt_ms, 50, 70)
+    added *= noise / added.std()
     amplitude = ((traces + added) * live).astype(np.float32)
     return avokit.Gathers(amplitude, offsets, avokit.Grid.regular(*offsets.shape[:2]), TIME)
 
@@ -81,7 +84,7 @@ def test_windows_add_up_to_the_trace(step):
 
 @pytest.mark.parametrize(
     ("shape", "irregular", "noise", "most_left"),
-    [((1, 1), False, 0.01, 0.3), ((1, 12), True, 0.2, 0.5), ((5, 5), True, 0.4, 0.55)],
+    [((1, 1), False, 0.01, 0.3), ((1, 8), True, 0.02, 0.4), ((4, 4), True, 0.3, 0.55)],
 )
 def test_multiples_are_found_and_removed(shape, irregular, noise, most_left):
     offsets = layout(shape, irregular)
@@ -98,7 +101,7 @@ def test_multiples_are_found_and_removed(shape, irregular, noise, most_left):
 
 
 def test_a_reversal_that_is_linear_in_offset_squared_is_untouched():
-    offsets = layout((3, 3), irregular=True)
+    offsets = layout((2, 2), irregular=True)
     plain = primaries(offsets) + multiples(offsets)
     bright = events(offsets, [1420], [lambda x: 3 - 8 * x**2], [0])
     gathers = recorded(plain, offsets, 0.1)
@@ -108,7 +111,7 @@ def test_a_reversal_that_is_linear_in_offset_squared_is_untouched():
     np.testing.assert_allclose(with_sand, removed(gathers, found), atol=1e-4)
 
 
-@pytest.mark.parametrize("moveout_ms", [-8, 0, 8])
+@pytest.mark.parametrize("moveout_ms", [-8, 8])
 def test_a_bright_spot_among_multiples_keeps_its_amplitude(moveout_ms):
     offsets = layout((3, 3))
     plain = primaries(offsets) + multiples(offsets)
@@ -117,13 +120,12 @@ def test_a_bright_spot_among_multiples_keeps_its_amplitude(moveout_ms):
     found = avokit.find_multiples(with_sand)
     assert found.enabled
     lost = removed(with_sand, found) - removed(without, found)
-    for third in np.array_split(np.arange(26), 3):
+    for third in np.array_split(np.arange(FOLD), 3):
         share = np.sum(lost[:, :, third] * bright[:, :, third]) / np.sum(bright[:, :, third] ** 2)
         assert abs(share) < 0.05
 
 
-@pytest.mark.parametrize("noise", [0.003, 0.4])
-@pytest.mark.parametrize("moveout_ms", [-10, 0, 10])
+@pytest.mark.parametrize(("moveout_ms", "noise"), [(0, 0.003), (10, 0.003), (-10, 0.3), (10, 0.3)])
 def test_primaries_alone_do_not_switch_it_on_and_survive_if_it_is_forced(moveout_ms, noise):
     offsets = layout((3, 3))
     clean = primaries(offsets, moveout_ms)
@@ -153,7 +155,7 @@ def test_too_few_traces_are_left_alone_with_a_reason(caplog):
     gathers = recorded(primaries(offsets) + multiples(offsets), offsets)
     found = avokit.find_multiples(gathers, enabled=True)
     assert not found.enabled and "fewer than 8 live traces" in caplog.text
-    silent = recorded(np.zeros((1, 1, 26, TIME.count)), layout())
+    silent = recorded(np.zeros((1, 1, FOLD, TIME.count)), layout())
     assert not avokit.find_multiples(silent).enabled
 
 

@@ -32,6 +32,7 @@ _SHORTEST_STEP_MS = 120.0  # between windows, each twice as long, so that they h
 _MARGIN = 1.5  # on the largest moveout found, for the parabolas fitted and the windows' step
 _WEAKEST = 0.1  # of the stack's amplitude; weaker multiples are not worth the risk to AVO
 _CLEAR = 5.0  # multiples this far above the noise in one gather gain nothing from its neighbours
+_COMPLETE = 0.97  # unless it has less than this share of their samples, and needs its gaps filled
 _MOSTLY = 0.75  # curved events that dominate this share of the windows are probably primaries
 
 
@@ -100,7 +101,7 @@ def find_multiples(
         The largest moveout to model; by default it comes from the data.
     radius : int, optional
         Gathers this many bins away help to model the multiples. By default it is 1, or 2 on a
-        line, and 0 where the multiples stand well above the noise.
+        line, and 0 if the multiples stand well above the noise in gathers without gaps.
 
     Returns
     -------
@@ -213,7 +214,8 @@ def measure_multiples(
     if radius is None:
         alone = scan_curvature(sample.alone, sample.stack, offsets, time, span_ms)
         clear = alone.down.max() > _CLEAR * np.median(alone.up)
-        radius = 0 if clear or grid.shape == (1, 1) else reach
+        complete = np.count_nonzero(sample.alone) >= _COMPLETE * np.count_nonzero(sample.pooled)
+        radius = 0 if (clear and complete) or grid.shape == (1, 1) else reach
     largest_ms = max_moveout_ms or max(round(_MARGIN * scan.largest_moveout_ms), 4 * min_moveout_ms)
     step = int(np.ceil(max(largest_ms, _SHORTEST_STEP_MS) / time.dt_ms))
     windows = Windows(time, fft.next_fast_len(step, real=True))

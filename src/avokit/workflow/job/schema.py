@@ -150,7 +150,7 @@ class Demultiple(Schema):
     enabled: bool | None = None
     min_moveout_ms: Positive | None = None
     max_moveout_ms: Positive | None = None
-    radius: Annotated[int, Field(ge=0, le=10)] | None = None
+    radius: Annotated[int, Field(ge=0, le=4)] | None = None
 
 
 class Trim(Schema):
