@@ -46,6 +46,7 @@ from .core.well import Deviation as Deviation
 from .core.well import Logs as Logs
 from .core.well import TimeDepth as TimeDepth
 from .core.well import Well as Well
+from .inversion.quality import DataQuality as DataQuality
 from .inversion.result import Inversion as Inversion
 from .inversion.scores import score_wells as score_wells
 from .inversion.survey import invert as invert

@@ -86,6 +86,11 @@ def fade_in(live: Array, samples: int) -> Array:
     return ndimage.uniform_filter1d(core, size, mode="constant").clip(0, 1) * live
 
 
+def ramp(values: Array, low: float, high: float) -> Array:
+    """Return zero up to `low`, one from `high`, and a straight line between."""
+    return np.clip((values - low) / (high - low), 0, 1)
+
+
 def correlation(first: Array, second: Array, weight: ArrayLike = 1.0) -> Array:
     """Return Pearson's coefficient over the samples finite in both; NaN if there are too few."""
     used = np.where(np.isfinite(first) & np.isfinite(second), weight, 0.0)

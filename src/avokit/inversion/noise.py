@@ -12,6 +12,7 @@ _COLOUR_MS = 100.0  # the length of the whitening filter: about one wavelet
 _WHITE_SHARE = 0.03  # no frequency is trusted without limit
 _SHRINKAGE = 0.15  # of the correlations between stacks, towards none
 _QUIETEST = 0.02  # noise over signal, in amplitude: the convolutional model is no better
+_LEAST_FOLD = 0.02  # of the highest; a sample with less has been found to be mere noise
 _SYSTEMATIC_SHARE = 0.25  # at least this much of the misfit does not fall with fold
 
 
@@ -64,7 +65,8 @@ def estimate_noise(
     wavelet_error : array (stack,)
         The wavelets were fitted to these traces, so their error is added to the misfit.
     """
-    live = fold > 0
+    live = fold > _LEAST_FOLD * fold.max((0, 2), keepdims=True)
+    fold = fold * live
     residual = (seismic - synthetic) * live
     weight = live * np.maximum(reliability, 1e-6)[:, None, None]
     count = weight.sum((0, 2))

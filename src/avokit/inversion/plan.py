@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from avokit.background.base import Background
+from avokit.conditioning.lateral.local_noise import LocalNoise
 from avokit.conditioning.lateral.pooling import Pooled, Pooling
 from avokit.core.arrays import Array
 from avokit.core.elastic import PROPERTIES
@@ -50,6 +51,7 @@ class Options:
     facies: bool = True
     constrain_density: bool = True
     tolerance: float = 0.1
+    local_noise: bool | None = None
 
     def __post_init__(self) -> None:
         if self.physics not in PHYSICS:
@@ -64,13 +66,16 @@ class Plan:
 
     Attributes
     ----------
+    local_noise
+        What neighbouring traces usually show. None if that is switched off, or there are none.
     pooling_halo
-        How many bins around a trace are pooled into it.
+        How many bins around a trace are pooled into it, or help to measure their noise.
     """
 
     options: Options
     model: GaussianModel
     facies: FaciesModel | None
+    local_noise: LocalNoise | None
     pooling_halo: int
 
     @property
@@ -113,8 +118,8 @@ class Plan:
         """The memory that a region needs at its peak, by a count of its float32 arrays."""
         classes = len(self.facies.names) if self.facies else 0
         coarse = self.model.solver.time.count
-        pooling = coarse * (10 * len(self.model.wavelets) + 6)
-        finishing = coarse * (24 + 6 * classes) + self.model_time.count * (11 + classes)
+        pooling = coarse * (16 * len(self.model.wavelets) + 10)
+        finishing = coarse * (28 + 6 * classes) + self.model_time.count * (11 + classes)
         return 4 * max(pooling, finishing)
 
 
@@ -138,12 +143,13 @@ def plan_inversion(
     ]
     wells = [one.well for one in ties]
 
-    pooling = _lateral_range(Decimated(stacks, decimation), background, options.lateral)
-    reader = TraceReader(decimation, pooling, tie.variation)
+    pooling, local_noise = _lateral_statistics(Decimated(stacks, decimation), background, options)
+    reader = TraceReader(decimation, pooling, local_noise, tie.variation)
     noise = _noise_at_wells(
         reader.stacks(stacks, background), ties, wavelets, tie, decimation.coarse
     )
-    sample = _sample_traces(reader, stacks, background, noise)
+    # The sample stands for the usual trace, so it is spared the measuring of local noise.
+    sample = _sample_traces(replace(reader, local_noise=None), stacks, background, noise)
     prior = _prior_from_logs(wells, fine, tie, background, sample)
     if not options.constrain_density:
         prior = prior.with_free_density()
@@ -182,7 +188,8 @@ def plan_inversion(
         options=options,
         model=model,
         facies=None if template is None else model.learn_facies(template, options.facies),
-        pooling_halo=pooling.halo(surfaces_of(background) is not None) if pooling else 0,
+        local_noise=local_noise,
+        pooling_halo=reader.stacks(stacks, background).halo,
     )
 
 
@@ -195,11 +202,19 @@ def _check_alike(stacks: StackSource, tie: Tie, background: Background) -> None:
         raise InputError("The tie and the background must come from the stacks that are inverted.")
 
 
-def _lateral_range(stacks: Decimated, background: Background, lateral: bool) -> Pooling | None:
-    """Return the pooling. Uncoupled traces need it too, for its measure of the random noise."""
-    patches = _VARIOGRAM_PATCHES if lateral else _NOISE_PATCHES
-    pooling = Pooling.estimate(stacks, surfaces_of(background), patches)
-    return pooling.at_most(0) if pooling and not lateral else pooling
+def _lateral_statistics(
+    stacks: Decimated, background: Background, options: Options
+) -> tuple[Pooling | None, LocalNoise | None]:
+    """Uncoupled traces need the pooling too, for its measure of the random noise."""
+    surfaces = surfaces_of(background)
+    local_noise = None
+    if options.local_noise is not False:
+        local_noise = LocalNoise.estimate(stacks, surfaces, forced=bool(options.local_noise))
+    patches = _VARIOGRAM_PATCHES if options.lateral else _NOISE_PATCHES
+    pooling = Pooling.estimate(stacks, surfaces, patches, local_noise)
+    if pooling and not options.lateral:
+        pooling = pooling.at_most(0)
+    return pooling, local_noise
 
 
 def _noise_at_wells(
@@ -227,7 +242,7 @@ def _noise_at_wells(
         raise InputError(
             f"No well has both logs and seismic within {time.start_ms:g}-{time.end_ms:g} ms, so "
             "prior and noise cannot be estimated. Widen the inversion's window to take in some "
-            "logs."
+            "logs. If the seismic at the wells is mere noise, local_noise = false uses it anyway."
         )
     return estimate_noise(
         seismic=np.array([pair.seismic for pair in pairs]),

@@ -10,9 +10,10 @@ from avokit.core.grid import Grid
 from avokit.core.seismic import Cube
 from avokit.inversion.batching import batches, map_on_threads
 from avokit.inversion.facies.continuity import continuous_scores
-from avokit.inversion.facies.model import FaciesEstimate, FaciesModel, softmax
+from avokit.inversion.facies.model import FaciesEstimate, FaciesModel, softmax, trust_in_network
 from avokit.inversion.gaussian import GaussianModel
-from avokit.inversion.solver.batch import Estimate, Solution
+from avokit.inversion.quality import WEAK
+from avokit.inversion.solver.batch import Estimate, Evidence, Solution
 
 _UNCLASSIFIED = 1.3  # outlier distance; halfway up the ramp on which the classes lose their say
 
@@ -41,6 +42,11 @@ class Posterior:
         """The Gaussian estimate of the region's live traces."""
         return self.solution.estimate[self.solution.inner]
 
+    @property
+    def evidence(self) -> Evidence:
+        """What that estimate had to go on."""
+        return self.solution.evidence[self.solution.inner]
+
     def live_batches(self) -> list[tuple[slice, tuple[Array, Array]]]:
         """Return the live traces in batches, each with its rows and columns."""
         rows, columns = np.nonzero(self.grid.live)
@@ -55,10 +61,12 @@ def estimate_beds(posterior: Posterior, facies: FaciesModel, threads: int) -> Fa
     pooling = posterior.model.pooling
     parts = (solution.estimate[part] for part in batches(len(solution.estimate), time))
     beds = FaciesEstimate.join(map_on_threads(facies.apply, parts, threads))
+    trust = trust_in_network(solution.evidence.strength)
     if solution.dips is not None and pooling:
-        scores = continuous_scores(beds.scores, solution, pooling, facies.features.variance, time)
+        variance = facies.features.variance
+        scores = continuous_scores(beds.scores, trust, solution, pooling, variance, time)
         beds = replace(beds, scores=scores)
-    return beds[solution.inner]
+    return facies.towards_prior(beds[solution.inner], posterior.estimate, trust[solution.inner])
 
 
 def facies_cubes(posterior: Posterior, beds: FaciesEstimate, names: tuple[str, ...]) -> Facies:
@@ -68,9 +76,11 @@ def facies_cubes(posterior: Posterior, beds: FaciesEstimate, names: tuple[str, .
     decimation = posterior.model.decimation
     probabilities = np.zeros((*grid.shape, len(names), time.count), np.float32)
     codes = np.zeros((*grid.shape, time.count), np.uint8)
+    strength = posterior.evidence.strength
     for part, bins in posterior.live_batches():
         probability = softmax(decimation.refine(beds.scores[part], time), 1)
         known = decimation.interpolate(beds.outlier_distance[part], time) < _UNCLASSIFIED
+        known &= decimation.interpolate(strength[part], time) >= WEAK
         probabilities[bins] = probability
         codes[bins] = (probability.argmax(1) + 1) * known
     note = posterior.model.resolution.note("facies")

@@ -12,6 +12,7 @@ from avokit.core.printing import short_repr
 from avokit.core.seismic import AngleStacks, Cube
 from avokit.inversion.attributes import ATTRIBUTES
 from avokit.inversion.posterior import Posterior, elastic_cubes, estimate_beds, facies_cubes
+from avokit.inversion.quality import DataQuality, map_quality
 from avokit.inversion.realisations import draw_errors
 from avokit.modelling.convolution import convolve
 from avokit.modelling.variation import filters_for, loss_on_grid
@@ -52,6 +53,15 @@ class Inversion(ElasticCubes):
     def depth_m(self) -> Array:
         """The wells' mean depth below the datum at each sample."""
         return self.posterior.model.depth_m[self.posterior.model.window]
+
+    @property
+    def quality(self) -> DataQuality:
+        """Maps of the local noise, of the misfit, and of where the result is only the prior."""
+        model = self.posterior.model
+        times = model.solver.time.times_ms
+        margin = model.solver.time.dt_ms / 2
+        inside = (times >= self.time.start_ms - margin) & (times <= self.time.end_ms + margin)
+        return map_quality(self.posterior.evidence[:, inside], self.grid)
 
     @property
     def resolved(self) -> dict[str, float]:

@@ -6,6 +6,7 @@ from avokit.background.base import Background
 from avokit.core.kernels import available_cores
 from avokit.core.seismic import AngleStacks
 from avokit.inversion.plan import Options, plan_inversion
+from avokit.inversion.quality import warn_of_fallback
 from avokit.inversion.region import invert_region
 from avokit.inversion.result import Inversion
 from avokit.inversion.solver.physics import PhysicsName
@@ -26,6 +27,7 @@ def invert(
     blocky: bool = False,
     constrain_density: bool = True,
     tolerance: float = 0.1,
+    local_noise: bool | None = None,
 ) -> Inversion:
     """Invert angle stacks for AI, Vp/Vs and density, with their uncertainty.
 
@@ -60,6 +62,10 @@ def invert(
         angles alone.
     tolerance
         The solver's own RMS error, in posterior standard deviations.
+    local_noise
+        Measure the noise around every sample, and weigh the data by it. Where they hold no signal
+        the result falls back to the prior, with a warning; `quality` of the result shows where. By
+        default only a rise in the noise that is beyond chance is followed, and if True any rise.
 
     Returns
     -------
@@ -88,8 +94,11 @@ def invert(
         facies=facies,
         constrain_density=constrain_density,
         tolerance=tolerance,
+        local_noise=local_noise,
     )
     # The matrices are small: batches side by side use the cores better than BLAS's threads do.
     with threadpool_limits(1):
         plan = plan_inversion(stacks, tie, background, window, options, template)
-        return invert_region(plan, stacks, background, stacks.grid.whole, available_cores())
+        result = invert_region(plan, stacks, background, stacks.grid.whole, available_cores())
+    warn_of_fallback(result.quality)
+    return result

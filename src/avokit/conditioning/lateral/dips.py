@@ -15,6 +15,12 @@ from avokit.core.time import TimeAxis
 SEISMIC_DIP_HALO = 3  # bins: the reach of the averaging over 5 x 5, and one for the next trace
 _STEEPEST_MS = 10.0  # per bin; steeper events are aliased
 _WINDOW_MS = 60.0  # about two periods
+_BALANCE_MS = 200.0  # long beside that window, so that balancing does not reshape events
+
+
+def dips_along(stacks: AngleStacks, surfaces: Surfaces | None) -> Array:
+    """Return the dips of the surfaces, or of the seismic if there are none."""
+    return seismic_dips(stacks) if surfaces is None else horizon_dips(surfaces, stacks.time)
 
 
 def horizon_dips(surfaces: Surfaces, time: TimeAxis) -> Array:
@@ -44,6 +50,9 @@ def seismic_dips(stacks: AngleStacks) -> Array:
     """Return the lag at which neighbouring full-stack traces correlate best."""
     full = np.einsum("ijst,ijst->ijt", stacks.amplitude, stacks.fold)
     full = full / np.maximum(stacks.fold.sum(2), 1) * stacks.grid.live[..., None]
+    # Balanced, or a few loud and noisy traces would set the dips of their neighbours.
+    power = ndimage.uniform_filter1d(full**2, round(_BALANCE_MS / stacks.time.dt_ms) | 1)
+    full /= np.sqrt(np.maximum(power, 1e-4 * power.max(-1, keepdims=True)) + 1e-30)
     reach = int(_STEEPEST_MS / stacks.time.dt_ms) + 2
     window = round(_WINDOW_MS / stacks.time.dt_ms) | 1
     lags = np.arange(-reach, reach + 1)

@@ -54,7 +54,7 @@ def average_along(
 
 
 @kernel
-def _read_shifted(values: Array, fold: Array, shift: Array, taps: Array, out: Array) -> None:
+def read_shifted(values: Array, fold: Array, shift: Array, taps: Array, out: Array) -> None:
     """Set out[0] to `values` at t + shift[t], by six-point Lagrange; out[1] to the fold."""
     count = len(shift)
     for t in range(count):
@@ -140,7 +140,7 @@ def _average(
                     shift[t] += float32(side) * step[t]
                     misfit[t] = used[t] = summed[t] = 0
                     weight[t] = 1e-6
-                _read_shifted(values[m], fold[m], shift, rows, other)
+                read_shifted(values[m], fold[m], shift, rows, other)
                 for s in range(channels):
                     for t in range(count):
                         f = own_fold[s, t]

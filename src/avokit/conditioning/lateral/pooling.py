@@ -8,16 +8,19 @@ a fluid contact differs by more than the noise, and drops out there.
 
 import math
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy import ndimage
 
-from avokit.conditioning.lateral.dips import SEISMIC_DIP_HALO, horizon_dips, seismic_dips
+from avokit.conditioning.lateral.dips import SEISMIC_DIP_HALO, dips_along
+from avokit.conditioning.lateral.local_noise import HALO, LocalNoise
 from avokit.conditioning.lateral.neighbours import average_along
 from avokit.core.arrays import Array
 from avokit.core.faults import Surfaces
 from avokit.core.grid import Region, within
 from avokit.core.seismic import AngleStacks, StackGrid
+from avokit.core.signal import ramp
 
 PATCH_RADIUS = 6  # bins around each place at which the variogram is measured
 _LONGEST_RANGE = 4.0  # bins; a longer one gains little, and needs a wider halo
@@ -25,6 +28,8 @@ _LIKENESS_MS = 44.0  # traces are compared over a period or two
 _LEAST_NUGGET = 0.02  # of the variogram at one bin, so that clean data keep a finite weight
 _EDGE = 3  # a squared difference of this many times the median is an edge; found to work
 _CUBIC_NODES = (-1, 0, 1, 2)
+# Shares of the adjacent bins that have signal: at the corner of a hole, and along a dead line.
+_SUPPORT = (5 / 8, 6 / 8)
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +49,11 @@ class Pooling:
 
     @classmethod
     def estimate(
-        cls, stacks: StackGrid, surfaces: Surfaces | None = None, patches: int = 5
+        cls,
+        stacks: StackGrid,
+        surfaces: Surfaces | None = None,
+        patches: int = 5,
+        local_noise: LocalNoise | None = None,
     ) -> "Pooling | None":
         """Estimate the pooling from the variogram along the layers; None with too few traces.
 
@@ -54,7 +63,9 @@ class Pooling:
         sums = np.zeros((2, 2, PATCH_RADIUS, len(stacks.names)))
         for region in stacks.grid.patches(patches, PATCH_RADIUS):
             patch = stacks.read(region)
-            dips = _dips(patch, None if surfaces is None else surfaces[region])
+            dips = dips_along(patch, None if surfaces is None else surfaces[region])
+            if local_noise:
+                patch = local_noise.read(patch, dips, from_horizons=False).applied(patch)
             sums += np.stack([_variogram(patch, dips, axis) for axis in range(2)], 1)
         known = sums[1, :, :2].min((1, 2)) > 0
         if not known.any():
@@ -114,31 +125,86 @@ class Pooling:
         return arrays
 
 
+class PooledRegion(NamedTuple):
+    """A region's stacks after pooling and before.
+
+    `dips` are those that they were pooled along, if they were. `noise` (inline, crossline, time) is
+    the recorded traces' variance over the survey's usual one, and NaN where it was not measured.
+    """
+
+    stacks: AngleStacks
+    recorded: AngleStacks
+    dips: Array | None
+    noise: Array
+
+
 @dataclass(frozen=True, eq=False)
 class Pooled:
-    """Stacks that are pooled as they are read: along `surfaces`, or else the seismic's own dips."""
+    """Stacks that are pooled as they are read: along `surfaces`, or else the seismic's own dips.
+
+    With `local_noise`, each sample's fold is first lowered to match the noise around it.
+    """
 
     stacks: StackGrid
     pooling: Pooling | None
     surfaces: Surfaces | None = None
+    local_noise: LocalNoise | None = None
+
+    @property
+    def halo(self) -> int:
+        """How many bins around a trace affect it."""
+        if self.local_noise:
+            return HALO + self._radius
+        return self.pooling.halo(self.surfaces is not None) if self.pooling else 0
+
+    @property
+    def _radius(self) -> int:
+        return self.pooling.halo(True) if self.pooling else 0
 
     def read(self, region: Region) -> AngleStacks:
         """Return the pooled stacks in `region`."""
-        return self.read_with_dips(region)[0]
+        return self.read_region(region).stacks
 
-    def read_with_dips(self, region: Region) -> tuple[AngleStacks, Array | None]:
-        """Return them with the dips that they were pooled along, if they were."""
-        if self.pooling is None or not (halo := self.pooling.halo(self.surfaces is not None)):
-            return self.stacks.read(region), None
-        wider = self.stacks.grid.widen(region, halo)
+    def read_region(self, region: Region) -> PooledRegion:
+        """Return them with what was measured on the way."""
+        wider = self.stacks.grid.widen(region, self.halo)
+        inner = within(region, wider)
         around = self.stacks.read(wider)
-        dips = _dips(around, None if self.surfaces is None else self.surfaces[wider])
-        rows, columns = within(region, wider)
-        return self.pooling.pool(around, dips, (rows, columns)), dips[:, rows, columns].copy()
+        recorded = around.read(inner)
+        noise = np.full(recorded.fold[:, :, 0].shape, np.nan, np.float32)
+        if not self.halo:
+            return PooledRegion(recorded, recorded, None, noise)
+        dips = dips_along(around, None if self.surfaces is None else self.surfaces[wider])
+        signal = None
+        if self.local_noise:
+            reading = self.local_noise.read(around, dips, self.surfaces is not None)
+            around = reading.applied(around)
+            noise = reading.noise[inner]
+            signal = around.fold.any(2) * reading.signal
+        if not (self.pooling and self._radius):
+            return PooledRegion(around.read(inner), recorded, None, noise)
+        rows, columns = near = around.grid.widen(inner, self._radius)
+        pooled = self.pooling.pool(around.read(near), dips[:, rows, columns], within(inner, near))
+        if signal is not None and (signal[inner][recorded.grid.live] < 1).any():
+            support = _support(signal, around.grid.live)[inner]
+            pooled = replace(pooled, fold=pooled.fold * support[:, :, None])
+        return PooledRegion(pooled, recorded, dips[:, inner[0], inner[1]].copy(), noise)
 
 
-def _dips(stacks: AngleStacks, surfaces: Surfaces | None) -> Array:
-    return seismic_dips(stacks) if surfaces is None else horizon_dips(surfaces, stacks.time)
+def _support(signal: Array, live: Array) -> Array:
+    """Return how far a pooled sample (inline, crossline, time) can be believed.
+
+    Neighbours can stand in for a lone bad trace or line. In a wider hole they would claim to know
+    rock that nothing has seen.
+    """
+    adjacent = np.ones((3, 3, 1), np.float32)
+    adjacent[1, 1] = 0
+    alive = live[..., None].astype(np.float32)
+    good, count = (
+        ndimage.correlate(x.astype(np.float32), adjacent, mode="constant")
+        for x in (signal * alive, alive)
+    )
+    return np.maximum(signal, ramp(good / np.maximum(count, 1), *_SUPPORT), dtype=np.float32)
 
 
 def _variogram(patch: AngleStacks, dips: Array, axis: int) -> Array:

@@ -19,11 +19,17 @@ def voting_halo(pooling: Pooling) -> int:
 
 
 def continuous_scores(
-    scores: Array, solution: Solution, pooling: Pooling, variance: Array, time: TimeAxis
+    scores: Array,
+    trust: Array,
+    solution: Solution,
+    pooling: Pooling,
+    variance: Array,
+    time: TimeAxis,
 ) -> Array:
     """Return class scores (trace, class, time) averaged along the layering.
 
-    A neighbour counts where its inverted AI and Vp/Vs are alike, by the measure of `variance` (3,).
+    A neighbour counts where its inverted AI and Vp/Vs are alike, by the measure of `variance` (3,),
+    and by the `trust` (trace, time) in its scores.
     """
     assert solution.dips is not None
     live = solution.grid.live
@@ -31,7 +37,8 @@ def continuous_scores(
     values = np.zeros((*live.shape, 1 + scores.shape[1], time.count), np.float32)
     # Scores count only against each other, which saves carrying the first.
     values[live] = np.concatenate([elastic, scores[:, 1:] - scores[:, :1]], 1)
-    fold = np.ones_like(values) * live[..., None, None]
+    fold = np.zeros_like(values)
+    fold[live] = trust[:, None]
     tolerated = np.r_[_ALIKE * variance[:2], np.full(scores.shape[1] - 1, np.inf)]
     voting = replace(pooling.at_most(_VOTING_RANGE), random=tolerated)
     arrays = voting.average((values, fold, fold), live, solution.dips, solution.region, time.dt_ms)

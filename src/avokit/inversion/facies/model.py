@@ -15,9 +15,10 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
-from scipy import fft, ndimage
+from scipy import fft, ndimage, special
 
 from avokit.core.arrays import Array
+from avokit.core.signal import ramp
 from avokit.inversion.facies.network import Network, Workspace
 from avokit.inversion.noise import Noise
 from avokit.inversion.simulation import record, uncertain_background
@@ -35,6 +36,9 @@ _ELASTIC_WEIGHT = 2.0  # of its loss, beside the classes'
 _VARIANCE_WEIGHT = 0.1
 _OUTLIER_RAMP = (1.0, 1.6)  # outlier distances between which the classes' correction fades out
 _OUTLIER_REACH_MS = 40.0  # an unknown rock misleads the network about this far around it
+# Weights of the data, over the usual ones, between which the network loses its say. Of the
+# pseudo-wells, one in a hundred has less than the second, and almost none the first.
+_WEAK_RAMP = (0.15, 0.4)
 _CALIBRATION_WELLS = 200
 _DAMPING_SAMPLES = 20  # the class's own scatter counts as this many samples in the regressions
 
@@ -180,11 +184,9 @@ class FaciesModel:
         if self.gain is not None:
             correction = fft.idct(self.gain * fft.dct(correction))
         outlier_distance = distances.min(1) / np.float32(self.farthest)
-        ramp = np.clip(
-            (outlier_distance - _OUTLIER_RAMP[0]) / (_OUTLIER_RAMP[1] - _OUTLIER_RAMP[0]), 0, 1
-        )
+        outlier = ramp(outlier_distance, *_OUTLIER_RAMP)
         reach = 2 * round(_OUTLIER_REACH_MS / self.features.trends.time.dt_ms) + 1
-        near_outlier = ndimage.uniform_filter1d(ndimage.maximum_filter1d(ramp, reach), reach)
+        near_outlier = ndimage.uniform_filter1d(ndimage.maximum_filter1d(outlier, reach), reach)
         trust = 1 - near_outlier[:, None]
         variance = np.exp(outputs[:, -3:].clip(-12, 3)) * self.features.scale**2
         return FaciesEstimate(
@@ -192,6 +194,27 @@ class FaciesModel:
             variance=trust * variance + (1 - trust) * estimate.variance,
             scores=outputs[:, :-6],
             outlier_distance=outlier_distance,
+        )
+
+    def towards_prior(
+        self, beds: FaciesEstimate, estimate: Estimate, trust: Array
+    ) -> FaciesEstimate:
+        """Return `beds` where `trust` (trace, time) is one, and no opinion where it is zero.
+
+        No opinion is the classes' proportions, and the linear `estimate` as it stands.
+        """
+        if (trust == 1).all():
+            return beds
+        trust = trust[:, None]
+        proportions = self.features.trends.proportions.astype(np.float32)[:, None]
+        mixed = trust * softmax(beds.scores, 1) + (1 - trust) * proportions
+        # Scores are interpolated later, so each sample keeps its constant.
+        scores = np.log(mixed) + special.logsumexp(beds.scores, 1, keepdims=True)
+        return replace(
+            beds,
+            correction=trust * beds.correction,
+            variance=trust * beds.variance + (1 - trust) * estimate.variance,
+            scores=np.where(trust < 1, scores, beds.scores),
         )
 
     def _calibrated(
@@ -228,6 +251,11 @@ class FaciesModel:
         return replace(
             self, scatter_gain=np.array(gains), scatter_error=np.array(errors), gain=wiener
         )
+
+
+def trust_in_network(strength: Array) -> Array:
+    """Return from 0 to 1 how far data of this strength are within what the network has learnt."""
+    return ramp(strength, *_WEAK_RAMP)
 
 
 def softmax(scores: Array, axis: int) -> Array:

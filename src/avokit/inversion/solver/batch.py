@@ -53,6 +53,26 @@ class Estimate(Traces):
 
 
 @dataclass(frozen=True, eq=False)
+class Evidence(Traces):
+    """What each sample of an estimate had to go on; all (trace, time).
+
+    Attributes
+    ----------
+    strength
+        The weight of its data over that of the survey's typical trace.
+    noise
+        The recorded trace's variance of noise over the survey's usual one; NaN if not measured.
+    residual, seismic
+        The squares of seismic less synthetic, and of the seismic, summed over the stacks.
+    """
+
+    strength: Array
+    noise: Array
+    residual: Array
+    seismic: Array
+
+
+@dataclass(frozen=True, eq=False)
 class Solution:
     """The estimates of the live bins of `grid`, which is `region` with a rim around it.
 
@@ -60,6 +80,7 @@ class Solution:
     """
 
     estimate: Estimate
+    evidence: Evidence
     dips: Array | None
     grid: Grid
     region: Region

@@ -402,6 +402,7 @@ class Inversion(Schema):
     blocky: bool = False
     facies: bool = True
     constrain_density: bool = True
+    local_noise: bool | None = None
     tolerance: Annotated[float, Field(gt=0, le=1)] = 0.1
     realisations: Annotated[int, Field(ge=0, le=1000)] = 0
     seed: Annotated[int, Field(ge=0)] = 0

@@ -15,6 +15,7 @@ from avokit.inversion.scores import (
 )
 from avokit.io.segy import GatherReader
 from avokit.workflow.report.blocks import Block, Text, Tone, counted, listed, number
+from avokit.workflow.report.noise import judge_noise
 from avokit.workflow.report.run import Run
 from avokit.workflow.report.wells import group_scores, score_table
 from avokit.workflow.stages import ClassifyStage, InvertStage
@@ -38,6 +39,7 @@ def verdict(run: Run) -> Iterator[Block]:
         yield from judge_vpvs(inverted.resolution, len(run.stack_names))
         yield from _blind_test(run, blind, inverted)
         yield judge_density(inverted.resolution)
+        yield judge_noise(inverted)
     yield from (Text(message, "caution", "Warning.") for message in run.summary["warnings"])
     if not run.summary["warnings"]:
         yield Text("The run raised no warnings.")

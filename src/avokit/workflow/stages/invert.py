@@ -12,10 +12,13 @@ from avokit.background.base import Background
 from avokit.core.elastic import LABELS, PROPERTIES, UNITS
 from avokit.core.grid import Region, within
 from avokit.core.seismic import StackSource
+from avokit.core.time import TimeAxis
 from avokit.inversion.plan import Options, Plan, plan_inversion
+from avokit.inversion.quality import MAPS, DataQuality, warn_of_fallback
 from avokit.inversion.region import invert_region
 from avokit.inversion.resolution import Resolution
 from avokit.inversion.scores import WellResult, results_at_wells
+from avokit.io.horizons.maps import write_map
 from avokit.templates.template import Template
 from avokit.tie.result import Tie
 from avokit.workflow.inputs.survey import Inputs
@@ -43,6 +46,12 @@ logger = logging.getLogger(__name__)
 
 STD_CUBES = tuple(f"{name}_std" for name in PROPERTIES)
 
+# Tiles can write only cubes, so the maps are gathered as the samples of an unpublished one.
+_QUALITY = "quality"
+_QUALITY_AXIS = TimeAxis(0.0, 1.0, len(MAPS))
+_NO_VALUE = -1.0  # stands for NaN there
+_MOST_PLACES = 20  # listed in the summary; the map has them all
+
 
 @dataclass(frozen=True, eq=False)
 class InvertStage(Stage):
@@ -59,6 +68,7 @@ class InvertStage(Stage):
     wells: list[WellResult]
     band_hz: tuple[float, float]
     totals: Counts
+    quality: DataQuality
 
     @staticmethod
     def depends_on(inputs: Inputs) -> list[Any]:
@@ -79,12 +89,14 @@ class InvertStage(Stage):
             labels["facies"] = f"Facies: {legend}", "class code"
             for name, cube in probability_cubes(classes).items():
                 labels[cube] = f"Probability of {name}", "fraction"
-        return {name: PlannedCube(*label, inputs.window) for name, label in labels.items()}
+        cubes = {name: PlannedCube(*label, inputs.window) for name, label in labels.items()}
+        cubes[_QUALITY] = PlannedCube("Maps of quality", "ratio", _QUALITY_AXIS, published=False)
+        return cubes
 
     @staticmethod
     def planned_files(inputs: Inputs) -> list[str]:
-        """Return each well's LAS file."""
-        return list(_well_files(inputs).values())
+        """Return each well's LAS file, and the maps of the data's quality."""
+        return [*_well_files(inputs).values(), *map(_map_file, MAPS)]
 
     @staticmethod
     def plan(
@@ -142,7 +154,9 @@ class InvertStage(Stage):
         for result in wells:
             name = result.well.name
             write_well_result(work.store.path_for(files[name]), result, has_datum[name], resolution)
-        return cls(plan, work.cubes, wells, band_hz=tied.tie.band_hz, totals=totals)
+        quality = _write_quality(work)
+        warn_of_fallback(quality)
+        return cls(plan, work.cubes, wells, tied.tie.band_hz, totals=totals, quality=quality)
 
     @staticmethod
     def tile(
@@ -163,6 +177,9 @@ class InvertStage(Stage):
             extras.labels(), extras.values(result, stacks, region), strict=True
         ):
             cubes[name].write(whole, values)
+        quality = result.quality
+        maps = np.stack([getattr(quality, name) for name in MAPS], -1)
+        cubes[_QUALITY].write(whole, np.nan_to_num(maps, nan=_NO_VALUE))
         counts = {"clipped": result.clipped.tolist()}
         if facies := result.facies:
             cubes["facies"].write(whole, facies.codes.values)
@@ -197,6 +214,7 @@ class InvertStage(Stage):
             "clipped_samples": dict(zip(PROPERTIES, self.totals["clipped"], strict=True)),
             "resolution": {name: round(share, 3) for name, share in self.resolution.shares.items()},
             "lateral_range_bins": plan.pooling.range_bins if plan.pooling else (0, 0),
+            "local_noise": _quality_summary(plan, self.quality),
             "prior_correlation": rounded(plan.prior.correlation),
             "classes": {name: code for code, name in enumerate(self.classes, 1)},
         }
@@ -222,6 +240,45 @@ def _sources(inputs: Inputs) -> dict[str, str]:
         probabilities = probability_cubes(inputs.template.class_names).values()
         sources |= dict.fromkeys(["facies", *probabilities], "facies")
     return sources
+
+
+def _map_file(name: str) -> str:
+    return f"quality/{name}.txt"
+
+
+def _write_quality(work: Workspace) -> DataQuality:
+    """Write the maps of the data's quality, once the tiles are done, and return them."""
+    grid = work.inputs.grid
+    values = work.cubes[_QUALITY].read(grid.whole)
+    values = np.where(grid.live[..., None] & (values != _NO_VALUE), values, np.nan)
+    maps = dict(zip(MAPS, np.moveaxis(values, -1, 0), strict=True))
+    for name, title in MAPS.items():
+        write_map(work.store.path_for(_map_file(name)), maps[name], grid, title, heading="Z")
+    return DataQuality(**maps, grid=grid)
+
+
+def _quality_summary(plan: Plan, quality: DataQuality) -> Summary:
+    live = quality.grid.live
+    summary: Summary = {
+        "enabled": plan.options.local_noise is not False,
+        "compares_neighbours": plan.local_noise is not None,
+        "finds_missing_signal": bool(plan.local_noise and plan.local_noise.finds_gaps),
+        "fallback_bins": int(quality.fell_back.sum()),
+        "fallback_share": round(float(quality.fell_back[live].mean()), 4),
+        "fallback_places": [
+            {
+                "inlines": one.inlines[[0, -1]].tolist(),
+                "crosslines": one.crosslines[[0, -1]].tolist(),
+            }
+            for one in quality.places[:_MOST_PLACES]
+        ],
+    }
+    for name, values in (("noise", quality.noise), ("misfit", quality.misfit)):
+        known = values[np.isfinite(values)]
+        summary[name] = None
+        if known.size:
+            summary[name] = {"median": rounded(np.median(known)), "largest": rounded(known.max())}
+    return summary
 
 
 def _well_files(inputs: Inputs) -> dict[str, str]:
