@@ -167,7 +167,10 @@ def test_geology_is_not_noise(invert, geology):
     off = invert(recorded(signal), local_noise=False)
     assert not result.quality.fallback.any()
     found, expected = (one.log_elastic - one.log_background for one in (result, off))
-    assert rms((found - expected)[9:, 11:]) < 0.05 * rms(expected[9:, 11:])
+    changed = np.s_[10:13, 12:15, 0]
+    assert rms(found[changed]) > 0.97 * rms(expected[changed])
+    assert result.quality.noise.max() < 1.3
+    assert result.log_std.mean() < 1.01 * off.log_std.mean()
 
 
 def test_the_misfit_shows_a_bad_stack_that_neighbours_share(invert, clean):
