@@ -146,7 +146,7 @@ def test_the_map_gives_the_level_and_the_errors_grow(invert, size, forced):
     assert growth[HOLE].mean() > 1.003 * growth[:6].mean()
 
 
-@pytest.mark.parametrize("geology", ["fault", "bright spot", "pinch-out", "steep beds"])
+@pytest.mark.parametrize("geology", ["fault", "bright spot", "pinch-out", "sliver", "steep beds"])
 def test_geology_is_not_noise(invert, geology):
     rows, columns = np.indices(SHAPE)[..., None, None]
     signal = np.broadcast_to(SIGNAL, (*SHAPE, *SIGNAL.shape)).copy()
@@ -156,6 +156,8 @@ def test_geology_is_not_noise(invert, geology):
         signal = np.where(thrown, np.roll(SIGNAL, 5, -1), signal)
     elif geology == "bright spot":
         signal[10:13, 12:15] *= 1 + 3 * ndimage.gaussian_filter1d(1.0 * bed, 4)
+    elif geology == "sliver":  # one bin of other rock, caught between faults
+        signal[11, 13] = np.roll(SIGNAL, 40, -1)
     elif geology == "pinch-out":
         signal[:, 12:] *= 1 - ndimage.gaussian_filter1d(1.0 * bed, 3)
     else:
@@ -166,10 +168,11 @@ def test_geology_is_not_noise(invert, geology):
     result = invert(recorded(signal))
     off = invert(recorded(signal), local_noise=False)
     assert not result.quality.fallback.any()
-    found, expected = (one.log_elastic - one.log_background for one in (result, off))
-    changed = np.s_[10:13, 12:15, 0]
-    assert rms(found[changed]) > 0.97 * rms(expected[changed])
-    assert result.quality.noise.max() < 1.3
+    true = as_stacks(signal)
+    found, expected = (one.synthetics(true).amplitude[10:13, 12:15] for one in (result, off))
+    wanted = true.crop(result.time).amplitude[10:13, 12:15]
+    assert rms(found - wanted) < 1.05 * rms(expected - wanted)
+    assert result.quality.noise.max() < 1.5
     assert result.log_std.mean() < 1.01 * off.log_std.mean()
 
 

@@ -25,9 +25,8 @@ def test_a_patch_of_noise_is_mapped_and_reported(small_job, tmp_path):
     ]
     assert any(str(bad) in warning for warning in summary["warnings"])
     for name in ("noise", "misfit", "fallback"):
-        inline, crossline, *_, value = np.loadtxt(
-            tmp_path / f"out/quality/{name}.txt", skiprows=2
-        ).T
+        table = np.loadtxt(tmp_path / f"out/quality/{name}.txt", skiprows=2)
+        inline, crossline, *_, value = table.T
         inside = np.isin(inline, bad.inlines) & np.isin(crossline, bad.crosslines)
         assert value[inside].min() > value[~inside].max()
     page = (tmp_path / "out/report.html").read_text()

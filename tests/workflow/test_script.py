@@ -58,8 +58,8 @@ def test_the_cubes_are_the_jobs(both):
     for name, cube in cubes.items():
         expected = avokit.read_cube(out / f"{name}.sgy").values[cube.grid.live]
         # Float32 sums come out in another order on tiles, by 1e-6, and training the facies network
-        # magnifies that: to about 2e-4 in the elastic cubes and 1e-3 in a probability.
-        tolerance = (1e-2 if "probability" in name else 2e-3) * np.abs(expected).max()
+        # magnifies that: to about 2e-4 in the elastic cubes, and 2e-3 in its own outputs.
+        tolerance = (2e-3 if name in ("ai", "vpvs", "density") else 1e-2) * np.abs(expected).max()
         np.testing.assert_allclose(
             cube.values[cube.grid.live], expected, rtol=0, atol=tolerance, err_msg=name
         )

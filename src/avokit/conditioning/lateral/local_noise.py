@@ -5,6 +5,7 @@ patch, a good trace still has a neighbour like itself; a noisy trace has none. T
 applied to the fold, so lateral pooling and the solver both follow it.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -28,9 +29,10 @@ _SHORT = 5  # blocks; about five periods, the least in which noise can be told f
 _LONG = 13  # blocks; longer than the quiet stretches of ordinary layered rock
 _SIGNIFICANT = 4.0  # standard deviations of a measure, beyond which the noise counts as raised
 _LEAST_RISE = 1.5  # in variance; a smaller rise changes the result too little to act on
-_GEOLOGY = 0.1  # of the power that two traces share: they may differ by this much without noise
+_GEOLOGY = 0.1  # of the signal's power: two traces may differ by this much without noise
 _CLEANEST = 0.01  # noise over signal, in power; below it, differences are errors of dip
-_LOUD = (2.5, 4.0)  # a trace's power over that of its loudest neighbour
+_LOUD = (2.5, 4.0)  # a trace's power over a neighbour's
+_ALIKE_AT_ALL_ANGLES = (3.0, 6.0)  # the full stack's power over what noise alone would give it
 _INCOHERENT = (0.45, 0.65)  # of the usual correlation: no signal below, full signal above
 _LEAST_CORRELATION = 0.6  # where the usual one is lower, chance alone would often match it
 _FAINT = (0.03, 0.1)  # of the usual power: a fifth to a third of the amplitude
@@ -81,11 +83,14 @@ class _Level(NamedTuple):
         limit = max(float(np.exp(_SIGNIFICANT * spread)), _LEAST_RISE)
         return cls(usual, 1.0 if forced else limit)
 
-    def measure(self, pairs: Pairs, squares: Array, count: Array) -> tuple[Array, Array]:
-        """Return the variance over the usual one, and from 0 to 1 how sure it is to be raised."""
-        per_usual = pairs.per(count) / np.float32(self.variance)
+    def measure(self, squares: Array, share: Array, geology: Array) -> tuple[Array, Array]:
+        """Return the variance over the usual one, and from 0 to 1 how sure it is to be raised.
+
+        `share` turns the pairs' `squares` into variances. A part of `geology` is allowed for.
+        """
+        per_usual = share / np.float32(self.variance)
         ratio = squares * per_usual
-        rise = least(ratio / (1 + _GEOLOGY * np.maximum(pairs.cross, 0) * per_usual))
+        rise = least(ratio / (1 + _GEOLOGY * geology * per_usual))
         return least(ratio), np.nan_to_num(ramp(rise / self.limit, 1, _LEAST_RISE))
 
 
@@ -172,47 +177,73 @@ class LocalNoise:
     def _by_block(self, stacks: AngleStacks, dips: Array) -> Reading:
         pairs = Pairs.of(stacks, self.scale, dips, _block(stacks))
         short = pairs.over(_SHORT)
-        separate, sure = self.separate.measure(short, short.scatter, short.freedom)
-        shared, sure_shared = self.shared.measure(short, short.difference, short.samples)
-        if sure.any() or sure_shared.any():
-            unlike_geology = _unlike_geology(short, np.maximum(sure, sure_shared))
-            sure_shared = np.minimum(sure_shared, unlike_geology)
-            # A pair gives the mean of two variances, of which the louder trace has the larger part.
-            louder = (short.own - short.other) * short.per(short.difference)
-            part = 1 + np.nan_to_num(least(louder)).clip(0, 1)
-            raised = np.fmax(sure * (part * separate - 1), sure_shared * (part * shared - 1))
-            excess = 1 + np.fmax(raised, 0)
-            # A burst of noise must not hide the signal above and below it.
+        noise, excess = self._noise(short)
+        if (excess > 1).any():  # a burst of noise must not hide the signal above and below it
             pairs = Pairs(*(x / excess[:, None] for x in pairs))._replace(samples=pairs.samples)
-        else:
-            excess = np.ones_like(shared)
-        noise = np.where(np.isnan(separate), shared, separate)
-        noise = np.where(excess > 1, np.fmax(noise, excess), noise)
-
         long = pairs.over(_LONG)
         audible = np.maximum(ramp(long.power / self.power, *_FAINT), ramp(noise, *_FAINT_NOISE))
         signal = np.nan_to_num(audible, nan=1)
         if self.finds_gaps:
-            lasting = ramp(long.correlation / self.correlation, *_INCOHERENT)
             # A short stretch without signal could be quiet rock, unless its noise is raised too.
-            brief = ramp(short.correlation / self.correlation, *_INCOHERENT)
-            signal = np.fmin(signal, np.fmin(lasting, np.maximum(brief, 1 - ramp(excess, 1, 2))))
+            brief = np.minimum(self._incoherent(short), ramp(excess, 1, 2))
+            signal = np.minimum(signal, 1 - np.maximum(brief, self._lasting_gap(long)))
         return Reading(noise, excess, signal)
 
+    def _noise(self, short: Pairs) -> tuple[Array, Array]:
+        """Return the variance over the usual one: as measured, and as far as it is significant."""
+        separate, sure = self.separate.measure(
+            short.scatter, short.per(short.freedom), np.maximum(short.own, short.other)
+        )
+        shared, sure_shared = self.shared.measure(
+            short.difference, short.per(short.samples), np.maximum(short.cross, 0)
+        )
+        noise = np.where(np.isnan(separate), shared, separate)
+        if not (sure.any() or sure_shared.any()):
+            return noise, np.ones_like(noise)
+        # A trace that a fault cuts is unlike all its neighbours too, but only along a line.
+        burst = np.minimum(_loud(short, greatest), self._incoherent(short))
+        sure_shared = np.minimum(sure_shared, np.maximum(_wide(sure_shared, short), burst))
+        # A pair gives the mean of two variances, of which the louder trace has the larger part.
+        louder = (short.own - short.other) * short.per(short.difference)
+        part = 1 + np.nan_to_num(least(louder)).clip(0, 1)
+        raised = np.fmax(sure * (part * separate - 1), sure_shared * (part * shared - 1))
+        excess = 1 + np.fmax(raised, 0)
+        return np.where(excess > 1, np.fmax(noise, excess), noise), excess
 
-def _unlike_geology(short: Pairs, raised: Array) -> Array:
-    """Return from 0 to 1 whether a disagreement is too wide, long or loud to be geology.
+    def _incoherent(self, pairs: Pairs) -> Array:
+        """Return from 0 to 1 whether a trace has nothing in common with any neighbour."""
+        relative = pairs.correlation / max(self.correlation, _LEAST_CORRELATION)
+        return np.nan_to_num(1 - ramp(relative, *_INCOHERENT))
 
-    A trace that a fault cuts is unlike all its neighbours, but only for a moment and along a line.
-    """
+    def _lasting_gap(self, long: Pairs) -> Array:
+        """Return from 0 to 1 whether there is no signal.
+
+        A sliver between two faults is incoherent too. It is believed while it is narrow, no louder
+        than its surroundings, and alike at all angles.
+        """
+        gap = self._incoherent(long)
+        if not gap.any():
+            return gap
+        own = greatest(long.own * long.per(long.samples))
+        scatter = least(long.scatter * long.per(long.freedom))
+        unlike_itself = 1 - ramp(own / (scatter + np.float32(1e-15)), *_ALIKE_AT_ALL_ANGLES)
+        no_sliver = np.fmax(np.maximum(_wide(gap, long), _loud(long, least)), unlike_itself)
+        return np.minimum(gap, no_sliver)
+
+
+def _wide(suspicion: Array, pairs: Pairs) -> Array:
+    """Return from 0 to 1 whether a bin lies in a square of `_WIDE` bins that are all suspect."""
     size = 1, _WIDE, _WIDE
-    unknown = ~short.samples.any(1)
-    core = ndimage.minimum_filter(np.maximum(raised, unknown), size, mode="nearest")
-    wide = ndimage.maximum_filter(core * ~unknown, size, mode="nearest")
-    lasting = ramp(ndimage.uniform_filter1d(raised, _LONG, 0), (_SHORT + 3) / _LONG, 0.9)
-    loudest = greatest(short.other * short.per(short.weight))
-    loud = ramp(short.power / (loudest + np.float32(1e-15)), *_LOUD)
-    return np.fmax(np.maximum(wide, lasting), loud)
+    unknown = ~pairs.samples.any(1)
+    suspect = np.maximum(ramp(suspicion, 0, 0.5), unknown)
+    core = ndimage.minimum_filter(suspect, size, mode="nearest")
+    return ndimage.maximum_filter(core * ~unknown, size, mode="nearest")
+
+
+def _loud(pairs: Pairs, choice: Callable[[Array], Array]) -> Array:
+    """Return from 0 to 1 whether a trace is far louder than the chosen neighbour."""
+    other = choice(pairs.other * pairs.per(pairs.weight))
+    return np.nan_to_num(ramp(pairs.power / (other + np.float32(1e-15)), *_LOUD))
 
 
 def _block(stacks: AngleStacks) -> int:
