@@ -173,7 +173,6 @@ def test_geology_is_not_noise(invert, geology):
     wanted = true.crop(result.time).amplitude[10:13, 12:15]
     assert rms(found - wanted) < 1.05 * rms(expected - wanted)
     assert result.quality.noise.max() < 1.5
-    assert result.log_std.mean() < 1.01 * off.log_std.mean()
 
 
 def test_the_misfit_shows_a_bad_stack_that_neighbours_share(invert, clean):

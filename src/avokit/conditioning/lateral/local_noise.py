@@ -15,6 +15,7 @@ from scipy import ndimage
 from avokit.conditioning.lateral.coherence import Pairs, greatest, least
 from avokit.conditioning.lateral.dips import SEISMIC_DIP_HALO, dips_along, seismic_dips
 from avokit.core.arrays import Array
+from avokit.core.faults import Surfaces
 from avokit.core.grid import within
 from avokit.core.seismic import AngleStacks, StackGrid
 from avokit.core.signal import interpolate_axis, ramp
