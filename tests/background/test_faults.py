@@ -192,3 +192,16 @@ def test_dips_hold_the_throw_only_where_the_fault_passes():
     np.testing.assert_allclose(fault_ms(dips.argmax(0) + 0.5), time.times_ms, atol=25)
     piece = horizon_dips(structure[slice(0, 1), slice(20, 41)], time)[1, 0] * time.dt_ms
     np.testing.assert_allclose(piece[:-1], dips[20:40], atol=1e-4)
+
+
+def test_a_well_in_the_same_block_counts_for_more_but_not_above_the_fault():
+    far = LAYERS.well("far", crossline=61)
+    denser = dict(far.logs.curves, density=1.1 * far.logs.curves["density"])
+    wells = [LAYERS.well("near", crossline=25), replace(far, logs=Logs(far.logs.md_m, denser))]
+    tie = avokit.tie_wells(wells, STACKS, max_shift_ms=0)
+    base = picked(1400.0 + 30 * (TRACE[None] > 30), name="base", noise_ms=0)
+    horizons = [line_horizon("top", 1200, cut=False), base]
+    density = avokit.build_background(tie, STACKS.grid, horizons).read().log_elastic[0, :, 2]
+    step = (density[31] - density[30]) / np.log(1.1)
+    assert step[STACKS.time.samples_within(1450, 1700)].mean() > 0.3
+    assert abs(step[STACKS.time.samples_within(900, 1100)].mean()) < 0.06

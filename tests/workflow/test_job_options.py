@@ -134,3 +134,31 @@ def test_angles_and_window_default_to_what_the_data_hold(run):
     settings = run({"angles.mute": 30}, "stack", bare)["settings"]
     assert 26 <= settings["angles"]["range"][1] <= 30
     assert 1200 <= settings["inversion"]["window_ms"][0] < 1400
+
+
+def test_faults_and_skips_reach_the_summary_and_the_report_and_can_be_switched_off(run, tmp_path):
+    inline, crossline = np.indices((40, 40)).reshape(2, -1)
+    grid = avokit.read_gathers(tmp_path / "gathers.sgy").grid
+    inline, crossline = grid.lines_of_index(inline - 17, crossline - 14)
+    middle = grid.crosslines[5:7].mean()
+    skipped = (inline == grid.inlines[2]) & np.isin(crossline, grid.crosslines[1:3])
+    times = 1700 + 35 * (crossline > middle) + 22 * skipped
+    np.savetxt(tmp_path / "H.txt", np.c_[inline, crossline, times], "%d")
+    (tmp_path / "F.txt").write_text(f"il xl\n{inline.min()} {middle}\n{inline.max()} {middle}\n")
+
+    def found(settings, extra=""):
+        def edit(text):
+            tables = [part for part in text.split("\n[") if not part.startswith("[horizons]]")]
+            return "\n[".join(tables) + f'\n[[horizons]]\nfile = "H.txt"\n{extra}\n'
+
+        return run(settings, "background", edit)["structure"]
+
+    structure = found({})
+    (fault,) = structure["faults"]
+    assert fault["H"]["throw_ms"] == pytest.approx(35, abs=1)
+    assert fault["H"]["crosslines"] == pytest.approx([middle] * 2, abs=0.3)
+    (patch,) = structure["cycle_skips"]["H"]
+    assert (patch["inline"], patch["bins"], patch["offset_ms"]) == (grid.inlines[2], 2, 22)
+    assert "Picks skip a cycle on H" in (tmp_path / "out/report.html").read_text()
+    off = {"structure.find_faults": False, "structure.drop_cycle_skips": False}
+    assert found(off, 'faults = "F.txt"') == structure | {"cycle_skips": {}}

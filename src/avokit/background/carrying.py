@@ -59,18 +59,24 @@ class LayeredLogs:
         return carried, covered
 
     def interpolate(
-        self, weights: WellWeights, trust: Array, points_m: Array, surfaces: Array
+        self,
+        weights: WellWeights,
+        trust: Array,
+        points_m: Array,
+        surfaces: Array,
+        faults: Array | float = 0.0,
     ) -> tuple[Array, Array, Array]:
         """Return what `carry` does at points (trace, 2), and the relative variance (trace,).
 
         `trust` is (well, 3). The cover and the variance are those of the worst known property.
+        `faults` is as for `WellWeights.at`.
         """
         if np.all(trust == trust[:, :1]):
-            shares, variance = weights.at(points_m, trust[:, 0])
+            shares, variance = weights.at(points_m, trust[:, 0], faults)
             return *self.carry(shares, surfaces, trust[:, 0]), variance
         singly = [
             replace(self, logs=self.logs[:, [index]]).interpolate(
-                weights, trust[:, [index]], points_m, surfaces
+                weights, trust[:, [index]], points_m, surfaces, faults
             )
             for index in range(trust.shape[1])
         ]

@@ -28,13 +28,14 @@ class WellWeights:
             known = get_args(Interpolation)
             raise InputError(f"interpolation is one of {known}, not {self.method!r}.")
 
-    def at(self, points_m: Array, trust: Array) -> tuple[Array, Array]:
+    def at(self, points_m: Array, trust: Array, faults: Array | float = 0.0) -> tuple[Array, Array]:
         """Return weights (..., well) that sum to one, and the error variance over the sill.
 
         A well with `trust` below one is taken to have an error of its own, of variance
-        1 / trust - 1 over the sill. So it is not honoured even at its own place.
+        1 / trust - 1 over the sill. So it is not honoured even at its own place. Each of the
+        `faults` (..., well) on the way to a well puts it half the range to the side.
         """
-        distance = self._distance(points_m)
+        distance = np.sqrt(self._distance(points_m) ** 2 + faults * (self.range_m / 2) ** 2)
         own_error = 1 / np.maximum(trust, _LEAST_TRUST) - 1
         among = self._among() + np.diag(own_error)
         towards = self._correlation(distance)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import ndimage
 
+from avokit.background.barriers import Barriers
 from avokit.background.carrying import LayeredLogs
 from avokit.background.faulted_wells import across_faults
 from avokit.background.framework import Framework
@@ -42,6 +43,7 @@ class WeighedWells:
     velocities: VelocityFit | None
     layered: LayeredLogs
     sonic: Array
+    barriers: Barriers | None
 
     def by_name(self, weights: Array) -> dict[str, dict[str, float]]:
         """Return weights (well, 3) by well and property."""
@@ -52,16 +54,29 @@ class WeighedWells:
         self, weights: WellWeights, points_m: Array, blocks: Blocks
     ) -> tuple[Array, Array, Array]:
         """Return `LayeredLogs.interpolate` at points (trace, 2), a fault block at a time."""
-        trust = self.trust.weights
-        starts_ms = blocks.start_ms.reshape(-1, len(points_m))
+        starts_ms = blocks.start_ms.reshape(-1, len(points_m)).clip(self.layered.time.start_ms)
         surfaces = blocks.surfaces.reshape(*starts_ms.shape, -1)
-        carried, covered, variance = self.layered.interpolate(weights, trust, points_m, surfaces[0])
+        carried, covered, variance = self._in_block(weights, points_m, surfaces[0], starts_ms[0])
         for start_ms, own in zip(starts_ms[1:], surfaces[1:], strict=True):
             cut = start_ms < np.inf
-            logs, cover, _ = self.layered.interpolate(weights, trust, points_m[cut], own[cut])
+            logs, cover, _ = self._in_block(weights, points_m[cut], own[cut], start_ms[cut])
             below = self.layered.time.times_ms >= start_ms[cut, None]
             carried[cut] = np.where(below[:, None], logs, carried[cut])
             covered[cut] = np.where(below, cover, covered[cut])
+        return carried, covered, variance
+
+    def _in_block(
+        self, weights: WellWeights, points_m: Array, surfaces: Array, start_ms: Array
+    ) -> tuple[Array, Array, Array]:
+        """Interpolate, preferring the wells of the same block in the layers that are faulted."""
+        trust = self.trust.weights
+        carried, covered, variance = self.layered.interpolate(weights, trust, points_m, surfaces)
+        if self.barriers:
+            # Just below the start, so that rounding cannot put the block above its own fault.
+            faults = self.barriers.between(points_m, start_ms + 1e-3)
+            sided = self.layered.interpolate(weights, trust, points_m, surfaces, faults)[0]
+            share = self.barriers.depth_share(surfaces, self.layered.time.times_ms)
+            carried += share[:, None] * (sided - carried)
         return carried, covered, variance
 
 
@@ -100,6 +115,7 @@ def prepare_wells(
         velocities=fit,
         layered=across_faults(layered, wells, framework),
         sonic=logs[:, 0] - logs[:, 2],
+        barriers=Barriers.of(framework, wells, layered.tops),
     )
 
 
@@ -126,12 +142,12 @@ def _place(well: TimedWell, grid: Grid, time: TimeAxis) -> Array:
 
 
 def _extended(well: WellSamples, trend: Array) -> tuple[Array, Array]:
-    """Return the logs' departure from the trend, held smoothly past their ends, and its cover."""
-    known = well.logged.astype(float)
-    width = 0.5 * _FADE_MS / well.time.dt_ms
-    departure = (well.log_elastic - trend) * known
-    logged_share = ndimage.gaussian_filter1d(known, width)
-    local = ndimage.gaussian_filter1d(departure, width) / (logged_share + 1e-12)
-    held = np.array([fill_gaps(np.where(well.logged, curve, np.nan)) for curve in local])
+    """Return the logs' departure from the trend, held past their ends, and its cover."""
+    departure = well.log_elastic - trend
+    # A median, so that a hard bed near the end of a log is not continued beyond it.
+    size = round(2 * _FADE_MS / well.time.dt_ms) | 1
+    local = np.full(departure.shape, np.nan)
+    local[:, well.logged] = ndimage.median_filter(departure[:, well.logged], (1, size))
+    held = np.array([fill_gaps(curve) for curve in local])
     away_ms = ndimage.distance_transform_edt(~well.logged) * well.time.dt_ms
     return np.where(well.logged, departure, held), np.exp(-0.5 * (away_ms / _FADE_MS) ** 2)

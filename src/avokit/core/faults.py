@@ -85,6 +85,16 @@ class Fault:
         beyond = across - np.clip(across, traces[..., 0], traces[..., -1])
         return between + beyond / max(abs(self.slope), _LEAST_SLOPE)
 
+    def throw_between(self, one: tuple[Array, Array], other: tuple[Array, Array]) -> Array:
+        """Return the largest throw where the line between two rows and columns meets the fault."""
+        middle = self.across[self.throw_ms.any(1)].mean(0)
+        (start, before), (end, after) = (
+            (along, np.abs(across - np.interp(along, self.along, middle)) + 1)
+            for along, across in (self._local(*one), self._local(*other))
+        )
+        meeting = start + (end - start) * before / (before + after)
+        return np.interp(meeting, self.along, self.throw_ms.max(0))
+
     @property
     def hanging(self) -> int:
         """1 if the hanging wall is the downthrown side, and else -1."""
