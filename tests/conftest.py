@@ -54,6 +54,13 @@ def small_job(tmp_path_factory):
 
 
 @pytest.fixture
+def brief_training(monkeypatch):
+    """For tests that need a facies network, but not a good one."""
+    monkeypatch.setattr("avokit.inversion.facies.model.STEPS", 40)
+    monkeypatch.setattr("avokit.inversion.facies.model._SIMULATED_SAMPLES", 0)
+
+
+@pytest.fixture
 def command(capsys):
     """Runs the command line, and returns its status, output and errors."""
     from avokit.cli.main import main

@@ -13,10 +13,14 @@ each_example = pytest.mark.parametrize("script", EXAMPLES, ids=lambda path: path
 
 
 @each_example
+@pytest.mark.usefixtures("brief_training")
 def test_example_runs_and_draws_a_picture(script, tmp_path, monkeypatch, capsys):
     monkeypatch.setattr(sys, "argv", [str(script), str(tmp_path)])
     runpy.run_path(str(script), run_name="__main__")
-    assert capsys.readouterr().out
+    printed = capsys.readouterr().out
+    assert printed
+    if script.stem == "wedge":
+        assert printed.count("15.6 ms") >= 3  # the tuning thickness of a 25 Hz Ricker wavelet
     assert any(tmp_path.glob("*.png"))
 
 

@@ -1,6 +1,4 @@
 import json
-import runpy
-import sys
 from dataclasses import fields
 from pathlib import Path
 
@@ -119,10 +117,3 @@ def test_the_command_refuses_bad_angles_and_a_file_for_a_folder(tmp_path):
     (tmp_path / "taken").touch()
     with pytest.raises(InputError, match="Choose another folder"):
         run("--output", tmp_path / "taken")
-
-
-def test_the_example_runs(tmp_path, monkeypatch, capsys):
-    monkeypatch.setattr(sys, "argv", ["wedge.py", str(tmp_path)])
-    runpy.run_path(str(ROOT / "examples/wedge.py"))
-    assert capsys.readouterr().out.count("15.6 ms") >= 3
-    assert (tmp_path / "wedge.png").exists()

@@ -53,9 +53,8 @@ def test_facies_in_the_loop_lower_the_error(plain, coupled, survey):
     assert np.all(after[:2] < 0.95 * before[:2])
 
 
-def test_facies_can_classify_and_leave_the_cubes_alone(plain, stacks, tie, background, monkeypatch):
-    monkeypatch.setattr("avokit.inversion.facies.model.STEPS", 20)
-    monkeypatch.setattr("avokit.inversion.facies.model._SIMULATED_SAMPLES", 0)
+@pytest.mark.usefixtures("brief_training")
+def test_facies_can_classify_and_leave_the_cubes_alone(plain, stacks, tie, background):
     template = avokit.calibrate_template(tie.wells)
     result = avokit.invert(
         stacks, tie, background, window_ms=WINDOW, template=template, facies=False

@@ -20,6 +20,7 @@ def test_a_known_error_is_scored_as_such(tie, stacks):
         log_std=everywhere(np.full_like(logs, 0.1), stacks.grid),
         grid=stacks.grid,
         time=stacks.time,
+        inferred=(),
     )
     for scores in avokit.score_wells(inversion, tie)[well.name]["scores"].values():
         assert scores["error_percent"] == pytest.approx(5, abs=0.01)

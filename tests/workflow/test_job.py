@@ -57,8 +57,8 @@ def test_well_files_hold_logs_result_and_background(output):
     assert np.nanmedian(las["AI_INV"] / las["AI"]) == pytest.approx(1, abs=0.03)
 
 
-def test_until_invert_names_the_classes_of_its_facies_cube(small_job, tmp_path, monkeypatch):
-    monkeypatch.setattr("avokit.inversion.facies.model.STEPS", 20)
+@pytest.mark.usefixtures("brief_training")
+def test_until_invert_names_the_classes_of_its_facies_cube(small_job, tmp_path):
     summary = avokit.run_job(small_job, output=tmp_path, until="invert")
     assert summary["classes"]["gas_sand"] == 3
     assert not [warning for warning in summary["warnings"] if "report lacks" in warning]

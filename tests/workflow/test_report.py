@@ -75,6 +75,7 @@ def report(folder, tmp_path):
     return run
 
 
+@pytest.mark.usefixtures("brief_training")
 def test_a_whole_run_gives_every_chapter_needs_no_network_and_keeps_names_as_text(report, job):
     job["wells"][2]["name"] = job["horizons"][2]["name"] = AWKWARD
     job["maps"] = [{"top": job["horizons"][0]["name"], "base": job["horizons"][3]["name"]}]
@@ -180,10 +181,10 @@ def test_ready_stacks_without_horizons_or_template(report, job, folder):
     assert html.tags.count("script") == 1
 
 
+@pytest.mark.usefixtures("brief_training")
 def test_one_stack_at_zero_angle_is_an_ai_inversion_and_all_else_is_marked(
-    report, job, folder, tmp_path, monkeypatch
+    report, job, folder, tmp_path
 ):
-    monkeypatch.setattr("avokit.inversion.facies.model.STEPS", 20)
     gathers = avokit.read_gathers(folder / "gathers.sgy")
     near = gathers.amplitude[:, :, :3].mean(2)
     avokit.write_cube(folder / "near.sgy", Cube(near, gathers.grid, gathers.time))

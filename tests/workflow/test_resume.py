@@ -263,6 +263,7 @@ def test_a_reused_stage_repeats_its_warnings(job, monkeypatch):
     assert "A tile is odd." in again["warnings"]
 
 
+@pytest.mark.usefixtures("brief_training")
 def test_maps_resume_and_every_file_was_planned(small_job, tmp_path, monkeypatch):
     def once(step):  # calibration and training take seconds
         made = []

@@ -178,7 +178,8 @@ def _segy_layout(path: Path, file: FileIO, head: bytes, order: str, name: str | 
         revision=revision if revision <= 2 else 0,
         interval_us=(is_rev2 and binary(3273, "d")) or binary(3217, "H"),
         length_unit={1: "m", 2: "ft"}.get(binary(3255, "H")),
-        text=_text(head),
+        # Only our own cards are read, and a layout goes with every task to a cluster.
+        text=_text(head) if SIGNATURE in _text(head)[:80] else "",
         relabelled=FORMATS[name].code != binary(3225, "H"),
     )
     trailer_bytes = TEXT_BYTES * max(binary(3529, "i"), 0) * is_rev2
