@@ -162,11 +162,12 @@ def test_a_change_reaches_its_own_stage_and_those_after_it(job):
     assert changed(TILES | {"resources.memory_gb": 9, "output.directory": "other"}) == ()
     assert changed({"trim.max_shift_ms": 5}) == names
     assert changed({"inversion.window_ms": [1500, 1800]}) == names
-    assert changed({"background.high_cut_hz": [3, 5]}) == names[2:]
-    assert changed({"output.cubes": ["vp"]}) == names[3:]
+    assert changed({"background.high_cut_hz": [3, 5]}) == names[names.index("background") :]
+    assert changed({"output.cubes": ["vp"]}) == names[names.index("invert") :]
+    assert changed({"amplitudes.stripes": False}) == names[names.index("amplitudes") :]
     with (job.parent / "W1.las").open("a") as file:
         file.write("\n")
-    assert changed() == names[1:]
+    assert changed() == names[names.index("tie") :]
 
 
 def overwrite_last_sample(path):
@@ -272,7 +273,7 @@ def test_maps_resume_and_every_file_was_planned(small_job, tmp_path, monkeypatch
     monkeypatch.setattr(survey, "make_template", once(survey.make_template))
     monkeypatch.setattr(InvertStage, "plan", once(InvertStage.plan))
     top, *_, base = (horizon.label for horizon in read_job(small_job).horizons)
-    settings = TILES | {"maps": [{"top": top, "base": base}]}
+    settings = TILES | {"maps": [{"top": top, "base": base}], "amplitudes.enabled": True}
     options = {"output": tmp_path, "settings": settings}
     with pytest.raises(KeyboardInterrupt):
         avokit.run_job(small_job, progress=stop_at("classify", 3), **options)

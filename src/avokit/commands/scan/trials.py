@@ -88,9 +88,8 @@ class Trials:
         made_from = StackStage.depends_on(inputs)
         kept = self._cached("stacks", made_from, lambda: KeptStacks(StackStage.plan(inputs)))
         source = kept.source
-        # A gain needs the whole survey stacked, so it is not measured again for other trims or
-        # angles, which hardly change it.
-        made_from_gain = job.seismic, job.amplitudes, job.horizons, job.structure, source.time
+        # Not from the cache: a gain is measured over the whole survey, which may not fit in memory.
+        made_from_gain = made_from, AmplitudesStage.depends_on(inputs)
         gain = self._cached("gain", made_from_gain, lambda: AmplitudesStage.plan(inputs, source))
         stacks = Corrected(kept.around(inputs.timed, self.search_bins + 1), gain)
         left_out = () if self.roles.in_sample else self.roles.ranking
