@@ -77,7 +77,7 @@ def _closed(vertices: Array) -> Array:
 
 def without_gaps(picks: Array, polygons: Sequence[Array]) -> Array:
     """Return the picks less those inside narrow outlines, which lie on the fault itself."""
-    picks = picks.copy()
+    picks = picks.copy() if polygons else picks
     for vertices in polygons:
         if len(vertices) < 4 or np.any(vertices[0] != vertices[-1]):
             continue

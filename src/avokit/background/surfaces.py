@@ -57,15 +57,20 @@ def grid_horizons(
     names = [horizons[index].name for index in order]
     drawn = _polygons_by_horizon(polygons, names, grid)
     picks = [without_gaps(binned[index], own) for index, own in zip(order, drawn, strict=True)]
-    pairs = [Pairs.of(times, own) for times, own in zip(picks, drawn, strict=True)]
-    skips: list[list[Patch]] = [[] for _ in names]
-    if drop_skips:
-        skips = cycle_skips([find_patches(own, picks[0].shape) for own in pairs])
-    for level, patches in enumerate(skips):
-        if patches:
-            picks[level][tuple(np.concatenate([patch.bins for patch in patches]).T)] = np.nan
-            pairs[level] = Pairs.of(picks[level], drawn[level])
-    jumps = [own[own.jumps & (own.drawn | search)] for own in pairs]
+    patches = []
+    jumps = []
+    for times, own in zip(picks, drawn, strict=True):
+        pairs = Pairs.of(times, own)  # large, so only the jumps are kept
+        patches.append(find_patches(pairs, times.shape) if drop_skips else [])
+        jumps.append(pairs[pairs.jumps])
+    skips = cycle_skips(patches)
+    for level, skipped in enumerate(skips):
+        if skipped:
+            picks[level] = picks[level].copy()
+            picks[level][tuple(np.concatenate([patch.bins for patch in skipped]).T)] = np.nan
+            pairs = Pairs.of(picks[level], drawn[level])
+            jumps[level] = pairs[pairs.jumps]
+    jumps = [pairs[pairs.drawn | search] for pairs in jumps]
     faults = find_faults(picks, jumps, min(grid.spacing_m))
     gridded = []
     for level, (name, index) in enumerate(zip(names, order, strict=True)):
@@ -84,8 +89,11 @@ def grid_horizons(
                 "that they belong to it.",
                 name,
             )
-        own = picks[level][_INNER]
-        surface = np.where(np.isnan(kept[_INNER]) & np.isfinite(own), own, restored + step[_INNER])
+        # Beside a fault, a pick knows its side better than the smooth trace does.
+        times = picks[level][_INNER]
+        surface = np.where(
+            np.isnan(kept[_INNER]) & np.isfinite(times), times, restored + step[_INNER]
+        )
         moved = tuple(replace(patch, bins=patch.bins - MARGIN_BINS) for patch in skips[level])
         gridded.append(Gridded(name, surface, restored, moved))
     return gridded, tuple(replace(fault, origin=fault.origin - MARGIN_BINS) for fault in faults)

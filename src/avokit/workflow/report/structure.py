@@ -48,7 +48,7 @@ def structure(run: Run, _: BackgroundStage) -> Iterator[Block]:
     if patches:
         bins = sum(patch["bins"] for _, patch in patches)
         yield Text(
-            f"The picks jump all around {counted(len(patches), 'place')} of {bins:,} bins in all, "
+            f"The picks jump all around {counted(len(patches), 'place')} ({counted(bins, 'bin')}), "
             "and the next horizon does not. They were left out and bridged. If they are real, set "
             "structure.drop_cycle_skips = false.",
             "caution",
