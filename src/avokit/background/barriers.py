@@ -43,7 +43,7 @@ class Barriers:
         cuts = np.array([fault.throw_ms.any(1) for fault in faults], float)
         times = tops @ cuts.T / cuts.sum(1)
         paths = [well.position(grid, own) for well, own in zip(wells, times, strict=True)]
-        places = np.transpose(paths, (2, 1, 0))
+        places: Array = np.array(paths).transpose(2, 1, 0)
         crossings = [fault.crossing_ms(*own) for fault, own in zip(faults, places, strict=True)]
         hanging = np.array(crossings) > times.T
         return cls(faults, places, hanging, cuts.max(0), np.array(grid.spacing_m))
