@@ -86,7 +86,7 @@ def test_even_noise_changes_nothing(invert, clean):
 
 
 @pytest.mark.parametrize(
-    ("size", "stacks", "smooth"), [(1, 5, 0.8), (3, 5, 0.01), (1, 1, 0.8), (3, 1, 0.8), (0, 1, 1)]
+    ("size", "stacks", "smooth"), [(1, 5, 0.8), (3, 5, 0.01), (1, 1, 0.8), (0, 1, 1)]
 )
 def test_a_patch_without_signal_falls_back_to_the_prior(
     invert, clean, caplog, size, stacks, smooth

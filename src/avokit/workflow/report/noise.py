@@ -16,7 +16,7 @@ from avokit.workflow.stages import InvertStage
 
 _MOST_BINS = 200  # along each side of a map
 _MOST_POINTS = 720  # along a line
-_LIMITS = {"noise": (0.0, 3.0), "misfit": (0.0, 1.0), "fallback": (0.0, 1.0)}
+_LIMITS = {"noise": (1.0, 3.0), "misfit": (0.0, 1.0), "fallback": (0.0, 1.0)}
 _COLOURS = "magma_r"
 _UNEVEN = 1.5  # RMS noise over the usual, above which the verdict speaks of it
 
