@@ -41,6 +41,7 @@ def test_the_gain_is_removed_mapped_and_reported(job, summary):
     assert np.log(factor / true).std() < 0.35 * np.log(true).std()
     page = (out / "report.html").read_text()
     assert "divided by a lateral gain" in page
+    assert "removed a lateral gain" in page  # in the verdict
     assert "Predicted from the logs" in page
     assert "The report lacks" not in page
 

@@ -14,6 +14,7 @@ from avokit.inversion.scores import (
     coverage_percent,
 )
 from avokit.io.segy import GatherReader
+from avokit.workflow.output.summary import Summary
 from avokit.workflow.report.blocks import Block, Text, Tone, counted, listed, number
 from avokit.workflow.report.noise import judge_noise
 from avokit.workflow.report.run import Run
@@ -34,6 +35,8 @@ def verdict(run: Run) -> Iterator[Block]:
     """Say what was inverted, how it matches the wells, what is resolved, and every warning."""
     inverted = run.result(InvertStage)
     yield Text(_scope(run, inverted))
+    if remedies := list(_remedies(run.summary)):
+        yield Text(f"The run {listed(remedies)}. The chapters below show the evidence for each.")
     if inverted:
         blind = [result for result in inverted.wells if result.well.blind]
         yield from judge_vpvs(inverted.resolution, len(run.stack_names))
@@ -88,6 +91,27 @@ def _scope(run: Run, inverted: InvertStage | None) -> str:
     return f"{what} inverted for {where}, {span}. The data are {data}, guided by {guides}." + (
         f" The result was classified as {classes}." if classes else ""
     )
+
+
+def _remedies(summary: Summary) -> Iterator[str]:
+    """Yield what was done about the troubles of field data, by the stages that have run."""
+    wells = summary.get("wells", {})
+    attenuation = summary.get("attenuation", {})
+    structure = summary.get("structure", {})
+    if summary["demultiple"]["applied"]:
+        yield "removed multiples"
+    if summary.get("amplitudes", {}).get("applied"):
+        yield "removed a lateral gain"
+    if repaired := sum(bool(well["log_repairs"]) for well in wells.values()):
+        yield f"repaired the logs of {counted(repaired, 'well')}"
+    if drifted := [name for name, well in wells.items() if well["drift_kept"]]:
+        yield f"corrected drift at {listed(drifted)}"
+    if attenuation.get("q"):
+        yield f"allowed for attenuation with Q = {attenuation['q']}"
+    if faults := structure.get("faults"):
+        yield f"followed {counted(len(faults), 'fault')}"
+    if skips := sum(map(len, structure.get("cycle_skips", {}).values())):
+        yield f"left out {counted(skips, 'cycle skip')} in the horizons"
 
 
 def _blind_test(run: Run, blind: Sequence[WellResult], inverted: InvertStage) -> Iterator[Text]:
