@@ -51,10 +51,14 @@ def test_switched_off_it_leaves_the_same_stacks_and_a_worse_wavelet(job, summary
     settings = SETTINGS | {"amplitudes.enabled": False}
     off = avokit.run_job(job, output=out, settings=settings, until="tie")
     assert not (out / "stacks/gain").exists()
-    for name, stack in summary["stacks"].items():
+    for name in summary["stacks"]:
         file = f"stacks/{name}.sgy"
         assert (out / file).read_bytes() == (job.parent / "on" / file).read_bytes()
-        assert stack["wavelet"]["predictability"] > off["stacks"][name]["wavelet"]["predictability"]
+    on, without = (
+        np.array([stack["wavelet"]["predictability"] for stack in one["stacks"].values()])
+        for one in (summary, off)
+    )
+    assert np.all(on >= without) and on.mean() > without.mean()  # they are rounded to 0.001
 
 
 def test_a_script_gets_the_cubes_of_the_tiled_job(job, summary):

@@ -21,13 +21,14 @@ class Noise:
     """A sample's variance is `systematic` + `random` / fold, each given per stack.
 
     `correlation` (stack, stack) and the `whitening` filter describe the noise once that variance
-    is divided out.
+    is divided out. `model_error` is the systematic part's amplitude over that of the synthetics.
     """
 
     systematic: Array
     random: Array
     correlation: Array
     whitening: Array
+    model_error: float = 0.0
 
     def weights(self, fold: Array) -> Array:
         """Return 1 / standard deviation for folds (..., stack, time); zero at fold zero."""
@@ -93,4 +94,6 @@ def estimate_noise(
     products = white @ white.T + 1e-12 * np.eye(stacks)
     correlation = products / np.sqrt(np.outer(np.diag(products), np.diag(products)))
     correlation = (1 - _SHRINKAGE) * correlation + _SHRINKAGE * np.eye(stacks)
-    return Noise(noise.systematic, noise.random, correlation, whitening)
+    relative = noise.systematic / (mean(synthetic**2) + 1e-300)
+    model_error = float(np.sqrt(np.median(relative[count > 0])))
+    return Noise(noise.systematic, noise.random, correlation, whitening, model_error)

@@ -25,7 +25,7 @@ WEAK = 0.2  # of the usual weight: with less, a sample counts as having fallen b
 
 _MISFIT_MS = 160.0  # about five periods, as for the noise between neighbours
 _TOO_LARGE = (2.0, 3.0)  # misfit over the noise, in variance; chance seldom reaches the first
-_MODEL_ERROR = 0.2  # of the synthetic's amplitude: a strong event may be missed by this much
+_LEAST_MODEL_ERROR = 0.2  # of the synthetic's amplitude; the ties may show more
 _ROUNDS = 3  # a bad stack first spoils the fit of the others, which recover as it loses weight
 _WORTH_SOLVING = 0.3  # of a weight: a smaller change hardly moves the result
 _STRENGTH_MS = 60.0  # a sample is informed by the data about this far around it
@@ -98,13 +98,16 @@ def warn_of_fallback(quality: DataQuality) -> None:
 
 
 def solve_and_check(
-    solver: TraceSolver, batch: Batch, follow_misfit: bool
+    solver: TraceSolver, batch: Batch, follow_misfit: bool, model_error: float
 ) -> tuple[Estimate, Array, Array]:
     """Return the estimate, its synthetic and the weights that it was solved with.
 
     No earth gives amplitudes that jump from stack to stack, so those stay in the misfit. If
     `follow_misfit`, traces with more misfit than their noise allows are solved again with that as
     their noise. This finds noise that neighbours share, and needs no neighbours.
+
+    The misfit may grow with the signal, by the `model_error` that the ties show. Otherwise the
+    strongest reflections of field data, which fit least well, would be taken for noise.
     """
     estimate = solver.estimate(batch)
     synthetic = solver.traces(batch.background + estimate.departure, batch)
@@ -112,7 +115,7 @@ def solve_and_check(
     active = np.arange(len(batch))
     for _ in range(_ROUNDS if follow_misfit else 0):
         part = batch if len(active) == len(batch) else batch[active]
-        lowered = _lowered_weights(part, synthetic[active], solver.time)
+        lowered = _lowered_weights(part, synthetic[active], solver.time, model_error)
         change = np.abs(lowered - weights[active]) > _WORTH_SOLVING * part.weights
         changed = change.any((1, 2))
         active = active[changed]
@@ -127,17 +130,20 @@ def solve_and_check(
     return estimate, synthetic, weights
 
 
-def _lowered_weights(batch: Batch, synthetic: Array, time: TimeAxis) -> Array:
+def _lowered_weights(batch: Batch, synthetic: Array, time: TimeAxis, model_error: float) -> Array:
     """Return the weights that the misfit allows, which are mostly those that the batch has."""
     weights = np.array(batch.weights, np.float32)
     arrays = batch.amplitude, synthetic, edge_taper(time)  # the ends were not fitted
     half = round(_MISFIT_MS / time.dt_ms / 2)
-    _lower(*(np.ascontiguousarray(x, np.float32) for x in arrays), half, weights)
+    error = max(model_error, _LEAST_MODEL_ERROR)
+    _lower(*(np.ascontiguousarray(x, np.float32) for x in arrays), half, error, weights)
     return weights
 
 
 @kernel
-def _lower(amplitude: Array, synthetic: Array, edges: Array, half: int, weights: Array) -> None:
+def _lower(
+    amplitude: Array, synthetic: Array, edges: Array, half: int, error: float, weights: Array
+) -> None:
     stacks, count = amplitude.shape[1:]
     # An intercept and a gradient are fitted, and take their share of the noise with them.
     left = max(1 - 2 / stacks, 0.5)
@@ -156,7 +162,7 @@ def _lower(amplitude: Array, synthetic: Array, edges: Array, half: int, weights:
             found = misfit[last] - misfit[first]
             # The floor keeps a few samples at the edge of a mute from deciding.
             noise = max(expected[last] - expected[first], left * half)
-            allowed = noise + _MODEL_ERROR**2 * (signal[last] - signal[first])
+            allowed = noise + error**2 * (signal[last] - signal[first])
             if found > _TOO_LARGE[0] * allowed:
                 sure = min((found / allowed - _TOO_LARGE[0]) / (_TOO_LARGE[1] - _TOO_LARGE[0]), 1)
                 weight[t] /= np.sqrt(1 + sure * (found / noise - 1))

@@ -30,7 +30,7 @@ def invert_region(
 
         def solve_batch(some: slice) -> tuple[Estimate, Evidence]:
             estimate, synthetic, weights = solve_and_check(
-                model.solver, traces.batch[some], follow_misfit
+                model.solver, traces.batch[some], follow_misfit, model.noise.model_error
             )
             return estimate, weigh_evidence(
                 weights=weights,

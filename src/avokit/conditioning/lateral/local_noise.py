@@ -81,7 +81,7 @@ class _Level(NamedTuple):
         usual = float(np.exp(_median(logarithm, np.log(floor))))
         # 0.954 is the median step between normal values of unit spread.
         spread = _median(np.abs(logarithm[_SHORT:] - logarithm[:-_SHORT]), 0.5) / 0.954
-        limit = max(float(np.exp(_SIGNIFICANT * spread)), _LEAST_RISE)
+        limit = float(np.clip(np.exp(_SIGNIFICANT * spread), _LEAST_RISE, 1e30))  # within float32
         return cls(usual, 1.0 if forced else limit)
 
     def measure(self, squares: Array, share: Array, geology: Array) -> tuple[Array, Array]:
