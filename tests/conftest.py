@@ -1,13 +1,35 @@
 import os
+import pickle
+from copy import deepcopy
+from hashlib import sha256
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
+from runs import train_briefly
 
 import avokit
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _repair_each_log_once():
+    """Most jobs have the same wells, and a repair depends on nothing but the logs."""
+    from avokit.petrophysics import repair_logs
+
+    repairs = {}
+
+    def remembered(logs):
+        key = sha256(pickle.dumps(logs)).digest()
+        if key not in repairs:
+            repairs[key] = deepcopy(repair_logs(logs))
+        return deepcopy(repairs[key])
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("avokit.wells.bad_logs.repair_logs", remembered)
+        yield
 
 
 @pytest.fixture(scope="session")
@@ -56,8 +78,13 @@ def small_job(tmp_path_factory):
 @pytest.fixture
 def brief_training(monkeypatch):
     """For tests that need a facies network, but not a good one."""
-    monkeypatch.setattr("avokit.inversion.facies.model.STEPS", 40)
-    monkeypatch.setattr("avokit.inversion.facies.model._SIMULATED_SAMPLES", 0)
+    train_briefly(monkeypatch)
+
+
+@pytest.fixture
+def no_report(monkeypatch):
+    """For jobs whose report is not read: drawing it takes a third of their time."""
+    monkeypatch.setattr("avokit.workflow.run.render_report", lambda *_: "<html>")
 
 
 @pytest.fixture

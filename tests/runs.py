@@ -29,3 +29,9 @@ def assert_same_cubes(folder, reference):
         # Float32 sums come out in another order on other tiles.
         tolerance = 1e-4 * np.abs(expected).max()
         np.testing.assert_allclose(found, expected, rtol=0, atol=tolerance, err_msg=str(name))
+
+
+def train_briefly(patch):
+    """Make the facies network quick to train, and poor, for as long as `patch` lasts."""
+    patch.setattr("avokit.inversion.facies.model.STEPS", 40)
+    patch.setattr("avokit.inversion.facies.model._SIMULATED_SAMPLES", 0)

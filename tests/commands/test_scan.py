@@ -98,6 +98,7 @@ def test_far_angles_win_and_absent_ones_are_refused(scan):
     assert best["scores"]["all"]["error_percent"] == pytest.approx(stats.gmean(errors), abs=1e-3)
 
 
+@pytest.mark.usefixtures("no_report")
 def test_a_left_out_well_scores_as_in_a_run_that_makes_it_blind(scan, small_job, tmp_path):
     changes = QUICK | {"wells.W1.blind": True}
     job = shutil.copytree(small_job.parent, tmp_path / "job") / small_job.name

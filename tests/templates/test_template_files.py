@@ -162,7 +162,7 @@ def test_job_keys_reach_the_calibration(small_job):
     assert template.misfit["shale"].depth_m == pytest.approx((1200, 1900), abs=60)
 
 
-@pytest.mark.usefixtures("brief_training")
+@pytest.mark.usefixtures("brief_training", "no_report")
 def test_a_job_with_only_sonic_and_density_uses_a_file(command, small_job, tmp_path):
     folder = Path(shutil.copytree(small_job.parent, tmp_path / "job"))
     job = folder / small_job.name

@@ -63,6 +63,7 @@ def test_acceptance_survey(field_data, tmp_path):
     assert summary["wells"]["W2"]["shift_ms"] == pytest.approx(-10, abs=2)
 
 
+@pytest.mark.usefixtures("no_report")
 def test_acceptance_survey_with_everything_changed(field_data, tmp_path):
     options = "--size 20 20 --seed 7 --phase 200 --dt-ms 4 --line-bytes 9 21"
     scores, summary = acceptance(field_data, tmp_path, *options.split())
@@ -80,6 +81,7 @@ def in_band_correlation(las, curve, first_ms, last_ms):
     return np.corrcoef(both[:, (las.index >= first_ms) & (las.index <= last_ms)])[0, 1]
 
 
+@pytest.mark.usefixtures("no_report")
 def test_penobscot_ties_unaided(field_data, tmp_path):
     summary = avokit.run_job(field_data / "data/penobscot/job.toml", output=tmp_path)
     well = summary["wells"]["L-30"]

@@ -5,6 +5,7 @@ import lasio
 import numpy as np
 import pytest
 import segyio
+from runs import train_briefly
 
 import avokit
 from avokit.workflow.job.file import parse_setting, read_job
@@ -13,7 +14,9 @@ from avokit.workflow.job.file import parse_setting, read_job
 @pytest.fixture(scope="module")
 def output(small_job, tmp_path_factory):
     folder = tmp_path_factory.mktemp("out")
-    avokit.run_job(small_job, output=folder, settings={"inversion.window_ms": [1350, 2050]})
+    with pytest.MonkeyPatch.context() as patch:
+        train_briefly(patch)
+        avokit.run_job(small_job, output=folder, settings={"inversion.window_ms": [1350, 2050]})
     return folder
 
 
@@ -64,6 +67,7 @@ def test_until_invert_names_the_classes_of_its_facies_cube(small_job, tmp_path):
     assert not [warning for warning in summary["warnings"] if "report lacks" in warning]
 
 
+@pytest.mark.usefixtures("no_report")
 def test_until_stops_after_a_stage(small_job, tmp_path, command):
     assert command("run", small_job, "--output", tmp_path, "--until", "tie")[0] == 0
     assert (tmp_path / "wavelets").exists()

@@ -62,6 +62,7 @@ def test_one_angle_gather_and_one_strongly_deviated_well_with_short_logs(tmp_pat
     assert not [warning for warning in summary["warnings"] if "report lacks" in warning]
 
 
+@pytest.mark.usefixtures("no_report")
 def test_exported_wavelets_and_background_reproduce_a_run(run, tmp_path):
     first = run({"output.directory": "first"})
     settings = {
@@ -78,6 +79,7 @@ def test_exported_wavelets_and_background_reproduce_a_run(run, tmp_path):
     assert np.nanstd(np.log(after / before)) < 0.012
 
 
+@pytest.mark.usefixtures("no_report")
 def test_requested_cubes_are_consistent(run, tmp_path):
     cubes = [
         "vs",
@@ -127,6 +129,7 @@ def test_wells_without_checkshots_are_timed_by_an_anchor_or_the_velocities(run, 
     )
 
 
+@pytest.mark.usefixtures("no_report")
 def test_angles_and_window_default_to_what_the_data_hold(run):
     def bare(text):
         return text.replace("range = [4, 40]", "").replace("count = 6", "")

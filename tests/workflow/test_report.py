@@ -145,6 +145,7 @@ def test_a_shortened_run_shows_what_it_made(report, job, until, last, absent):
         (np.s_[2:3, 3:4], False, "a single gather"),
     ],
 )
+@pytest.mark.usefixtures("brief_training")
 def test_a_line_or_a_gather_with_one_well(report, job, folder, region, mapped, words):
     gathers = avokit.read_gathers(folder / "gathers.sgy").read(region)
     grid = gathers.grid if mapped else replace(gathers.grid, x=None, y=None)

@@ -17,7 +17,6 @@ from runs import assert_same_cubes, contents, without_template
 import avokit
 from avokit.core.errors import InputError
 from avokit.io.segy import CubeFile
-from avokit.workflow import run
 from avokit.workflow.inputs import survey
 from avokit.workflow.inputs.survey import read_inputs
 from avokit.workflow.job.file import read_job
@@ -43,10 +42,7 @@ avokit.run_job(sys.argv[1], settings={TILES}, progress=progress)
 """
 
 
-@pytest.fixture(autouse=True)
-def no_report(monkeypatch):
-    """Drawing it would take most of the time."""
-    monkeypatch.setattr(run, "render_report", lambda *_: "<html>")
+pytestmark = pytest.mark.usefixtures("no_report")
 
 
 @pytest.fixture
