@@ -137,6 +137,7 @@ def test_petrophysics_counts_from_the_ground_or_the_sea_whatever_the_datum(job, 
     assert (used["kb_m"].value, used["water_depth_m"].value) == levels
 
 
+@pytest.mark.usefixtures("no_report")
 def test_penobscot_needs_no_stand_in_checkshots(field_data, tmp_path):
     folder = field_data / "data/penobscot"
     tables = tomllib.loads((folder / "job.toml").read_text())

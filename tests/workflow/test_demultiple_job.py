@@ -48,8 +48,8 @@ def test_tiles_write_the_gathers_that_a_script_makes(job, tmp_path):
     assert not any("report lacks" in warning for warning in summary["warnings"])
 
 
-def test_it_can_be_switched_off_and_the_stacks_are_then_made_again(job, tmp_path, monkeypatch):
-    monkeypatch.setattr("avokit.workflow.run.render_report", lambda *_: "")
+@pytest.mark.usefixtures("no_report")
+def test_it_can_be_switched_off_and_the_stacks_are_then_made_again(job, tmp_path):
     assert avokit.run_job(job, output=tmp_path, until="stack")["demultiple"]["applied"]
     off = {"demultiple.enabled": False}
     summary = avokit.run_job(job, output=tmp_path, until="stack", settings=off)

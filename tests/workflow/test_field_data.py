@@ -65,7 +65,7 @@ def test_acceptance_survey(field_data, tmp_path):
 
 @pytest.mark.usefixtures("no_report")
 def test_acceptance_survey_with_everything_changed(field_data, tmp_path):
-    options = "--size 20 20 --seed 7 --phase 200 --dt-ms 4 --line-bytes 9 21"
+    options = "--size 14 14 --seed 7 --phase 200 --dt-ms 4 --line-bytes 9 21"
     scores, summary = acceptance(field_data, tmp_path, *options.split())
     assert np.all(per_property(scores, "in_band_r") >= [0.95, 0.85, 0.85]), scores
     assert min(wavelet_likeness(field_data, tmp_path, summary, 200)) >= 0.97

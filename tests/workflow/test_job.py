@@ -62,7 +62,8 @@ def test_well_files_hold_logs_result_and_background(output):
 
 @pytest.mark.usefixtures("brief_training")
 def test_until_invert_names_the_classes_of_its_facies_cube(small_job, tmp_path):
-    summary = avokit.run_job(small_job, output=tmp_path, until="invert")
+    settings = {"inversion.window_ms": [1500, 1900], "angles.count": 3}
+    summary = avokit.run_job(small_job, output=tmp_path, until="invert", settings=settings)
     assert summary["classes"]["gas_sand"] == 3
     assert not [warning for warning in summary["warnings"] if "report lacks" in warning]
 

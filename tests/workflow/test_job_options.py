@@ -109,6 +109,7 @@ def test_requested_cubes_are_consistent(run, tmp_path):
     assert 0.6 < np.std((read("realisations/ai_1") - read("ai")) / read("ai_std")) < 1.4
 
 
+@pytest.mark.usefixtures("no_report")
 def test_wells_without_checkshots_are_timed_by_an_anchor_or_the_velocities(run, survey):
     def without_checkshots(text):
         return "\n".join(line for line in text.splitlines() if not line.startswith("checkshots"))
