@@ -1,6 +1,5 @@
 """The inverse problem as PyLops operators, for those who want to solve it their own way."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -19,7 +18,7 @@ from avokit.inversion.noise import Noise
 from avokit.inversion.plan import Options, plan_inversion
 from avokit.inversion.solver.linear import cosine_basis
 from avokit.inversion.solver.windows import TraceSolver, edge_taper
-from avokit.modelling.operator import avo_operator
+from avokit.modelling.operator import avo_operator, shaped_operator
 from avokit.modelling.variation import loss_on_grid
 from avokit.tie.result import Tie
 
@@ -132,7 +131,7 @@ def _whitening(noise: Noise, weights: Array) -> pylops.LinearOperator:
     """Return N^-1/2: weight each sample, decorrelate the stacks, and whiten in time."""
     colour = linalg.convolution_matrix(noise.whitening, weights.shape[-1])
     unmix = np.linalg.inv(np.linalg.cholesky(noise.correlation))
-    return _operator(
+    return shaped_operator(
         forward=lambda data: unmix @ (weights * data) @ colour.T,
         adjoint=lambda white: weights * (unmix.T @ white @ colour),
         dims=weights.shape,
@@ -144,21 +143,9 @@ def _prior_root(solver: TraceSolver, bins: Shape) -> pylops.LinearOperator:
     """Return C^1/2: colour the coefficients of each frequency, and sum their cosines."""
     frequency, cosines = cosine_basis(solver.time, solver.highest_hz)
     roots = matrix_root(solver.prior.spectrum(frequency, solver.time.dt_ms))
-    return _operator(
+    return shaped_operator(
         forward=lambda white: np.einsum("fpk,ijkf->ijpf", roots, white) @ cosines,
         adjoint=lambda model: np.einsum("fpk,ijpf->ijkf", roots, model @ cosines.T),
         dims=(*bins, 3, len(frequency)),
         dimsd=(*bins, 3, solver.time.count),
     )
-
-
-def _operator(
-    forward: Callable[[Array], Array], adjoint: Callable[[Array], Array], dims: Shape, dimsd: Shape
-) -> pylops.LinearOperator:
-    flat = pylops.FunctionOperator(
-        lambda x: forward(x.reshape(dims)).ravel(),
-        lambda y: adjoint(y.reshape(dimsd)).ravel(),
-        int(np.prod(dimsd)),
-        int(np.prod(dims)),
-    )
-    return pylops.LinearOperator(flat, dims=dims, dimsd=dimsd, dtype=float)

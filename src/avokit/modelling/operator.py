@@ -1,6 +1,6 @@
 """The linear forward model as a PyLops operator: the fast solvers are tested against it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -65,7 +65,6 @@ def avo_operator(
     >>> stacks.shape, round(float(stacks[0].max()), 2)
     ((2, 100), 0.05)
     """
-    import pylops
     from scipy import signal
 
     ratio, angle = np.asarray(vpvs, float), np.asarray(angle_deg, float)
@@ -86,15 +85,32 @@ def avo_operator(
         filters = local_filters(wavelets, loss, np.broadcast_to(angle, data_shape), measured_at)
 
     def forward(model: Array) -> Array:
-        contrasts = np.diff(model.reshape(model_shape))
+        contrasts = np.diff(model)
         reflectivity = np.einsum("...spt,...pt->...st", weights, contrasts)
-        return convolve(filters.apply(reflectivity), wavelets).ravel()
+        return convolve(filters.apply(reflectivity), wavelets)
 
     def adjoint(data: Array) -> Array:
-        matched = signal.fftconvolve(data.reshape(data_shape), reversed_responses, axes=-1)
+        matched = signal.fftconvolve(data, reversed_responses, axes=-1)
         matched = filters.adjoint(matched[..., first : first + count - 1])
         contrasts = np.einsum("...spt,...st->...pt", weights, matched)
-        return -np.diff(contrasts, prepend=0, append=0).ravel()
+        return -np.diff(contrasts, prepend=0, append=0)
 
-    flat = pylops.FunctionOperator(forward, adjoint, np.prod(data_shape), np.prod(model_shape))
-    return pylops.LinearOperator(flat, dims=model_shape, dimsd=data_shape, dtype=float)
+    return shaped_operator(forward, adjoint, dims=model_shape, dimsd=data_shape)
+
+
+def shaped_operator(
+    forward: Callable[[Array], Array],
+    adjoint: Callable[[Array], Array],
+    dims: tuple[int, ...],
+    dimsd: tuple[int, ...],
+) -> "pylops.LinearOperator":
+    """Return a PyLops operator from functions between arrays of the shapes `dims` and `dimsd`."""
+    import pylops
+
+    flat = pylops.FunctionOperator(
+        lambda x: forward(x.reshape(dims)).ravel(),
+        lambda y: adjoint(y.reshape(dimsd)).ravel(),
+        int(np.prod(dimsd)),
+        int(np.prod(dims)),
+    )
+    return pylops.LinearOperator(flat, dims=dims, dimsd=dimsd, dtype=float)

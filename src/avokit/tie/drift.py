@@ -145,16 +145,16 @@ class DriftSearch:
         costs = []
         for roll in np.linspace(0, len(tied), _UNRELATED_LOGS, endpoint=False).astype(int):
             unrelated[:, tied] = np.roll(self.synthetic[:, tied[::-1]], roll, 1)
-            gain, cost = self._gain(unrelated)
-            gains.append(gain)
-            costs.append(cost)
+            warp = self._warp(unrelated, self.freedom, _USUAL_TIE)
+            gains.append(self._gain(warp))
+            costs.append(warp.cost)
         net = np.subtract(gains, costs)
-        gain, cost = self._gain(self.synthetic)
+        own = self._warp(self.synthetic, self.freedom, _USUAL_TIE)
         least = _LEAST_GAIN
-        if self._warp(self.synthetic, self.freedom, _USUAL_TIE).rigid_correlation > _USUAL_TIE:
+        if own.rigid_correlation > _USUAL_TIE:
             least = max(least, 0.5 * float(special.chdtri(len(self.freedom.knots) - 1, _CHANCE)))
         return DriftTest(
-            gain=gain - cost,
+            gain=self._gain(own) - own.cost,
             chance_gain=max(float(net.mean() + _SIGNIFICANT * net.std()), least),
             freedoms=2 * float(np.mean(gains)),
         )
@@ -167,14 +167,13 @@ class DriftSearch:
         dt_ms = self.pair.time.dt_ms
         return best_warp(self.lagged, analytic, freedom, self.phases, evidence, dt_ms)
 
-    def _gain(self, synthetic: Array) -> tuple[float, float]:
-        """Return the best drift's gain in log-likelihood, and its cost in log-prior."""
-        warp = self._warp(synthetic, self.freedom, _USUAL_TIE)
+    def _gain(self, warp: Warp) -> float:
+        """Return a drift's gain in log-likelihood over the best rigid delay."""
         unexplained = [
             1 - (_BEST_TIE * np.clip(r, 0, 1)) ** 2
             for r in (warp.rigid_correlation, warp.correlation)
         ]
-        return float(0.5 * self.samples * np.log(unexplained[0] / unexplained[1])), warp.cost
+        return float(0.5 * self.samples * np.log(unexplained[0] / unexplained[1]))
 
 
 def _balanced(traces: Array, live: Array, pair: Pair) -> Array:
